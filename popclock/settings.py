@@ -1,5 +1,6 @@
 """All settings, read from the environment. None is needed to start."""
 
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
@@ -38,7 +39,6 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "axes",
-    "ninja",
 ]
 
 MIDDLEWARE = [
@@ -168,7 +168,9 @@ LANGUAGES = [("pt-br", "Português"), ("en", "English")]
 TIME_ZONE = "Etc/GMT+3"  # UTC−3 all year, as the clock has it
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [ASSETS_DIR / "static"]
+# Ninja is no installed app, since importing it would slow every command. Its Swagger UI is needed.
+_NINJA = Path(str(distribution("django-ninja").locate_file("ninja")))
+STATICFILES_DIRS = [ASSETS_DIR / "static", _NINJA / "static"]
 STORAGES = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
     "staticfiles": {"BACKEND": "popclock.serving.static.VersionedStorage"},

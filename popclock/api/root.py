@@ -1,9 +1,11 @@
 """The API's routes, its errors and its OpenAPI description."""
 
+import json
 from typing import Any
 
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from ninja import NinjaAPI, Swagger
 from ninja.errors import ValidationError
 from ninja.openapi.schema import OpenAPISchema
@@ -54,7 +56,11 @@ class Api(NinjaAPI):
 
 
 class Docs(Swagger):
-    template = "popclock/api.html"
+    """Swagger UI in a page of the site. Ninja's own page would take it from a CDN."""
+
+    def render_page(self, request: HttpRequest, api: NinjaAPI, **kwargs: Any) -> HttpResponse:
+        settings = json.dumps(self.settings | {"url": self.get_openapi_url(api, kwargs)})
+        return render(request, "popclock/api.html", {"swagger_settings": settings})
 
 
 api = Api(
