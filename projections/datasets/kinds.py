@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
+from operator import not_
 from typing import Any
 
 from projections.datasets.models import Dataset
@@ -57,8 +59,8 @@ class Kind:
 
     name: str  # its model's `KIND`
     prepare: Callable[[Job], Prepared]
-    # Tells by its content whether a file given to `popclock municipalities` is of this kind.
-    recognises: Callable[[Source], bool] | None = None
+    # Tells by content which of the files given to `popclock municipalities` are of this kind.
+    recognises: Callable[[Sequence[Source]], Iterable[bool]] | None = None
 
 
 KINDS: dict[str, Kind] = {}
@@ -71,10 +73,10 @@ def register_kind(kind: Kind) -> None:
 
 def sort_by_kind(sources: Iterable[Source], default: str) -> dict[str, list[Source]]:
     """Group files by the first kind that recognises each. The default kind's come first."""
-    groups: dict[str, list[Source]] = {default: []} | {name: [] for name in KINDS}
-    for source in sources:
-        kinds = (
-            kind.name for kind in KINDS.values() if kind.recognises and kind.recognises(source)
-        )
-        groups[next(kinds, default)].append(source)
+    groups: dict[str, list[Source]] = {default: list(sources)}
+    for kind in KINDS.values():
+        if kind.recognises and (rest := groups[default]):
+            own = list(kind.recognises(rest))
+            groups[kind.name] = list(compress(rest, own))
+            groups[default] = list(compress(rest, map(not_, own)))
     return {name: files for name, files in groups.items() if files}

@@ -1,5 +1,7 @@
 """Registers metropolitan regions as a kind of dataset."""
 
+from collections.abc import Iterable, Sequence
+
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.metropolitan.models import MetropolitanSet
 from projections.readers.source import Source
@@ -11,10 +13,10 @@ def _prepare(job: Job) -> Prepared:
     return load_region_files(job)
 
 
-def _recognises(source: Source) -> bool:
+def _recognises(sources: Sequence[Source]) -> Iterable[bool]:
     from projections.metropolitan.listing import is_list_of_regions
 
-    return is_list_of_regions(source)
+    return map(is_list_of_regions, sources)
 
 
 register_kind(Kind(name=MetropolitanSet.KIND, prepare=_prepare, recognises=_recognises))

@@ -1,5 +1,7 @@
 """Registers outlines as a kind of dataset."""
 
+from collections.abc import Iterable, Sequence
+
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.outlines.models import OutlineSet
 from projections.readers.source import Source
@@ -11,10 +13,10 @@ def _prepare(job: Job) -> Prepared:
     return load_outline_files(job)
 
 
-def _recognises(source: Source) -> bool:
+def _recognises(sources: Sequence[Source]) -> Iterable[bool]:
     from projections.outlines.geojson import is_outlines
 
-    return is_outlines(source)
+    return map(is_outlines, sources)
 
 
 register_kind(Kind(name=OutlineSet.KIND, prepare=_prepare, recognises=_recognises))

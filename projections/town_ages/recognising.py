@@ -3,6 +3,8 @@
 import io
 import zipfile
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import repeat
 
 from projections.municipalities.selectors import load_municipalities, stored_names
 from projections.readers.loading.dbase import is_dbase
@@ -10,6 +12,12 @@ from projections.readers.pyramids import pyramids
 from projections.readers.reading import Content, Reading
 from projections.readers.source import Source
 from projections.town_ages.reading import BY_SEX_AND_AGE
+
+
+def are_town_tables(sources: Sequence[Source]) -> list[bool]:
+    """Judge two files at a time, so that one is read while the other's workbook is opened."""
+    with ThreadPoolExecutor(2) as pool:
+        return list(pool.map(is_town_table, sources, repeat(stored_names())))
 
 
 def is_town_table(source: Source, known: Mapping[str, str] | None = None) -> bool:

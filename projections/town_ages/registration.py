@@ -1,7 +1,8 @@
 """Registers ages, births and deaths by municipality as a kind of dataset."""
 
+from collections.abc import Iterable, Sequence
+
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
-from projections.municipalities.selectors import stored_names
 from projections.readers.source import Source
 from projections.town_ages.models import TownTables
 
@@ -12,10 +13,10 @@ def _prepare(job: Job) -> Prepared:
     return load_town_files(job)
 
 
-def _recognises(source: Source) -> bool:
-    from projections.town_ages.recognising import is_town_table
+def _recognises(sources: Sequence[Source]) -> Iterable[bool]:
+    from projections.town_ages.recognising import are_town_tables
 
-    return is_town_table(source, stored_names())
+    return are_town_tables(sources)
 
 
 register_kind(Kind(name=TownTables.KIND, prepare=_prepare, recognises=_recognises))
