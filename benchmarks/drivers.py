@@ -22,7 +22,7 @@ from projections.drivers.inputs import Replicator
 from projections.drivers.span import Replicated, Years, usual_decomposition
 from projections.geography import BRAZIL, BRAZILIAN_PLACES
 from projections.readers.source import Source
-from projections.revisions.reading import read_revision
+from projections.revisions.reading.files import read_revision
 
 _REQUESTS = 100
 _FLOOD_SECONDS, _FLOOD_CLIENTS = 6, 32

@@ -59,10 +59,11 @@ def time_load(path: Path, years: int) -> tuple[float, float, float]:
 
 def time_dbase(path: Path) -> tuple[float, float]:
     """Return the CPU seconds from the ZIP to an array by place, sex and age, and the peak MB."""
-    from projections.readers.pyramids import pyramids
-    from projections.readers.reading import Reading, Request
+    from projections.readers.observations import Request
+    from projections.readers.reading import Reading
     from projections.readers.source import Source
     from projections.readers.vocabulary import Dimension, Quantity
+    from projections.town_ages.pyramids import pyramids
 
     def work() -> None:
         reading = Reading([Source.from_path(path)])

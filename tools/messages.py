@@ -19,10 +19,10 @@ ROOT = Path(__file__).resolve().parents[1]
 PO = ROOT / "popclock" / "locale" / "pt_BR" / "LC_MESSAGES" / "django.po"
 MO = PO.with_suffix(".mo")
 
-_MESSAGE_CLASSES = ("Message", "Refusal", "Unknown", "Uncovered", "UnknownPlace", "AmbiguousPlace")
+_REFUSALS = ("Refusal", "Unknown", "Uncovered", "UnknownPlace", "AmbiguousPlace", "NotATable")
 _KEYWORDS = {
     **DEFAULT_KEYWORDS,
-    **dict.fromkeys((*_MESSAGE_CLASSES, "gettext_lazy", "gettext_noop")),
+    **dict.fromkeys(("Message", *_REFUSALS, "gettext_lazy", "gettext_noop")),
     "ngettext_lazy": (1, 2),
     "pgettext_lazy": ((1, "c"), 2),
 }

@@ -12,7 +12,7 @@ from projections.municipalities.fitting import Plan, fit_shares
 from projections.municipalities.reading import read_municipal
 from projections.readers.source import Source
 from projections.revisions import bundle as revisions
-from projections.revisions.reading import read_revision
+from projections.revisions.reading.files import read_revision
 from projections.scenarios import bundled as scenarios
 from projections.scenarios import rebuilding as portugal
 from projections.tables import Figures

@@ -10,6 +10,7 @@ from projections.clocks.shares import Heading, UfShares
 from projections.messages import Finding, Message, Severity
 from projections.municipal_codes import fewest_municipalities
 from projections.municipalities.counts import Edition
+from projections.readers.grid import NOWHERE, whereabouts
 from projections.tables import Floats
 
 ROUNDING = 1e-4  # by which a UF's own row may exceed its municipalities, and none be missing
@@ -34,9 +35,9 @@ class Column:
 
     def finding(self, severity: Severity, message: Message, code: str) -> Finding:
         """Return a finding that points at a municipality's cell."""
-        edition = self.edition
-        sheet, cell = (edition.sheet, edition.cells.get(code, "")) if edition else ("", "")
-        return Finding(severity, message, self.heading.file or self.heading.source, sheet, cell)
+        origin = self.edition.origins.get(code, NOWHERE) if self.edition else NOWHERE
+        file = self.heading.file or self.heading.source
+        return Finding(severity, message, file, *whereabouts(origin)[1:])
 
 
 def stored_columns(shares: UfShares) -> list[Column]:

@@ -1,6 +1,5 @@
 """What the municipal files hold."""
 
-import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -19,10 +18,7 @@ class Edition:
     totals: dict[str, float]  # by UF, where the file has such rows
     restated: bool = False  # recounted within the borders of a later year
     by_age: bool = False  # only the ages that were asked for
-    kind: str = ""  # "census", "estimate" or "projection", where the file says which
-    date: datetime.date | None = None  # that the figures refer to, where the file says so
-    sheet: str = ""
-    cells: Mapping[str, str] = field(default_factory=dict)  # by code, as in D17
+    origins: Mapping[str, int] = field(default_factory=dict)  # by code, as in `readers.grid`
 
 
 class Parent(NamedTuple):

@@ -22,7 +22,7 @@ from projections.municipalities.selectors import load_municipalities, stored_nam
 from projections.municipalities.services import store_fit, store_parents
 from projections.municipalities.sizes import town_sizes
 from projections.municipalities.yearly import Yearly, of_ages, project_part, project_years
-from projections.readers.cells import AgeGroup
+from projections.readers.cells.ages import AgeGroup
 from projections.revisions.selectors import figures_of, public_revision
 from projections.tables import PEOPLE_BY_AGE
 

@@ -5,19 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from projections.messages import Finding, Message
+from projections.messages import Message
 from projections.municipalities.counts import Parent
-from projections.readers.cells import label_of, read_numbers
+from projections.readers.cells.labels import label_of
 from projections.readers.cells.municipalities import parse_municipality
-from projections.readers.gazetteer import Gazetteer
-from projections.readers.grid import Cell, Grid, excerpt, text_of
+from projections.readers.cells.numbers import choose_notation
+from projections.readers.grid import Cell, Grid, text_of
+from projections.readers.reading import Reading
+from projections.readers.row_kinds import Sheet
 from projections.readers.vocabulary import quantity_in
+from projections.readers.wording import filled
 
 _PARENT = re.compile(r"\b(?:parents?|pai|mae|origem|origin|desmembrado|oriundo)\b")
 _CHILD = re.compile(r"\b(?:child|new|novo|filho|place|municipality|municipio|code|cod|codigo)\b")
 _SHARE = re.compile(r"share|weight|people|parcela|peso|pessoas|fracao")
 _BETWEEN = re.compile(r" ?[;|+] ?|(?<=\d{6}),? (?=\d{6})")  # one cell may list several parents
 _MOST_PARENTS = 20
+_NO_CODE = Message("“{text}” does not name one municipality. Use its code.")
+_NO_PARENT = Message(
+    "{child} cannot be split from {parent}: a parent is another municipality of its UF."
+)
 
 
 class Columns(NamedTuple):
@@ -29,8 +36,8 @@ class Columns(NamedTuple):
 
 def find_columns(grid: Grid) -> Columns | None:
     """Return the columns of a table of parents, or None for any other table."""
-    for row in range(min(grid.height, 20)):
-        labels = [label if len(label) < 40 else "" for label in map(label_of, grid.row(row))]
+    for row, cells in enumerate(grid.cells[:20]):
+        labels = [label if len(label) < 40 else "" for label in map(label_of, cells)]
         parents = [c for c, label in enumerate(labels) if _is_parent(label)]
         children = [c for c, label in enumerate(labels) if _CHILD.search(label)]
         children = [column for column in children if column not in parents]
@@ -45,61 +52,44 @@ def _is_parent(header: str) -> bool:
     return bool(_PARENT.search(header)) and quantity_in(header) is None and "idade" not in header
 
 
-def read_parents(
-    grid: Grid, columns: Columns, gazetteer: Gazetteer
-) -> tuple[list[Parent], list[Finding]]:
-    top, child_column, parent_column, share_column = columns
-    blanks = np.full(grid.height, "", dtype=object)
-    cells = blanks if share_column is None else grid.cells[:, share_column]
-    shares = read_numbers(cells[top + 1 :], counts=False)
-    parents, findings = [], []
-    for row in range(top + 1, grid.height):
-        if np.count_nonzero(grid.cells[row] != "") < 2 and not _code(grid.cells[row, 0], gazetteer):
+def read_parents(sheet: Sheet, columns: Columns, reading: Reading) -> list[Parent]:
+    (top, child_at, parent_at, share_at), grid, report = columns, sheet.grid, reading.report
+    codes, parents = grid.coded.codes[top + 1 :, share_at or 0], []
+    shares = choose_notation(sheet.point[codes], sheet.comma[codes], counts=False)
+    shares = np.full_like(shares, np.nan) if share_at is None else shares
+    for row, share in enumerate(shares.tolist(), start=top + 1):
+        cells, origins = grid.cells[row], grid.origin(row, np.arange(len(grid.cells[row])))
+        if len(sheet.filled(row)) < 2 and not _code(cells[0], reading):
             continue  # a blank line or a note
-        listed = _BETWEEN.split(text_of(grid.cells[row, parent_column]), _MOST_PARENTS)
-        child = _code(grid.cells[row, child_column], gazetteer)
-        share = float(shares.values[row - top - 1])
-        if shares.unreadable[row - top - 1] or share <= 0:
-            message = Message("“{text}” is not a positive number.", text=excerpt(cells[row]))
-            findings.append(grid.error(message, row, share_column or 0))
-        if not child:
-            findings.append(_no_code(grid, row, child_column))
-        for parent in (_code(text, gazetteer) for text in listed):
-            if not parent:
-                findings.append(_no_code(grid, row, parent_column))
+        if share <= 0 or share == np.inf:
+            message = Message("“{text}” is not a positive number.")
+            report.error(message, origins[share_at], text=cells[share_at])
+        if not (child := _code(cells[child_at], reading)):
+            report.error(_NO_CODE, origins[child_at], text=cells[child_at])
+        for text in _BETWEEN.split(text_of(cells[parent_at]), _MOST_PARENTS):
+            if not (parent := _code(text, reading)):
+                report.error(_NO_CODE, origins[parent_at], text=cells[parent_at])
             elif child and (problem := parentage_problem(child, parent)):
-                findings.append(grid.error(problem, row, parent_column))
+                report.error(problem, origins[parent_at])
             parents.append(Parent(child, parent, None if np.isnan(share) else share))
     weighed = {row.child for row in parents if row.share is not None}
     if uneven := next((r.child for r in parents if r.share is None and r.child in weighed), ""):
         message = Message("Give a share to every parent of {child}, or to none.", child=uneven)
-        findings.append(grid.error(message, top, share_column or 0))
+        report.error(message, grid.origin(top, share_at))
     if not parents:
-        findings.append(grid.warning(Message("This table of parents has no rows."), top))
-    return parents, findings
+        report.warning(Message("This table of parents has no rows."), grid.origin(top, 0))
+    return parents
 
 
 def parentage_problem(child: str, parent: str) -> Message | None:
     if child == parent or child[:2] != parent[:2]:
-        return Message(
-            "{child} cannot be split from {parent}: a parent is another municipality of its UF.",
-            child=child,
-            parent=parent,
-        )
+        return filled(_NO_PARENT, child=child, parent=parent)
     return None
 
 
-def _code(cell: Cell, gazetteer: Gazetteer) -> str:
-    mention = parse_municipality(cell)
-    if mention.code:
-        return mention.code if mention.uf else ""
-    codes = gazetteer.candidates(mention.name, mention.uf)
+def _code(cell: Cell, reading: Reading) -> str:
+    code, name, uf = parse_municipality(cell)
+    if code:
+        return code if uf else ""
+    codes = reading.gazetteer.candidates(name, uf)
     return codes[0] if len(codes) == 1 else ""
-
-
-def _no_code(grid: Grid, row: int, column: int) -> Finding:
-    message = Message(
-        "“{text}” does not name one municipality. Use its code.",
-        text=excerpt(grid.cells[row, column]),
-    )
-    return grid.error(message, row, column)

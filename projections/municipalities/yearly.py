@@ -10,7 +10,7 @@ from projections.clocks.shares import UfShares
 from projections.clocks.state_totals import july_figures, levels
 from projections.methods.aibi import AiBi
 from projections.methods.segments import whole
-from projections.readers.cells import AgeGroup
+from projections.readers.cells.ages import AgeGroup
 from projections.sheets import Sheet
 from projections.tables import BY_SEX_AND_AGE, Floats, Measure, Table
 

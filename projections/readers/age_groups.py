@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import SupportsInt
 
-from projections.readers.cells import AgeGroup
+from projections.readers.cells.ages import AgeGroup
 
 _YOUNGEST_OPEN_AGE = 70
 _OPEN = 255  # the last age of an open group

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Container, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from projections.geography import fold
 from projections.messages import Message
 from projections.readers.age_groups import ALL_AGES, age_code
-from projections.readers.cells import Sex, is_total, is_unstated, label_of, parse_place, parse_sex
+from projections.readers.arrays import latest
 from projections.readers.cells.ages import infant_days, parse_age
 from projections.readers.cells.dates import age_typed_as_date, day_of, month_of, year_of
-from projections.readers.grid import Cell, Cells, Codes, distinct, excerpt, fill_blanks, text_of
+from projections.readers.cells.labels import Sex, is_total, is_unstated, label_of, parse_sex
+from projections.readers.cells.places import parse_place
+from projections.readers.grid import Cell, Cells, distinct, text_of
 from projections.readers.row_kinds import is_municipal_code
 from projections.readers.titles import names_place
 from projections.readers.vocabulary import (
@@ -39,12 +41,21 @@ from projections.readers.vocabulary import (
     quantity_in,
     scale_in,
 )
+from projections.tables import Codes, Mask
 
 SAMPLE = 100  # labels that are enough to tell what a line holds
 _TELLING = 40
 YEARS = (Dimension.YEAR, Dimension.COHORT, Dimension.REGISTRATION)
 _SUBTOTAL = re.compile(r"\b((sub ?)?total|soma|sum|media)\b|^(antes de|before) \d{4}$|^y open$")
 _SEX_CODES = {"1": MEN, "2": WOMEN, "0": UNSTATED, "9": UNSTATED}  # as DATASUS writes them
+_MISTYPED_YEAR = re.compile(r"(?=(.*\d){3})\d.{2,6}")  # 2O11
+NO_LABEL = Message("The row has figures, but this cell does not say what they are of.")
+_UNREADABLE: dict[Dimension | None, Message] = {
+    **dict.fromkeys(YEARS, Message("“{text}” is not a year.")),
+    Dimension.MONTH: Message("“{text}” is not a month."),
+    Dimension.AGE: Message("“{text}” is not an age or an age group."),
+    Dimension.SEX: Message("“{text}” does not say which sex. Write Homens, Mulheres or Total."),
+}
 
 
 @dataclass(eq=False)
@@ -65,6 +76,14 @@ class Axis:
         """Whether each label says what its figures are, as a plain table's headers do."""
         return self.dimension is Dimension.VARIABLE or not (self.dimension or self.down)
 
+    @property
+    def sample(self) -> list[Cell]:
+        return [label for label in self.labels[:SAMPLE] if label != ""]
+
+    @property
+    def blanks(self) -> Mask:
+        return self.spread(label == "" for label in self.labels)
+
     def spread(self, by_label: Iterable[object], dtype: type = bool) -> NDArray[Any]:
         """Turn a value for each label into one for each row, or for each column."""
         return np.array(list(by_label), dtype=dtype)[self.codes]
@@ -74,12 +93,22 @@ class Axis:
         own = () if self.dimension is Dimension.PLACE else self.said
         return any(said and getattr(said, facet) is not None for said in own)
 
+    def read_labels(self) -> None:
+        """Fill in what each label says, and why those that say nothing cannot be read."""
+        self.said, self.faults = [*_read(self)], {}
+        dated = self.is_phrases and self.says("year")
+        for code, (label, said) in enumerate(zip(self.labels, self.said, strict=True)):
+            if said and dated and not said.year and _MISTYPED_YEAR.fullmatch(text_of(label)):
+                self.faults[code] = _UNREADABLE[Dimension.YEAR]
+            elif not (said or _SUBTOTAL.search(label_of(label)) or is_unstated(label)):
+                self.faults[code] = NO_LABEL if label == "" else _UNREADABLE[self.dimension]
+
 
 def holds(dimension: Dimension | None, labels: list[Cell]) -> bool:
     """Whether at least half of the labels can be read as this dimension's."""
     parsers: dict[Dimension | None, Callable[[Cell], object]] = {
         **dict.fromkeys(YEARS, year_of),
-        Dimension.PLACE: lambda c: parse_place(c) or is_municipal_code(c) or names_place(str(c)),
+        Dimension.PLACE: lambda c: parse_place(c) or is_municipal_code(c) or names_place(c),
         Dimension.AGE: lambda cell: parse_age(cell) or infant_days(cell),
         Dimension.SEX: lambda cell: parse_sex(cell, Sex.MALE) or label_of(cell) in _SEX_CODES,
         Dimension.MONTH: month_of,
@@ -121,21 +150,22 @@ def _telling(labels: list[Cell]) -> list[Cell]:
     ]
 
 
-def read_labels(axis: Axis) -> None:
-    """Fill in what each label of the axis says, and why those that say nothing cannot be read."""
-    axis.said, axis.faults = [], {}
+def _read(axis: Axis) -> Iterable[Facets | None]:
     if axis.is_phrases:
-        axis.said += _phrases(axis)
-    elif axis.dimension is None:
-        axis.said += _unknown(axis)
-    elif axis.dimension not in _PARSERS:
-        axis.said += [NOTHING] * len(axis.labels)
-    else:
-        parse = _PARSERS[axis.dimension](axis)
-        axis.said += map(parse, axis.labels)
-        for index, (label, said) in enumerate(zip(axis.labels, axis.said, strict=True)):
-            if said is None and not (_SUBTOTAL.search(label_of(label)) or is_unstated(label)):
-                axis.faults[index] = _unreadable(axis.dimension, label)
+        return _phrases(axis)
+    filled = [label for label in axis.labels[:3] if label != ""]
+    only_part = len(filled) == 1 and is_category(filled[0])  # a column that is all `Rural`
+    if axis.dimension is Dimension.SUBGROUP or (only_part and not axis.dimension):
+        name = fold(axis.name) or GROUP
+        return (Facets(parts=((name, category_of(label)),)) for label in axis.labels)
+    if axis.dimension is None:  # it may be of remarks, or may split the people
+        words = category_of if len(axis.labels) < SAMPLE else text_of
+        return (
+            Facets(total=True) if is_total(label) else Facets(words=text_of(label) and words(label))
+            for label in axis.labels
+        )
+    parse = _sexes(axis) if axis.dimension is Dimension.SEX else _PARSERS.get(axis.dimension)
+    return map(parse, axis.labels) if parse else [NOTHING] * len(axis.labels)
 
 
 def _phrases(axis: Axis) -> list[Facets]:
@@ -151,23 +181,6 @@ def _phrases(axis: Axis) -> list[Facets]:
         elif each.words and each.quantity is None and axis.dimension and axis.down:
             said[index] = each._replace(quantity=Quantity.OTHER if " " in each.words else None)
     return said
-
-
-def _unknown(axis: Axis) -> list[Facets]:
-    """Read a column that may be of remarks, or may split the people, as one all `Rural` does."""
-    filled = [label for label in axis.labels[:3] if label != ""]
-    if len(filled) == 1 and is_category(filled[0]):
-        return list(map(_subgroups(axis), axis.labels))
-    words = category_of if len(axis.labels) < SAMPLE else text_of
-    return [
-        Facets(total=True) if is_total(label) else Facets(words=words(label) if label != "" else "")
-        for label in axis.labels
-    ]
-
-
-def _subgroups(axis: Axis) -> Callable[[Cell], Facets]:
-    name = fold(axis.name) or GROUP
-    return lambda label: Facets(parts=((name, category_of(label)),))
 
 
 def _year(label: Cell) -> Facets | None:
@@ -218,31 +231,14 @@ def _unit(label: Cell) -> Facets:
     return Facets(scale=1000 if label == "THS" else scale_in(label_of(label)))
 
 
-_PARSERS: dict[Dimension, Callable[[Axis], Callable[[Cell], Facets | None]]] = {
-    Dimension.YEAR: lambda axis: _year,
-    Dimension.REGISTRATION: lambda axis: _year,
-    Dimension.COHORT: lambda axis: _cohort,
-    Dimension.MONTH: lambda axis: _month,
-    Dimension.AGE: lambda axis: _age,
-    Dimension.SEX: _sexes,
-    Dimension.UNIT: lambda axis: _unit,
-    Dimension.SUBGROUP: _subgroups,
+_PARSERS: dict[Dimension, Callable[[Cell], Facets | None]] = {
+    Dimension.YEAR: _year,
+    Dimension.REGISTRATION: _year,
+    Dimension.COHORT: _cohort,
+    Dimension.MONTH: _month,
+    Dimension.AGE: _age,
+    Dimension.UNIT: _unit,
 }
-NO_LABEL = Message("The row has figures, but this cell does not say what they are of.")
-
-
-def _unreadable(dimension: Dimension, label: Cell) -> Message:
-    if label == "":
-        return NO_LABEL
-    if dimension in YEARS:
-        return Message("“{text}” is not a year.", text=excerpt(label))
-    if dimension is Dimension.MONTH:
-        return Message("“{text}” is not a month.", text=excerpt(label))
-    if dimension is Dimension.AGE:
-        return Message("“{text}” is not an age or an age group.", text=excerpt(label))
-    return Message(
-        "“{text}” does not say which sex. Write Homens, Mulheres or Total.", text=excerpt(label)
-    )
 
 
 def split_outline(axis: Axis, towns: Container[str]) -> list[Axis]:
@@ -254,7 +250,7 @@ def split_outline(axis: Axis, towns: Container[str]) -> list[Axis]:
     levels = [_level(label, axis.dimension, towns) for label in sample]
     if len(set(levels) - {None}) < 2 or 2 * levels.count(None) >= len(levels):
         return [axis]
-    codes = axis.codes.ravel()
+    codes, shape = axis.codes.ravel(), axis.codes.shape
     cells = np.array(axis.labels, dtype=object)[codes]
     by_row = np.array([_level(label, axis.dimension, towns) for label in axis.labels])[codes]
     counts = Counter(filter(None, by_row.tolist()))
@@ -264,13 +260,9 @@ def split_outline(axis: Axis, towns: Container[str]) -> list[Axis]:
     axes, restarts = [], np.arange(len(cells)) == 0
     for level in nested:
         heads = by_row == level
-        own: Cells = np.where(heads, cells, np.where(restarts, "Total", "").astype(object))
-        labels, own_codes = distinct(
-            own if level is nested[-1] and heads.all() else fill_blanks(own)
-        )
-        own_codes = own_codes.reshape(axis.codes.shape)
-        axes.append(Axis(level, axis.name, labels, own_codes, axis.down, axis.line))
         restarts = restarts | heads
+        labels, own = distinct(np.where(heads, cells, "Total")[latest(restarts & (cells != ""))])
+        axes.append(replace(axis, dimension=level, labels=labels, codes=own.reshape(shape)))
     return axes
 
 
@@ -289,7 +281,7 @@ def _level(label: Cell, named: Dimension | None, towns: Container[str]) -> Dimen
     if (age := parse_age(label)) and not (bare and named is Dimension.PLACE):
         return Dimension.AGE if age_code(age) != ALL_AGES else None
     placed = named is Dimension.PLACE or is_municipal_code(label)
-    return Dimension.PLACE if placed or names_place(text_of(label), towns) else None
+    return Dimension.PLACE if placed or names_place(label, towns) else None
 
 
 def _level_of_total(by_row: Cells, row: int, nested: list[Dimension]) -> Dimension:

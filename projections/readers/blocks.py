@@ -7,10 +7,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from projections.messages import Finding, Message, Refusal, Rejected
-from projections.readers.cells import is_figure, parse_age, parse_sex
+from projections.messages import Finding, Message, Refusal
+from projections.readers.cells.ages import parse_age
+from projections.readers.cells.labels import parse_sex
+from projections.readers.cells.numbers import is_figure
 from projections.readers.grid import Cell, Cells, Grid, text_of
 from projections.readers.limits import MAX_TABLES
+from projections.readers.report import Report, finding_at
 from projections.readers.row_kinds import Sheet, find_sections, names_dimension
 from projections.readers.titles import Heading, Line, names_place, read_sheet_name, read_titles
 from projections.readers.vocabulary import describe, dimension_of
@@ -37,8 +40,16 @@ class Block:
     header_rows: list[int]
     header: Cells  # those rows, across the whole sheet
     titles: list[str]  # every line above it in its sheet, up to a limit
-    notes: list[str]  # of its sheet
+    towns: Container[str]  # the names of the municipalities that are known, folded
     runs: list[Run] = field(default_factory=list)
+
+    def name_of(self, column: int) -> str:
+        """Return the lowest header of a column."""
+        return _lowest(self.header[:, column])
+
+
+def _lowest(headers: Cells) -> str:
+    return next(filter(None, map(text_of, headers[::-1])), "")
 
 
 def crossed_names(cell: Cell) -> list[str]:
@@ -48,7 +59,7 @@ def crossed_names(cell: Cell) -> list[str]:
 
 
 def find_blocks(sheet: Sheet, towns: Container[str]) -> tuple[list[Block], list[Finding]]:
-    """Return a sheet's blocks, and its warnings. `towns` has the known names, folded."""
+    """Return a sheet's blocks, and its warnings."""
     scanner = _Scanner(sheet, towns)
     for words, rows in find_sections(sheet):
         if scanner.headers > MAX_TABLES:
@@ -68,13 +79,11 @@ class _Scanner:
         self._open: list[Block] = []
         self._headings = {0: read_sheet_name(sheet.grid.sheet, towns)}  # by a block's first column
         self._titles: list[str] = []
-        self._notes: list[str] = []
         self._after_note = False
 
     def read(self, words: list[int], rows: Ints) -> None:
         notes = [row for row in words if self.sheet.is_note(row)]
-        self._notes += [self._line(row).text for row in notes[: _MOST_TITLES - len(self._notes)]]
-        words = [row for row in words if row not in set(notes)] if notes else words
+        words = sorted(set(words) - set(notes))
         header = self._header_rows(words[-_DEEPEST_HEADER:], rows) if len(rows) else []
         if header and (self._open or notes or self._after_note) and not self._is_header(header):
             header = []
@@ -91,13 +100,11 @@ class _Scanner:
             self._add(rows)
 
     def _header_rows(self, words: list[int], body: Ints) -> list[int]:
-        sheet = self.sheet
+        sheet, cells = self.sheet, self.sheet.grid.cells
         for block in self._open[:1]:
             again = words[-len(block.header_rows) :]
             alone = len(again) == len(words) or sheet.is_title(words[-len(again) - 1])
-            if alone and np.array_equal(
-                sheet.grid.cells[again], sheet.grid.cells[block.header_rows]
-            ):
+            if alone and np.array_equal(cells[again], cells[block.header_rows]):
                 return again
         for index, row in reversed([*enumerate(words)]):
             names = max(map(crossed_names, sheet.filled(row)), key=len)
@@ -112,9 +119,9 @@ class _Scanner:
         corner = min(corner, sheet.start(words[main]))
         while top and self._is_upper_header(words[top - 1], words[top], corner, bool(named)):
             top -= 1
-        corners = ("", "-", "(1)", sheet.grid.cells[words[main], corner])
+        corners = ("", "-", "(1)", cells[words[main], corner])
         for index, row in enumerate(words[main:], start=main):
-            label = sheet.grid.cells[row, corner]
+            label = cells[row, corner]
             if row in wide and label not in corners and not dimension_of(label):
                 words = words[:index]  # the table's first rows, which have no figures
                 break
@@ -138,7 +145,7 @@ class _Scanner:
         cell, *others = self.sheet.filled(row)
         if others or self.sheet.start(row) == corner:
             return not others and names_dimension(cell)
-        centred = bool(parse_sex(cell) or names_place(text_of(cell)))
+        centred = bool(parse_sex(cell) or names_place(cell))
         centred &= not names_dimension(self.sheet.grid.cells[main, self.sheet.start(row)])
         return not (last and centred and len(self.sheet.filled(main)) > 2)
 
@@ -146,11 +153,9 @@ class _Scanner:
         """Whether words in the midst of figures are a header, and not a row typed wrongly."""
         cells = [cell for row in rows for cell in self.sheet.filled(row)]
         known = sum(not describe(cell).words and cell != "?" for cell in cells[1:])
-        if self._open and cells == [
-            c for r in self._open[0].header_rows for c in self.sheet.filled(r)
-        ]:
-            return True
-        return any(map(names_dimension, cells)) or (known > 1 and known > 0.7 * (len(cells) - 1))
+        before = [c for b in self._open[:1] for r in b.header_rows for c in self.sheet.filled(r)]
+        mostly_known = known > max(1, 0.7 * (len(cells) - 1))
+        return cells == before or mostly_known or any(map(names_dimension, cells))
 
     def _is_garbled(self, row: int) -> bool:
         """Whether a row of words is a row of the table, whose figures are missing or mistyped."""
@@ -166,7 +171,7 @@ class _Scanner:
         notes = notes if self._open else []
         if not (self._open and np.array_equal(header, self._open[0].header)):
             self._open = [
-                Block(self.sheet, columns, rows, header, self._titles, self._notes)
+                Block(self.sheet, columns, rows, header, self._titles, self.towns)
                 for columns in _side_by_side(header)
             ]
             self.blocks += self._open
@@ -180,12 +185,13 @@ class _Scanner:
 
     def _read_titles(self, rows: list[int], notes: list[int]) -> None:
         """Read the rows as titles, but for those before a note, which belong to the table above."""
-        rows = [row for row in rows if not (notes and self._open) or row > notes[-1]][
-            -_MOST_TITLES:
-        ]
+        last_note = notes[-1] if notes and self._open else -1
+        rows = [row for row in rows if row > last_note][-_MOST_TITLES:]
         if not self._after_note:
             self._titles += [self._line(row).text for row in rows[: 200 - len(self._titles)]]
-        for columns in [block.columns for block in self._open] or [range(self.sheet.grid.width)]:
+        for columns in [block.columns for block in self._open] or [
+            range(self.sheet.kinds.shape[1])
+        ]:
             lines = [line for row in rows if (line := self._line(row, columns)).text]
             if lines:
                 before = self._headings.get(columns.start, Heading())
@@ -194,11 +200,11 @@ class _Scanner:
     def _add(self, rows: Ints) -> None:
         if len(rows) > 2 and not self._open and not self._after_note:
             message = Message("These rows were skipped, because no header stands above them.")
-            self.findings.append(self.sheet.grid.warning(message, rows[0]))
+            self.findings.append(finding_at(self.sheet.grid.origin(rows[0], 0), message, warn=True))
         for block in self._open if len(rows) else ():
             heading = self._headings[0]
-            if block.columns.start:
-                heading = self._headings.get(block.columns.start, Heading()).over(heading)
+            if start := block.columns.start:
+                heading = self._headings.get(start, Heading()).over(heading)
             block.runs.append(Run(rows, heading, self._after_note))
 
 
@@ -209,7 +215,7 @@ def _is_filler(cell: Cell) -> bool:
 
 def _side_by_side(header: Cells) -> list[range]:
     """Return the columns of each table: a new one starts where the first label's name recurs."""
-    lowest = [next(filter(None, map(text_of, stack[::-1])), "") for stack in header.T.tolist()]
+    lowest = list(map(_lowest, header.T))
     named = next(filter(names_dimension, lowest), None)
     starts = [column for column, label in enumerate(lowest) if label == named]
     starts = [
@@ -225,24 +231,23 @@ def _side_by_side(header: Cells) -> list[range]:
 
 def _split_at_spaces(grid: Grid) -> Grid | None:
     """Split text whose columns are aligned by spaces, as the Human Mortality Database's are."""
-    if not grid.delimited or grid.width > 20:
+    if not grid.delimited or grid.cells.shape[1] > 20:
         return None
     lines = (" ".join(map(text_of, row)).split() for row in grid.cells[:_MOST_TITLES])
     top = [(number, words) for number, words in enumerate(lines) if words]
     for (header, names), (_, below) in pairwise(top):
         if len(names) == len(below) > 1 and is_figure(below[-1]) and any(map(dimension_of, names)):
-            rows = [" ".join(map(text_of, row)).split() for row in grid.cells]
-            for number, row in enumerate(rows[header:], start=header):
-                if row and len(row) != len(names) and is_figure(row[0]):
-                    message = Message(
-                        "The line has {found} columns, and the header has {expected}.",
-                        found=len(row),
-                        expected=len(names),
-                    )
-                    raise Rejected([grid.error(message, number)])
-            kept = [
-                row if len(row) == len(names) and number >= header else [" ".join(row)]
-                for number, row in enumerate(rows)
-            ]
-            return Grid.from_rows(grid.file, grid.sheet, kept)
+            return _aligned(grid, header, len(names))
     return None
+
+
+def _aligned(grid: Grid, header: int, width: int) -> Grid:
+    rows, report = [" ".join(map(text_of, row)).split() for row in grid.cells], Report()
+    for number, row in enumerate(rows):
+        if number > header and row and len(row) != width and is_figure(row[0]):
+            message = Message("The line has {found} columns, and the header has {expected}.")
+            report.error(message, grid.origin(number, 0), found=len(row), expected=width)
+        elif number < header or len(row) != width:
+            rows[number] = [" ".join(row)]
+    report.raise_errors()
+    return Grid.from_rows(grid.file, grid.sheet, rows)

@@ -3,29 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import NoReturn, Self
+from typing import Self
 
 import numpy as np
 
 from projections.messages import Message, Refusal, Rejected, Severity
 from projections.readers.age_groups import ALL_AGES, age_group
-from projections.readers.cells import AgeGroup
-from projections.readers.grid import Grid, excerpt
+from projections.readers.arrays import arrange, present
+from projections.readers.cells.ages import AgeGroup
+from projections.readers.grid import Grid
 from projections.readers.observations import Observations, Request
-from projections.readers.reading import File, Reading
-from projections.readers.report import Report
+from projections.readers.reading import File, Reading, find_tables
+from projections.readers.report import Facts, Report
 from projections.readers.row_kinds import Sheet
 from projections.readers.source import Source
 from projections.readers.tables import Table
-from projections.readers.vocabulary import BOTH_SEXES, Dimension, Quantity
+from projections.readers.vocabulary import BOTH_SEXES, MEN, WOMEN, Dimension, Quantity
 from projections.tables import Floats, Ints
 
 _KEYS = ("year", "sex", "age")
+_NO_SOURCE = Source("", b"")  # of grids that were opened already
 SEXES = ("male", "female")
-
-
-def _none() -> Ints:
-    return np.zeros(0, dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +31,8 @@ class Cube:
     """An axis that the table does not have is of length 1, and has no labels."""
 
     values: Floats  # [year, sex, age], men first
-    years: Ints = field(default_factory=_none)
-    ages: Ints = field(default_factory=_none)  # the first age of each group
+    years: Ints = field(default_factory=lambda: np.arange(0))
+    ages: Ints = field(default_factory=lambda: np.arange(0))  # the first age of each group
     end: int | None = None  # the age after the last group, where its label is a range
 
     @property
@@ -66,114 +64,78 @@ class Cube:
         return Cube(values, self.years, np.append(self.ages, self.end))
 
 
-def find_cube_tables(grids: Sequence[Grid]) -> tuple[list[Table], list[tuple[str, str]]]:
-    """Return the first table by year, sex or age, with any that continue it, and their sheets."""
-    reading = Reading([], municipal=False)
-    reading.add(Source("", b""), map(Sheet.of, grids))
-    tables = [table for file in reading.files for table in file.tables]
-    tables = [t for t in tables if any(map(t.says, _KEYS))]
+def find_cube_tables(grids: Sequence[Grid]) -> list[Table]:
+    """Return the first table by year, sex or age, with any that continue it."""
+    files = find_tables(_NO_SOURCE, map(Sheet.of, grids), ())
+    tables = [table for file in files for table in file.tables if any(map(table.says, _KEYS))]
     if not tables:
-        errors = [
-            f for file in reading.files for f in file.findings if f.severity is Severity.ERROR
-        ]
-        raise Rejected(
-            errors or [grids[0].error(Message("No header names a year, an age or a sex."))]
-        )
-
-    def headed(table: Table) -> tuple[object, ...]:
-        return tuple(table.headings[0].said.get(key) for key in _KEYS)
-
-    layout = [axis.dimension for axis in tables[0].axes]
-    alike = [table for table in tables if [axis.dimension for axis in table.axes] == layout]
-    firsts = {headed(table): table for table in alike[::-1]}
-    return [table for table in alike if table in firsts.values()], reading.report.sheets
+        Report(*(finding for file in files for finding in file.findings)).raise_errors()
+        raise Rejected([grids[0].error(Message("No header names a year, an age or a sex."))])
+    firsts: dict[object, Table] = {}
+    for table in (table for table in tables if table.layout == tables[0].layout):
+        firsts.setdefault(tuple(map(table.headings[0].said.get, _KEYS)), table)
+    return list(firsts.values())
 
 
 def select_for_cube(
-    tables: list[Table],
-    sheets: list[tuple[str, str]],
-    *,
-    counts: bool = False,
-    any_measure: bool = False,
-) -> tuple[Observations, Report]:
+    tables: list[Table], quantity: Quantity, also: Sequence[Quantity] = ()
+) -> Observations:
     """Return the tables' figures by year, sex and age. Raises `Rejected`, even for a warning."""
-    reading = Reading([], municipal=False)
-    reading.report.sheets = sheets
-    reading.files = [File(tables[0].grid.file, Source("", b""), [tables[0].block.sheet], tables)]
-    request = Request(
-        Quantity.POPULATION if counts else Quantity.OTHER,
-        keep=(Dimension.SEX, Dimension.AGE),
-        also=list(Quantity) if any_measure else (),
-        whole=False,
-        located=False,
-        no_table=Message("The table has no figures."),
-    )
-    found = reading.select(request)
+    reading, no_table = Reading([]), Message("The table has no figures.")
+    keep = Dimension.SEX, Dimension.AGE
+    request = Request(quantity, keep, also, whole=False, located=False, no_table=no_table)
+    file = File(tables[0].grid.file, _NO_SOURCE, [tables[0].block.sheet], tables)
+    found = reading.select(request, [file])
     if findings := reading.report.findings:
         raise Rejected([replace(finding, severity=Severity.ERROR) for finding in findings])
-    return found, reading.report
+    return found
 
 
-def cube_of(
-    found: Observations, report: Report, name: str, within: tuple[float, float], gaps: bool = False
-) -> Cube:
+def cube_of(found: Observations, name: str, low: float, high: float, gaps: bool = False) -> Cube:
     """Return the figures as a cube. With `gaps`, a missing one is NaN instead of an error."""
-
-    def refuse(problem: Message, origin: int) -> NoReturn:
-        raise Rejected([report.at(origin, problem)])
-
+    report, corner = Report(), found.tables[0].table.corner
     found = found.take((found.sex >= 0) & (found.age >= 0))
     for facet, total in (("sex", BOTH_SEXES), ("age", ALL_AGES)):
         if (parts := getattr(found, facet) != total).any():
             found = found.take(parts)
     # A year without any figure is one that the quantity does not cover.
-    found = found.take(np.isin(found.year, found.year[~np.isnan(found.value)]))
+    found = found.take(np.isin(found.year, found.known().year))
     if not len(found):
-        refuse(
-            Message("The table has no figures for {name}.", name=name), found.tables[0].table.corner
-        )
-    for index in np.flatnonzero((found.value < within[0]) | (found.value > within[1])).tolist():
-        problem = Message(
-            "The table holds {value}, but its figures must be from {low} to {high}.",
-            value=excerpt(found.cell(index)),
-            low=within[0],
-            high=within[1],
-        )
-        refuse(problem, found.origin[index])
-    for index in () if gaps else np.flatnonzero(np.isnan(found.value)).tolist():
-        refuse(Message("A figure is missing."), found.origin[index])
+        report.error(Message("The table has no figures for {name}.", name=name), corner)
+    beyond = Message("The table holds {text}, but its figures must be from {low} to {high}.")
+    outside = (found.value < low) | (found.value > high)
+    report.each(outside, beyond, found.facts, low=f"{low}", high=f"{high}")
+    report.each(np.isnan(found.value) & (not gaps), Message("A figure is missing."), found.facts)
+    years, ages = present(found.year), present(found.age)
+    groups = [age_group(code) for code in ages if code != ALL_AGES]
+    if index := _first_gap(groups):
+        gap = Message("The ages have a gap or an overlap between {age} and {next}.")
+        origin = found.origin[found.age == ages[index]][0]
+        report.error(gap, origin, age=groups[index - 1].first, next=groups[index].first)
+    report.raise_errors()
 
-    (years, year), (codes, age) = (
-        np.unique(key, return_inverse=True) for key in (found.year, found.age)
-    )
-    by_sex, by_age = bool(found.sex.any()), codes[0] != ALL_AGES
-    groups = list(map(age_group, codes)) if by_age else []
-    if gap := _gap_in(groups):
-        refuse(gap[0], found.origin[np.argmax(age == gap[1])])
-    values = np.full((len(years), 1 + by_sex, len(codes)), np.inf)
-    values[year, found.sex - by_sex, age] = found.value
-    for at in np.argwhere(np.isinf(values)):
-        keys = [years[at[0]] or "", SEXES[at[1]] * by_sex, groups[at[2]].first if by_age else ""]
-        missing = ", ".join(filter(None, map(str, keys)))
-        refuse(Message("There is no row for {keys}.", keys=missing), found.tables[0].table.corner)
+    sexes = [MEN, WOMEN] if found.sex.any() else [BOTH_SEXES]
+    at = arrange((found.year, years), (found.sex, sexes), (found.age, ages))
+
+    def lacking(year: int, sex: int, age: int) -> Facts:
+        keys = years[year] or "", SEXES[sex] * any(sexes), groups[age].first if groups else ""
+        return {"keys": ", ".join(filter(None, map(str, keys))), "origin": corner}
+
+    report.each(at < 0, Message("There is no row for {keys}."), lacking)
+    report.raise_errors()
     first, last = groups[-1] if groups else (0, None)
-    ages = np.array([group.first for group in groups], dtype=np.int64)
     end = last + 1 if last is not None and last > first else None
-    return Cube(values, years[years > 0].astype(np.int64), ages, end)
+    labels = [year for year in years if year], [group.first for group in groups]
+    return Cube(found.value[at], np.array(labels[0], int), np.array(labels[1], int), end)
 
 
-def _gap_in(groups: list[AgeGroup]) -> tuple[Message, int] | None:
-    """Return the first gap or overlap, and its position: a lost row must not widen a group."""
+def _first_gap(groups: list[AgeGroup]) -> int:
+    """Return the group after the first gap or overlap, or 0: a lost row must not widen a group."""
     ages = [group.first for group in groups]
     width = np.diff(ages[2:] if ages[:3] == [0, 1, 5] else ages).min(initial=200)
     ranges = any(group.last not in (None, group.first) for group in groups)
     for index, (group, following) in enumerate(pairwise(groups), start=1):
         apart = not 0 < following.first - group.first <= width
         if (group.last != following.first - 1) if ranges else apart:
-            problem = Message(
-                "The ages have a gap or an overlap between {age} and {next}.",
-                age=group.first,
-                next=following.first,
-            )
-            return problem, index
-    return None
+            return index
+    return 0

@@ -13,13 +13,14 @@ from projections.geography import PLACES, REGIONS, UFS, Kind, Place, fold
 from projections.messages import Message, shortened
 from projections.municipal_codes import CAPITALS, municipality, uf_of
 from projections.readers.cells.places import completions, near_places
-from projections.readers.grid import excerpt
 from projections.readers.mentions import Mention, Mentions, Sort
+from projections.readers.wording import filled
 
 LONGEST_NAME = 100
 _MOST_MISSING = 5  # of a UF's municipalities, and never more than a tenth of them
 _ALIKE = 0.55  # Açu and Assú, two spellings of one town, have 0.57
 _MOST_GUESSES = 200
+_SEVERAL = Message("Several municipalities are called “{text}”: {places}. Add its UF or its code.")
 
 
 class Match(NamedTuple):
@@ -67,9 +68,8 @@ class Gazetteer:
             mention = mentions.each[index]
             if place := self._respelt(mention, present):
                 present.add(place.code)
-                text = excerpt(mention.name)
-                note = Message("“{text}” was taken to be {place}.", text=text, place=place.name)
-                matches[index] = Match(place, note=note)
+                note = Message("“{text}” was taken to be {place}.", place=place.name)
+                matches[index] = Match(place, note=filled(note, text=mention.name))
         if (total := _total_of_brazil(mentions, present)) is not None:
             matches[total] = Match(PLACES["BR"])
         return matches
@@ -87,12 +87,8 @@ class Gazetteer:
             return self._towns[code]
         codes = self.candidates(name, uf) if sort is Sort.TOWN else []
         if len(codes) > 1:
-            several = Message(
-                "Several municipalities are called “{text}”: {places}. Add its UF or its code.",
-                text=excerpt(name),
-                places=shortened([f"{self._town(code).label} = {code}" for code in codes]),
-            )
-            return Match(None, note=several)
+            places = shortened([f"{self._town(code).label} = {code}" for code in codes])
+            return Match(None, note=filled(_SEVERAL, text=name, places=places))
         return Match(self._town(codes[0])) if codes else Match(self._stranger(mention), False)
 
     def _town(self, code: str) -> Place:

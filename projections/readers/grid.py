@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain, count
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from projections.messages import Finding, Message, Severity
-from projections.tables import Ints
+from projections.tables import Codes, Ints
 
 Cell = str | float | date
 """Text is trimmed and its spaces are single. A blank is `""`. Text files hold only text."""
@@ -20,10 +20,10 @@ Cell = str | float | date
 Cells = NDArray[np.object_]
 
 _INVISIBLE = dict.fromkeys([*range(9), *range(14, 28), 0xAD, *range(0x200B, 0x2010), 0xFEFF])
-
-
-Mask = NDArray[np.bool_]
-Codes = NDArray[np.signedinteger[Any]]
+NOWHERE = -1  # the origin of a figure that is from no cell
+_ROWS, _COLUMNS = 1 << 25, 1 << 14
+_SHEETS: dict[int, tuple[str, str]] = {}  # the file and the name that each sheet number stands for
+_SHEET_NUMBERS = count()
 
 
 class Coded(NamedTuple):
@@ -61,28 +61,29 @@ class Grid:
     def cells(self) -> Cells:
         return self.coded.values[self.coded.codes]
 
-    @property
-    def height(self) -> int:
-        return int(self.cells.shape[0])
+    def origin(self, rows: Any, columns: Any) -> Any:
+        """Return one number that tells a cell from those of any sheet, or an array of them."""
+        return (_sheet_number(self.file, self.sheet) * _ROWS + rows) * _COLUMNS + columns
 
-    @property
-    def width(self) -> int:
-        return int(self.cells.shape[1])
+    def error(self, message: Message) -> Finding:
+        return Finding(Severity.ERROR, message, self.file, self.sheet)
 
-    def row(self, index: int) -> list[Cell]:
-        return list(self.cells[index])
 
-    def error(self, message: Message, row: int | None = None, column: int = 0) -> Finding:
-        return self._finding(Severity.ERROR, message, row, column)
+@cache
+def _sheet_number(file: str, sheet: str) -> int:
+    _SHEETS[number := next(_SHEET_NUMBERS)] = file, sheet
+    return number
 
-    def warning(self, message: Message, row: int | None = None, column: int = 0) -> Finding:
-        return self._finding(Severity.WARNING, message, row, column)
 
-    def _finding(
-        self, severity: Severity, message: Message, row: int | None, column: int
-    ) -> Finding:
-        cell = "" if row is None else address(row, column)
-        return Finding(severity, message, self.file, self.sheet, cell)
+def cell_of(origin: int) -> tuple[int, int]:
+    """Return the row and the column of an origin."""
+    return divmod(int(origin) % (_ROWS * _COLUMNS), _COLUMNS)
+
+
+def whereabouts(origin: int) -> tuple[str, ...]:
+    """Return the file, the sheet and the cell's name. `NOWHERE` has none."""
+    sheet = int(origin) // (_ROWS * _COLUMNS)
+    return () if origin == NOWHERE else (*_SHEETS[sheet], address(*cell_of(origin)))
 
 
 def address(row: int, column: int) -> str:
@@ -127,54 +128,9 @@ def excerpt(cell: Cell) -> str:
     return text if len(text) <= 60 else f"{text[:59]}…"
 
 
-def distinct(cells: Cells | Iterable[Cell]) -> tuple[list[Cell], Ints]:
+def distinct(cells: Iterable[Any]) -> tuple[list[Any], Ints]:
     """Return the different cells in order of appearance, and each cell's position among them."""
-    positions: defaultdict[Cell, int] = defaultdict(count().__next__)
+    positions: defaultdict[Any, int] = defaultdict(count().__next__)
     flat = cells.ravel().tolist() if isinstance(cells, np.ndarray) else cells
     codes = np.fromiter(map(positions.__getitem__, flat), dtype=np.int64)
     return list(positions), codes.reshape(cells.shape) if isinstance(cells, np.ndarray) else codes
-
-
-def fill_blanks(cells: Cells) -> Cells:
-    """Fill each blank of a row or column with the cell before it, as merged cells mean."""
-    latest = np.where(cells != "", np.arange(len(cells)), 0)
-    return cells[np.maximum.accumulate(latest)]
-
-
-def first_seen(codes: Codes) -> tuple[Ints, Codes]:
-    """Return where each different code first stands, and the codes renumbered in that order."""
-    ids, size = group_ids(codes)
-    firsts = np.empty(size, dtype=np.int64)
-    firsts[ids[::-1]] = np.arange(len(ids) - 1, -1, -1)
-    order = np.argsort(firsts)
-    return firsts[order], np.argsort(order).astype(np.int32)[ids]
-
-
-def group_ids(*keys: Codes) -> tuple[Codes, int]:
-    """Number the different combinations of some keys from 0, in sorted order, and count them."""
-    ids: Codes = np.zeros(len(keys[0]), dtype=np.int64)
-    size = 1
-    if not len(ids):
-        return ids, 0
-    for key in keys:
-        low, span = int(key.min()), int(key.max()) - int(key.min()) + 1
-        if span == 1:
-            continue
-        shifted: Codes = np.subtract(key, low, dtype=np.int64)
-        if span > 128 and len(keys) > 1:
-            shifted, span = _without_gaps(shifted, span)
-        if size * span > 4 * len(ids):
-            ids, size = _without_gaps(ids, size)
-        ids, size = np.multiply(ids, span, dtype=np.int64) + shifted, size * span
-    return _without_gaps(ids, size)
-
-
-def _without_gaps(ids: Codes, size: int) -> tuple[Codes, int]:
-    if size > 8 * len(ids) + (1 << 16):  # too sparse for a table of all numbers, so sort
-        used, renumbered = np.unique(ids, return_inverse=True)
-        return renumbered, len(used)
-    present = np.zeros(size, dtype=bool)
-    present[ids] = True
-    if present.all():
-        return ids, size
-    return np.cumsum(present, dtype=np.int32)[ids] - 1, int(np.count_nonzero(present))

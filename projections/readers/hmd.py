@@ -9,6 +9,7 @@ import numpy as np
 
 from projections.messages import Message, Refusal, Rejected
 from projections.methods.age_groups import pool
+from projections.readers import vocabulary
 from projections.readers.cube import cube_of, find_cube_tables, select_for_cube
 from projections.readers.loading import load_grids
 from projections.readers.source import Source
@@ -45,12 +46,12 @@ class MortalityHistory:
 def read_hmd(file: Source | Path | str) -> HmdTable:
     """Read one file, as downloaded or as a spreadsheet saved it. A `Refusal` names the cell."""
     source = file if isinstance(file, Source) else Source.from_path(file)
-    tables, sheets = find_cube_tables(load_grids(source))
+    tables = find_cube_tables(load_grids(source))
     grid, title = tables[0].grid, " ".join(tables[0].block.titles).lower()
     if "cohort" in title:
         raise Rejected([grid.error(Message("This table is by cohort; one by period is needed."))])
-    found, report = select_for_cube(tables[:1], sheets, any_measure=True)
-    cube = cube_of(found, report, "figures", (0, 10**10), gaps=True).require(ages=True, sexes=True)
+    found = select_for_cube(tables[:1], vocabulary.Quantity.OTHER, also=list(vocabulary.Quantity))
+    cube = cube_of(found, "figures", 0, 10**10, gaps=True).require(ages=True, sexes=True)
     if not len(cube.years):
         raise Rejected([grid.error(Message("The table needs a column of years."))])
     if cube.end or not np.array_equal(cube.ages, np.arange(len(cube.ages))):

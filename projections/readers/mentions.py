@@ -1,22 +1,22 @@
 """What a table's labels say of each place: a code, a name, a level, or several of them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
-import numpy as np
-
-from projections.geography import PLACES, Kind, Place, fold
+from projections.geography import PLACES, Kind, Place
 from projections.messages import Message
 from projections.municipal_codes import uf_of
+from projections.readers.arrays import first_seen
 from projections.readers.axes import SAMPLE, Axis
-from projections.readers.cells import is_total, is_unstated, label_of, parse_place, strip_marks
+from projections.readers.cells.labels import is_total, is_unstated, is_word, label_of, strip_marks
 from projections.readers.cells.municipalities import parse_municipality
-from projections.readers.grid import Cell, Codes, first_seen, group_ids, text_of
-from projections.readers.report import origin_of
+from projections.readers.cells.places import parse_place
+from projections.readers.grid import Cell, text_of
+from projections.readers.limits import MAX_PLACES
 from projections.readers.tables import Table
 from projections.readers.titles import PLACE
 from projections.readers.vocabulary import (
@@ -26,6 +26,8 @@ from projections.readers.vocabulary import (
     Dimension,
     header_words,
 )
+from projections.readers.wording import filled
+from projections.tables import Codes
 
 _TOWN = re.compile(rf"(?:\b|cod)(?:{TOWN_WORDS})(?:\b|res|\d)|^mu$")
 _STATE = re.compile(rf"\b(?:{STATE_WORDS}|brasil|(?:grandes? )?regi(?:ao|oes))\b")
@@ -116,21 +118,12 @@ class _Line:
         return PLACES[uf] if is_uf and not (uf in _NAMESAKES and self.prefers_town) else None
 
 
-def read_mentions(
-    tables: Iterable[Table], municipal: bool, states_first: bool
-) -> dict[Table, Mentions | None]:
-    """Return the places of each table, or None where it names no place.
+def read_mentions(table: Table, municipal: bool, states_first: bool) -> Mentions | None:
+    """Return the places of a table, or None where it names no place.
 
     With `municipal`, a doubtful name is a town's. With `states_first`, a column of capitals after
     one of UFs only describes them.
     """
-    town = cache(_plain_town)  # a load's tables mostly list the same municipalities
-    return {table: _of_table(table, municipal, states_first, town) for table in tables}
-
-
-def _of_table(
-    table: Table, municipal: bool, states_first: bool, town: Callable[[str, Cell], Mention | None]
-) -> Mentions | None:
     axes = table.having(Dimension.PLACE)
     axes = [axis for axis in axes if axis.down == axes[0].down]
     if states_first:
@@ -140,29 +133,26 @@ def _of_table(
     levels = [axis for axis in table.having(Dimension.LEVEL) if axis.down == axes[0].down][:1]
     lines = [_Line(axis.name, axis.labels, municipal) for axis in axes]
     keys = [axis.codes.ravel() for axis in (*axes, *levels)]
-    firsts, codes = first_seen(group_ids(*keys)[0] if len(keys) > 1 else keys[0])
+    firsts, codes = first_seen(*keys)
     columns = [_labels_at(axis, firsts) for axis in axes]
-    cells = list(zip(*columns, strict=True)) if len(firsts) <= _MOST_COUNTRIES else []
+    of_towns = any(line.of_towns or line.marks_towns for line in lines)
+    cells = [] if of_towns or len(firsts) > _MOST_COUNTRIES else list(zip(*columns, strict=True))
     if cells and (_is_of_countries(lines, cells) or _is_abroad(table, lines, cells)):
         each = [_country(row) for row in cells]
     else:
         level = _labels_at(levels[0], firsts) if levels else list[Cell]([""]) * len(firsts)
-        plain = map(town, *_codes_and_names(lines, columns, level))
+        plain = map(_plain_town, *_codes_and_names(lines, columns, level))
         each = [
             found or _mention(lines, tuple(own[row] for own in columns), label_of(level[row]))
             for row, found in enumerate(plain)
         ]
-    if len(table.headings) == 1 and (
-        within := parse_place(table.headings[0].said.get(PLACE) or "")
-    ):
-        uf = within.code if within.kind is Kind.UF else ""
-        each = [
-            m._replace(uf=uf) if m.sort is Sort.TOWN and not (m.uf or m.code) else m for m in each
-        ]
+    within = parse_place(table.headings[0].said.get(PLACE) or "")
+    if len(table.headings) == 1 and within and within.kind is Kind.UF:
+        bare = [m.sort is Sort.TOWN and not (m.uf or m.code) for m in each]
+        each = [m._replace(uf=within.code) if own else m for m, own in zip(each, bare, strict=True)]
     named = axes[-1] if len(axes) == 1 or not any(m.fault for m in each) else axes[0]
-    at = (table.rows[firsts], named.line) if named.down else (named.line, table.columns[firsts])
-    origins = origin_of(table.position, *at)
-    return Mentions(each, codes.reshape(axes[0].codes.shape), np.ravel(origins).tolist())
+    origins = table.origins_of(named).ravel()[firsts]
+    return Mentions(each, codes.reshape(axes[0].codes.shape), origins.tolist())
 
 
 def _without_capitals(axes: list[Axis], table: Table) -> list[Axis]:
@@ -170,8 +160,11 @@ def _without_capitals(axes: list[Axis], table: Table) -> list[Axis]:
     others = [axis for axis in axes if not _CAPITAL.search(header_words(axis.name))]
     if len(others) == len(axes) or axes[0] not in others or _OF_TOWNS.search(table.subject):
         return axes
-    labels = (label for axis in others for label in axis.labels[:SAMPLE] if label != "")
-    return others if all(parse_place(label) or is_total(label) for label in labels) else axes
+    return others if all(_is_known(label) for axis in others for label in axis.sample) else axes
+
+
+def _is_known(cell: Cell) -> bool:
+    return bool(parse_place(cell)) or is_total(cell)
 
 
 def _codes_and_names(
@@ -191,6 +184,7 @@ def _codes_and_names(
     return codes, local[1][1] if len(local) > 1 else [*blank]
 
 
+@lru_cache(maxsize=MAX_PLACES)  # a load's tables mostly list the same municipalities
 def _plain_town(code: str, written: Cell) -> Mention | None:
     """Return at once what `_mention` would for a code and a name, as nearly all rows are."""
     name = parse_municipality(written).name
@@ -212,20 +206,16 @@ def _from_headings(table: Table, municipal: bool) -> Mentions | None:
         line = heading.lines.get(PLACE)
         header = line.text.partition(name)[0] if name and line and ":" in line.text else ""
         each.append(_mention([_Line(header, [name], municipal)], (name,), ""))
-        origins.append(table.origin(line.row or 0, line.column) if line else table.corner)
+        origins.append(table.grid.origin(line.row or 0, line.column) if line else table.corner)
     return Mentions(each, table.heading_codes, origins)
 
 
 def _is_of_countries(lines: list[_Line], cells: list[tuple[Cell, ...]]) -> bool:
     """Whether Brazil or Portugal stands among other countries, whose codes may look like UFs'."""
-    if any(line.of_towns or line.marks_towns for line in lines):
-        return False
     countries = [_country(row) for row in cells]
     found = {each.code for each in countries}
     others = [row for row, each in zip(cells, countries, strict=True) if not each.code]
-    strange = sum(
-        not any(parse_place(c) or is_total(c) for c in filter(_is_word, r)) for r in others
-    )
+    strange = sum(not any(map(_is_known, filter(is_word, row))) for row in others)
     spelt = sum(any(len(text_of(c)) > 3 and parse_place(c) for c in row) for row in others)
     headed = any(_COUNTRY.search(line.header) for line in lines)
     if "PT" in found:
@@ -239,77 +229,69 @@ def _is_abroad(table: Table, lines: list[_Line], cells: list[tuple[Cell, ...]]) 
     headers = [line.header for line in lines]
     if not any(map(_OF_COUNTRIES.search, headers)) or any(map(_STATE.search, headers)):
         return False
-    if any(line.of_towns or line.marks_towns for line in lines):
-        return False
     filled = [cell for row in cells for cell in row if cell != ""]
-    alike = {text_of(cell).upper() for cell in filled if _is_word(cell) and parse_place(cell)}
+    alike = {text_of(cell).upper() for cell in filled if is_word(cell) and parse_place(cell)}
     if not alike or not alike <= _ALSO_COUNTRIES:
         return False
     of_eurostat = any(header_words(axis.name) in _SDMX for axis in table.axes)
     return len(cells) > 1 or of_eurostat or headers != ["geo"]
 
 
-def _is_word(cell: Cell) -> bool:
-    return text_of(cell)[:1].isalpha()
-
-
 def _country(cells: Iterable[Cell]) -> Mention:
     """Return the country of a row that is of all of it, and not of one of its states."""
-    places = [place for cell in filter(_is_word, cells) if (place := parse_place(cell))]
+    places = [place for cell in filter(is_word, cells) if (place := parse_place(cell))]
     if places and all(place.kind is Kind.COUNTRY for place in places):
         return Mention(Sort.STATE, places[0].code)
     return Mention(Sort.FOREIGN, name=max(map(text_of, cells), key=len))
 
 
 def _mention(lines: list[_Line], cells: tuple[Cell, ...], level: str) -> Mention:
-    filled = [(line, cell) for line, cell in zip(lines, cells, strict=True) if cell != ""]
-    if not filled:
+    given = [(line, cell) for line, cell in zip(lines, cells, strict=True) if cell != ""]
+    if not given:
         return Mention(Sort.BLANK)
-    parsed = [line.parse(cell) for line, cell in filled]
+    parsed = [line.parse(cell) for line, cell in given]
     of_town = bool(level and _TOWN.search(level))
-    if not of_town and _is_other_level(filled, level):
+    if not of_town and _is_other_level(given, level):
         name = next((each for each in parsed[::-1] if not each.name.isdecimal()), parsed[-1])
-        number = next((text_of(cell) for line, cell in filled if line.is_code), "")
+        number = next((text_of(cell) for line, cell in given if line.is_code), "")
         return Mention(Sort.OTHER_LEVEL, number, name.name, name.uf)
     names = [
         (line, cell, each)
-        for (line, cell), each in zip(filled, parsed, strict=True)
+        for (line, cell), each in zip(given, parsed, strict=True)
         if each.name and (each.uf or not line.of_states) and not _SHORT_CODE.fullmatch(each.name)
     ]
-    if code := next((each.code for each in parsed if each.code), "") or _joined_code(filled):
+    if code := next((each.code for each in parsed if each.code), "") or _joined_code(given):
         if len(names) > 1:  # the municipality's own, and not that of its UF or region
             names.sort(key=lambda name: not name[0].of_towns and bool(name[0].state(name[1])))
         own = names[0][2].name if names and names[0][1] not in PLACES else ""
         return Mention(Sort.TOWN, code, own, uf_of(code) or "")
-    states = [(line, cell, place) for line, cell in filled if (place := line.state(cell))]
+    states = [(line, cell, place) for line, cell in given if (place := line.state(cell))]
     for line, cell, each in names[::-1]:
-        ufs = [
-            place.code for other, _, place in states if other is not line and place.kind is Kind.UF
-        ]
+        ufs = [p.code for other, _, p in states if other is not line and p.kind is Kind.UF]
         if _is_town(line, cell, each.uf, of_town, bool(ufs)) and not _has_own_code(states, line):
             return Mention(Sort.TOWN, "", each.name, each.uf or [*ufs, ""][0])
-    return _state(filled, states, level)
+    return _state(given, states, level)
 
 
-def _is_other_level(filled: list[tuple[_Line, Cell]], level: str) -> bool:
+def _is_other_level(given: list[tuple[_Line, Cell]], level: str) -> bool:
     if level:
         return not _STATE_LEVEL.fullmatch(level)
-    if not any(line.other_level for line, _ in filled) or any(line.of_towns for line, _ in filled):
+    if not any(line.other_level for line, _ in given) or any(line.of_towns for line, _ in given):
         return False
-    short = any(line.is_code and 2 < len(text_of(cell)) < 6 for line, cell in filled)
+    short = any(line.is_code and 2 < len(text_of(cell)) < 6 for line, cell in given)
     return any(
         (line.only_other or short or re.search("/[A-Z]{2}$", text_of(cell)))
         and not line.state(cell)
-        for line, cell in filled
+        for line, cell in given
         if line.other_level
     )
 
 
-def _joined_code(filled: list[tuple[_Line, Cell]]) -> str:
+def _joined_code(given: list[tuple[_Line, Cell]]) -> str:
     """Join a code that IBGE's estimates split: its first two digits are in the UF's column."""
-    for line, cell in filled:
+    for line, cell in given:
         if line.is_code and not line.of_states and (short := _SHORT_CODE.fullmatch(text_of(cell))):
-            ufs = (other.state(each) for other, each in filled if other is not line)
+            ufs = (other.state(each) for other, each in given if other is not line)
             uf = next((place for place in ufs if place and place.kind is Kind.UF), None)
             if uf and (line.of_towns or int(short[1]) > 53):
                 return f"{uf.ibge_code}{short[1]:0>5}"
@@ -333,7 +315,7 @@ def _has_own_code(states: list[tuple[_Line, Cell, Place]], line: _Line) -> bool:
 
 
 def _state(
-    filled: list[tuple[_Line, Cell]], states: list[tuple[_Line, Cell, Place]], level: str
+    given: list[tuple[_Line, Cell]], states: list[tuple[_Line, Cell, Place]], level: str
 ) -> Mention:
     """Return the smallest of the country, the region and the UF that the cells name."""
     spelt = {place.code for *_, place in states}
@@ -347,23 +329,17 @@ def _state(
     coded = [PLACES["BR"]] if coded and level in ("br", "brasil") else coded
     places = [*worded, *(place for place in coded if not worded or place.kind is Kind.UF)]
     known = {id(cell) for _, cell, _ in states}
-    others = [cell for _, cell in filled if id(cell) not in known]
-    strange = [cell for cell in others if not (is_total(cell) or _is_nowhere(cell))]
+    others = [cell for _, cell in given if id(cell) not in known]
+    strange = [cell for cell in others if not (is_total(cell) or is_unstated(cell))]
+    strange = [cell for cell in strange if "exterior" not in label_of(cell)]
     place = max(places, key=lambda place: _DEPTH[place.kind], default=None)
     if place is None or (others and len(places) == 1 and place.kind is not Kind.UF):
         if strange:
             return Mention(Sort.STRANGE, name=strip_marks(text_of(strange[-1])))
-        return Mention(
-            Sort.TOTAL if all(map(is_total, others)) else Sort.OTHER_LEVEL, name=text_of(others[-1])
-        )
+        sort = Sort.TOTAL if all(map(is_total, others)) else Sort.OTHER_LEVEL
+        return Mention(sort, name=text_of(others[-1]))
     allowed = {place.code, place.parent, place.country.code}
     if other := next((each for each in places if each.code not in allowed), None):
-        fault = Message(
-            "The row names two places, {one} and {other}.", one=place.name, other=other.name
-        )
-        return Mention(Sort.STRANGE, name=place.name, fault=fault)
+        fault = Message("The row names two places, {one} and {other}.", one=place.name)
+        return Mention(Sort.STRANGE, name=place.name, fault=filled(fault, other=other.name))
     return Mention(Sort.STATE, place.code)
-
-
-def _is_nowhere(cell: Cell) -> bool:
-    return is_unstated(cell) or "exterior" in fold(text_of(cell))

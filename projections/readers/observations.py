@@ -6,19 +6,25 @@ from enum import Enum, auto
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from projections.geography import Kind, Place
 from projections.messages import Message
-from projections.readers.grid import Cell, Codes, Mask, group_ids, text_of
-from projections.readers.report import cell_of
+from projections.readers.arrays import arrange, group_ids, present
+from projections.readers.grid import Cell, cell_of, text_of
+from projections.readers.report import Facts
 from projections.readers.tables import Table
-from projections.readers.titles import PART
-from projections.readers.vocabulary import BOTH_SEXES, Dimension, Facets, Quantity
+from projections.readers.vocabulary import NOT_STATED, TOTAL, Dimension, Quantity
 from projections.readers.wording import name_of
-from projections.tables import Floats, Ints
+from projections.tables import Codes, Floats, Ints, Mask
 
 STATES = frozenset({Kind.COUNTRY, Kind.REGION, Kind.UF})
+ARRAYS = {
+    **dict.fromkeys(("table", "place", "age"), np.int32),
+    **dict.fromkeys(("quantity", "restated", "sex"), np.int8),
+    **dict.fromkeys(("year", "day", "cohort"), np.int16),
+    "value": np.float64,
+    "origin": np.int64,
+}
 
 
 class Strangers(Enum):
@@ -62,9 +68,12 @@ class Taken:
     added: list[Message | str] = field(default_factory=list)  # dimensions that were added up
     left_out: list[Message | str] = field(default_factory=list)
 
-    def leave_out(self, labels: Iterable[Cell | Message]) -> None:
-        names = (each if isinstance(each, Message) else text_of(each)[:40] for each in labels)
-        self.left_out = list(dict.fromkeys([*self.left_out, *filter(None, names)]))
+    @property
+    def file(self) -> str:
+        return self.table.grid.file
+
+    def leave_out(self, labels: Iterable[Cell]) -> None:
+        self.left_out += filter(None, (text_of(label)[:40] for label in labels))
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,19 +82,24 @@ class Observations:
 
     places: list[Place]
     tables: list[Taken]
-    categories: list[str]  # of all subgroups; the first two are the total and the unstated
+    categories: dict[str, int]  # the codes of all subgroups: 0 is the total and 1 the unstated
     table: Codes
     place: Codes
     quantity: Codes
-    basis: Codes
+    restated: Codes  # 1 for a census that was counted again within later borders
     year: Codes
     day: Codes  # as in `cells.dates`; 0 where the table gives none
     cohort: Codes  # the year of birth; 0 for all
     sex: Codes  # as in `vocabulary.SEXES`
     age: Codes  # as in `age_groups`
     value: Floats  # NaN where there is no figure
-    origin: Ints  # as in `report`; a sum has that of one of its parts
+    origin: Ints  # as in `grid`; a sum has that of one of its parts
     parts: dict[str, Codes] = field(default_factory=dict)  # by subgroup, until they are added up
+
+    @classmethod
+    def empty(cls, places: list[Place]) -> "Observations":
+        arrays: dict[str, Any] = {name: np.zeros(0, dtype) for name, dtype in ARRAYS.items()}
+        return cls(places, [], {TOTAL: 0, NOT_STATED: 1}, **arrays)
 
     def __len__(self) -> int:
         return len(self.value)
@@ -93,8 +107,12 @@ class Observations:
     @property
     def file(self) -> Codes:
         """The position of each figure's file, by name."""
-        names = [taken.table.grid.file for taken in self.tables]
-        return np.unique(names, return_inverse=True)[1][self.table]
+        return np.unique([each.file for each in self.tables], return_inverse=True)[1][self.table]
+
+    @property
+    def used(self) -> list[Taken]:
+        """The tables that the figures are from."""
+        return [self.tables[number] for number in present(self.table)]
 
     def of_kind(self, kind: Kind) -> Mask:
         """Return which figures are of a place of this kind."""
@@ -104,77 +122,47 @@ class Observations:
         arrays: dict[str, Any] = {name: getattr(self, name)[which] for name in ARRAYS}
         return replace(self, **arrays, parts={n: codes[which] for n, codes in self.parts.items()})
 
-    def split(self, *keys: Codes) -> Iterator["Observations"]:
-        """Yield the figures of each combination of the keys, in sorted order."""
-        ids, size = group_ids(*keys)
+    def known(self) -> "Observations":
+        """Return those that have a figure."""
+        return self.take(~blank) if (blank := np.isnan(self.value)).any() else self
+
+    def split(self, *facets: str) -> Iterator["Observations"]:
+        """Yield the figures of each combination of the facets, in sorted order."""
+        ids, size = group_ids(*(getattr(self, facet) for facet in facets))
         order = np.argsort(ids.astype(np.min_scalar_type(size)), kind="stable")
         return map(self.take, np.split(order, np.cumsum(np.bincount(ids)))[:-1])
 
-    def by_year(self) -> dict[str, dict[int, float]]:
-        """Return the figures by place code and year, where neither sex nor age was kept."""
-        known = self.take(~np.isnan(self.value))
-        found: dict[str, dict[int, float]] = {}
-        columns: list[NDArray[Any]] = [known.place, known.year, known.value]
-        for place, year, value in zip(*(each.tolist() for each in columns), strict=True):
-            found.setdefault(self.places[place].code, {})[year] = value
-        return found
+    def summed(self, key: Codes, parts: list[int], *by: Codes) -> "Observations":
+        """Add up these codes of a key, for each combination of the others that has them all."""
+        ids, size = group_ids(*by)
+        at = arrange((ids, range(size)), (key, parts))
+        at = at[(at >= 0).all(axis=1)]
+        blank = np.isnan(self.value[at]).argmax(axis=1)  # the part to point at, if one is
+        return replace(self.take(at[np.arange(len(at)), blank]), value=self.value[at].sum(axis=1))
+
+    def joined(self, pieces: list["Observations"]) -> "Observations":
+        """Return these figures and some more, which share their places and tables."""
+        if len(pieces) == 1 and not len(self):
+            return pieces[0]
+        every = [self, *pieces]
+        arrays: dict[str, Any] = {n: np.concatenate([getattr(p, n) for p in every]) for n in ARRAYS}
+        parts = {
+            name: np.concatenate([p.parts.get(name, np.zeros(len(p), np.int32)) for p in every])
+            for name in dict.fromkeys(name for piece in every for name in piece.parts)
+        }
+        return replace(self, **arrays, parts=parts)
 
     def cell(self, index: int) -> Cell:
-        _, row, column = cell_of(self.origin[index])
-        cell: Cell = self.tables[self.table[index]].table.grid.cells[row, column]
+        cell: Cell = self.tables[self.table[index]].table.grid.cells[cell_of(self.origin[index])]
         return cell
 
-    def subject(self, index: int) -> Message:
-        """Say what a figure is, as in `Acre, deaths at age 5, 2020`."""
+    def facts(self, index: int) -> Facts:
+        """Return what a finding may say of a figure. `what` is as in `Acre, deaths, 2020`."""
         what = name_of(self.quantity[index], self.sex[index], self.age[index])
         place, year = self.places[self.place[index]].label, int(self.year[index])
-        if not (place and year):
-            return Message("{what}, {year}", what=what, year=year) if year else what
-        return Message("{where}, {what}, {year}", where=place, what=what, year=year)
-
-    def label(self, index: int, facet: str) -> tuple[str, int]:
-        """Return the text and the origin of the label that gives a figure this facet."""
-        table = self.tables[self.table[index]].table
-        _, row, column = cell_of(self.origin[index])
-        at = int(np.argmax(table.rows == row)), int(np.argmax(table.columns == column))
-        return label_of_facet(table, *at, facet)
-
-
-ARRAYS = {
-    **dict.fromkeys(("table", "place", "age"), np.int32),
-    **dict.fromkeys(("quantity", "basis", "sex"), np.int8),
-    **dict.fromkeys(("year", "day", "cohort"), np.int16),
-    "value": np.float64,
-    "origin": np.int64,
-}
-
-
-def joined(empty: Observations, pieces: list[Observations]) -> Observations:
-    """Return the observations of several tables as one set."""
-    if len(pieces) == 1:
-        return pieces[0]
-    pieces = [empty, *pieces]
-    arrays: dict[str, Any] = {n: np.concatenate([getattr(p, n) for p in pieces]) for n in ARRAYS}
-    parts = {
-        name: np.concatenate([p.parts.get(name, np.zeros(len(p), np.int32)) for p in pieces])
-        for name in dict.fromkeys(name for piece in pieces for name in piece.parts)
-    }
-    return replace(empty, **arrays, parts=parts)
-
-
-def label_of_facet(table: Table, row: int, column: int, facet: str) -> tuple[str, int]:
-    """Return the text and the origin of the label that gives this facet to a table's figure."""
-
-    def gives(said: Facets) -> bool:
-        if facet.startswith(PART):
-            name = facet.removeprefix(PART)
-            return name in dict(said.parts) or (name == "month" and said.day is not None)
-        return getattr(said, facet) not in (None, "", *[BOTH_SEXES] * (facet == "sex"))
-
-    for axis in table.axes:
-        code, origin = table.label_at(axis, row, column)
-        if (said := axis.said[code]) and gives(said):
-            return text_of(axis.labels[code]), origin
-    if line := table.headings[table.heading_codes[row, 0]].lines.get(facet):
-        return line.text, table.origin(line.row or 0, line.column)
-    return "", table.origin(table.rows[row], table.columns[column])
+        if place and year:
+            what = Message("{where}, {what}, {year}", where=place, what=what, year=year)
+        elif year:
+            what = Message("{what}, {year}", what=what, year=year)
+        cell = {"origin": self.origin[index], "text": self.cell(index), "value": self.value[index]}
+        return {"what": what, "place": place, "year": year, **cell}

@@ -12,16 +12,17 @@ from numpy.typing import NDArray
 
 from projections.messages import Refusal
 from projections.municipal_codes import with_check_digit
-from projections.readers.cells import is_figure, parse_age, parse_place, parse_sex
-from projections.readers.cells.dates import year_of
+from projections.readers.cells.ages import parse_age
+from projections.readers.cells.dates import FIRST_YEAR, LAST_YEAR, year_of
+from projections.readers.cells.labels import parse_sex
 from projections.readers.cells.municipalities import parse_municipality
-from projections.readers.cells.numbers import both_readings
-from projections.readers.cells.years import FIRST_YEAR, LAST_YEAR
+from projections.readers.cells.numbers import both_readings, is_figure
+from projections.readers.cells.places import parse_place
 from projections.readers.grid import Cell, Grid, text_of
 from projections.readers.limits import MAX_HEADINGS
 from projections.readers.titles import names_place
 from projections.readers.vocabulary import Dimension, dimension_of
-from projections.tables import Floats, Ints
+from projections.tables import Floats, Ints, Mask
 
 _NOTE = re.compile(
     r"(fontes?|sources?|notas?|notes?|legenda|obs|observa..es)\s*($|[:.\-(])|\(\d+\) ?\w|\*",
@@ -97,8 +98,9 @@ def is_municipal_code(cell: Cell) -> bool:
 
 def find_sections(sheet: Sheet) -> Iterator[tuple[list[int], Ints]]:
     """Yield each run of rows of words, with the rows of figures that follow it."""
+    ones = np.ones(sheet.kinds.shape[1], np.float32)  # a product is far faster than `sum`
     filled, figures, years = (
-        (cells.astype(np.float32) @ np.ones(sheet.grid.width, np.float32)).astype(np.int32)
+        (cells.astype(np.float32) @ ones).astype(np.int32)
         for cells in (sheet.kinds > 0, sheet.kinds == CellKind.FIGURE, sheet.kinds == CellKind.YEAR)
     )
     rows = np.flatnonzero(filled)
@@ -126,7 +128,7 @@ def find_sections(sheet: Sheet) -> Iterator[tuple[list[int], Ints]]:
         yield run[~data].tolist(), run[data]
 
 
-def _has_telling_word(sheet: Sheet, rows: Ints) -> NDArray[np.bool_]:
+def _has_telling_word(sheet: Sheet, rows: Ints) -> Mask:
     values, codes = sheet.grid.coded.values, sheet.grid.coded.codes[rows]
     telling = np.zeros(len(values), dtype=bool)
     for code in np.unique(codes[sheet.kinds[rows] == CellKind.TEXT]).tolist():
@@ -146,15 +148,16 @@ class _Judge:
 
     def is_words(self, index: int, after_data: bool, has_figures: bool) -> bool:
         sheet, row = self.sheet, int(self.rows[index])
-        cells, kinds = sheet.grid.row(row), sheet.kinds[row]
-        words = [cells[column] for column in np.flatnonzero(kinds == CellKind.TEXT)]
-        numbers = [cells[column] for column in np.flatnonzero(kinds > CellKind.TEXT)]
+        cells, kinds = sheet.grid.cells[row], sheet.kinds[row]
+        words, numbers = list(cells[kinds == CellKind.TEXT]), list(cells[kinds > CellKind.TEXT])
         if not has_figures and (sheet.is_title(row) or sheet.is_note(row)):
             return True
         if all(cell == "-" or re.fullmatch(r"\(\d+\)", text_of(cell)) for cell in numbers):
-            return not after_data and _is_row_of_units(cells, words)
-        placed = any(names_place(text_of(word)) for word in words)
-        if self._has_years(cells, placed or bool(numbers and is_municipal_code(numbers[0]))):
+            # A row with no number but `-` may give units. In SIDRA's figures that sign is zero.
+            units = cells[0] in ("", "-") or not words or "(" in text_of(words[-1])
+            return units and not (after_data or any(map(_is_label, words)))
+        placed = any(map(names_place, words))
+        if self._has_years([*cells], placed or bool(numbers and is_municipal_code(numbers[0]))):
             return True
         named = not placed and any(map(names_dimension, words))
         if named and (not has_figures or _are_labels(numbers)):
@@ -187,7 +190,7 @@ class _Judge:
                 return not has_figures or any(map(names_dimension, words))
         if has_figures:
             return _is_run_of_ages(numbers)
-        labelled = any(names_place(text_of(w)) or parse_age(w) or parse_sex(w) for w in words)
+        labelled = any(map(_is_label, words))
         earlier = self.rows[max(index - 10, 0) : index][::-1]
         header = takewhile(
             lambda each: not sheet.is_title(each) or sheet.start(each) > corner, earlier
@@ -244,7 +247,5 @@ def _is_run_of_ages(cells: list[Cell]) -> bool:
     return len(ages) > 9 and ages[0] == 0 and bool(steps) and steps <= {1, 4, 5}
 
 
-def _is_row_of_units(cells: list[Cell], words: list[Cell]) -> bool:
-    """Whether a row with no number but `-` gives units. In SIDRA's figures that sign is zero."""
-    labels = any(names_place(text_of(word)) or parse_age(word) or parse_sex(word) for word in words)
-    return not labels and (cells[0] in ("", "-") or not words or "(" in text_of(words[-1]))
+def _is_label(word: Cell) -> bool:
+    return bool(names_place(word) or parse_age(word) or parse_sex(word))

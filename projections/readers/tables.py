@@ -1,34 +1,27 @@
 """Makes a table of a block: tells its labels from its figures, and what each line of labels is."""
 
 import re
-from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import SupportsInt
 
 import numpy as np
 
 from projections.geography import Kind
 from projections.messages import Refusal
-from projections.readers.axes import (
-    SAMPLE,
-    YEARS,
-    Axis,
-    guess_dimension,
-    holds,
-    read_labels,
-    split_outline,
-)
+from projections.readers.arrays import first_seen, latest
+from projections.readers.axes import SAMPLE, YEARS, Axis, guess_dimension, holds, split_outline
 from projections.readers.blocks import Block, crossed_names
-from projections.readers.cells import is_total, label_of, parse_age, parse_place, years_in
-from projections.readers.cells.dates import with_full_years, year_of
-from projections.readers.grid import Cell, Cells, Codes, Grid, Mask, distinct, first_seen, text_of
+from projections.readers.cells.ages import parse_age
+from projections.readers.cells.dates import with_full_years, year_of, years_in
+from projections.readers.cells.labels import is_total, is_word, label_of
+from projections.readers.cells.places import parse_place
+from projections.readers.grid import Cell, Cells, Grid, cell_of, distinct, text_of
 from projections.readers.limits import MAX_PLACES
-from projections.readers.report import origin_of
+from projections.readers.report import Facts
 from projections.readers.row_kinds import CellKind, is_municipal_code, names_dimension
 from projections.readers.titles import PLACE, Heading, Line, names_place, read_titles
 from projections.readers.vocabulary import Dimension, Quantity, describe, dimension_of, is_category
-from projections.tables import Ints
+from projections.tables import Codes, Ints, Mask
 
 _UNITS = re.compile(r"pessoas|unidades|")  # SIDRA can print the unit beside each figure
 _ALSO_FIGURES = re.compile(r"area|brasil")  # these may head numbers instead
@@ -40,7 +33,6 @@ class Table:
     """Figures at some rows and columns of a grid, each labelled by every axis and by a heading."""
 
     block: Block
-    position: int  # of its sheet in the load
     rows: Ints
     columns: Ints
     axes: list[Axis]  # the more specific first: the columns of labels, then the lowest header row
@@ -57,10 +49,14 @@ class Table:
         return len(self.rows), len(self.columns)
 
     @property
+    def origins(self) -> Ints:
+        return np.asarray(self.grid.origin(self.rows[:, None], self.columns))
+
+    @property
     def corner(self) -> int:
         """The origin of its header's first cell."""
-        columns = [axis.line for axis in self.axes if axis.down]
-        return self.origin(self.block.header_rows[0], min([*columns, *self.columns[:1]], default=0))
+        columns = [*(axis.line for axis in self.axes if axis.down), *self.columns[:1]]
+        return int(self.grid.origin(self.block.header_rows[0], min(columns, default=0)))
 
     @property
     def subject(self) -> str:
@@ -68,57 +64,68 @@ class Table:
         labels = [label for axis in self.axes if axis.is_phrases for label in axis.labels[:20]]
         return " ".join(map(label_of, [*self.block.titles, *labels]))
 
-    def origin(self, row: SupportsInt, column: SupportsInt) -> int:
-        return int(origin_of(self.position, int(row), int(column)))
+    @property
+    def layout(self) -> tuple[Dimension | None, ...]:
+        return tuple(axis.dimension for axis in self.axes)
 
     def having(self, *dimensions: Dimension | None) -> list[Axis]:
         return [axis for axis in self.axes if axis.dimension in dimensions]
 
+    def saying(self, facet: str) -> list[Axis]:
+        return [axis for axis in self.axes if axis.says(facet)]
+
     def says(self, facet: str) -> bool:
-        headed = any(heading.said.get(facet) is not None for heading in self.headings)
-        return headed or any(axis.says(facet) for axis in self.axes)
+        return any(h.said.get(facet) is not None for h in self.headings) or bool(self.saying(facet))
 
-    def label_at(self, axis: Axis, row: int, column: int) -> tuple[int, int]:
-        """Return the code and the origin of a figure's label. The figure is given by position."""
-        codes = axis.codes.ravel()
+    def origins_of(self, axis: Axis) -> Ints:
+        """Return the origins of an axis's labels, shaped as its codes."""
         if axis.down:
-            return int(codes[row]), self.origin(self.rows[row], axis.line)
-        while column and self.grid.cells[axis.line, self.columns[column]] == "":
-            column -= codes[column - 1] == codes[column]  # back to the start of a merged cell
-            if not column or codes[column - 1] != codes[column]:
-                break
-        return int(codes[column]), self.origin(axis.line, self.columns[column])
+            return np.asarray(self.grid.origin(self.rows[:, None], axis.line))
+        starts = np.diff(axis.codes[0], prepend=-1) != 0  # a merged cell is its first column's
+        starts |= self.grid.cells[axis.line, self.columns] != ""
+        return np.asarray(self.grid.origin(axis.line, self.columns[None, latest(starts)]))
+
+    def label(self, origin: int, facet: str) -> Facts:
+        """Return the `text` and the `origin` of the label that gives one figure this facet."""
+        row, column = cell_of(origin)
+        row, column = int(np.argmax(self.rows == row)), int(np.argmax(self.columns == column))
+        for axis in self.axes:
+            at = (row, 0) if axis.down else (0, column)
+            if (said := axis.said[axis.codes[at]]) and said.gives(facet):
+                return {"text": axis.labels[axis.codes[at]], "origin": self.origins_of(axis)[at]}
+        if line := self.headings[self.heading_codes[row, 0]].lines.get(facet):
+            return {"text": line.text, "origin": self.grid.origin(line.row or 0, line.column)}
+        return {"text": "", "origin": origin}
 
 
-def make_table(block: Block, position: int, towns: Container[str]) -> Table | None:
+def make_table(block: Block) -> Table | None:
     """Return None for a list of remarks, such as `Version, 2`. A list of names has no figures."""
     if not block.runs:
         return None
     sure = [run.rows for run in block.runs if not run.after_note] or [block.runs[0].rows]
-    named, columns = _sort_columns(block, np.concatenate(sure), towns)
+    named, columns = _sort_columns(block, np.concatenate(sure))
     labelled = [column for column in columns if (block.header[:, column] != "").any()]
-    table = _with_rows(block, position, np.array(labelled or columns, dtype=np.int64))
+    table = _with_rows(block, np.array(labelled or columns, dtype=np.int64))
     table.unlabelled = [column for column in columns if labelled and column not in labelled]
-    hints = [year for title in block.titles for year in years_in(title)]
-    down = _down_axes(table, named, hints, towns)
+    down = _down_axes(table, named)
     _fill_merged(down)
-    down = [part for axis in down for part in _nested(axis, down, towns)]
-    table.axes = [*down, *_across_axes(table, down, hints, towns)[::-1]]
+    down = [part for axis in down for part in _nested(axis, down, block)]
+    table.axes = [*down, *_across_axes(table, down)[::-1]]
     if any(len(axis.labels) > MAX_PLACES for axis in table.having(Dimension.PLACE)):
         raise Refusal("A table has more than {limit} different places.", limit=MAX_PLACES)
-    _read_corner(table, down, towns)
-    _note_unstated_unit(table)
-    _declare_subgroups(table)
+    _read_corner(table, down)
+    if table.headings[0].sidra or table.having(Dimension.LEVEL):  # all its columns classify
+        for axis in table.having(None):
+            if axis.down and (axis.line < table.columns).any():
+                axis.dimension = Dimension.SUBGROUP
     for axis in table.axes:
-        read_labels(axis)
+        axis.read_labels()
     _choose_year(table)
     keyed = any(axis.dimension not in (None, Dimension.REMARK) for axis in table.axes)
     return table if keyed or len(columns) > 2 or table.headings[0].said.get(PLACE) else None
 
 
-def _sort_columns(
-    block: Block, rows: Ints, towns: Container[str]
-) -> tuple[dict[int, Dimension | None], list[int]]:
+def _sort_columns(block: Block, rows: Ints) -> tuple[dict[int, Dimension | None], list[int]]:
     """Return the columns of labels, with what their headers name, and the columns of figures."""
     sheet, named, figures = block.sheet, dict[int, Dimension | None](), list[int]()
     used = sheet.kinds[rows, block.columns.start : block.columns.stop].any(axis=0)
@@ -134,7 +141,7 @@ def _sort_columns(
         worded = texts > np.count_nonzero(kinds > CellKind.TEXT)
         said = describe(stack[-1] if stack else "")
         silent = not stack or (bool(said.words) and said.quantity is None and said.year is None)
-        silent &= not (stack and names_place(text_of(stack[-1]), towns) and not worded)
+        silent &= not (stack and names_place(stack[-1], block.towns) and not worded)
         first = not (named or figures)
         # Words before the figures are labels, even under a header such as "população".
         silent |= texts == len(cells) and not (figures or said.year) and column < last
@@ -157,7 +164,7 @@ def _named_dimension(stack: list[Cell], cells: Cells) -> Dimension | None:
         return None
     labels = distinct(cells)[0]
     named = [dimension for cell in stack[::-1] if (dimension := dimension_of(cell))]
-    if _ALSO_FIGURES.fullmatch(label_of(stack[-1])) and not any(map(_is_word, labels)):
+    if _ALSO_FIGURES.fullmatch(label_of(stack[-1])) and not any(map(is_word, labels)):
         return None
     parts = [label for label in labels if label != "" and not is_total(label)]
     if named[0] is Dimension.PLACE and parts and all(map(is_category, parts)):  # the UN's "Area"
@@ -167,13 +174,9 @@ def _named_dimension(stack: list[Cell], cells: Cells) -> Dimension | None:
     return held or (None if is_unit else named[0])
 
 
-def _is_word(cell: Cell) -> bool:
-    return text_of(cell)[:2].isalpha()
-
-
 def _are_keys(cells: Cells, dated: bool, silent: bool, named: dict[int, Dimension | None]) -> bool:
     """Whether numbers that no header explains are years, codes of municipalities or ages."""
-    labels = [label for label in distinct(cells)[0] if label != "" and not _is_word(label)]
+    labels = [label for label in distinct(cells)[0] if label != "" and not is_word(label)]
     years = sorted({year for label in labels if (year := year_of(label))})
     if silent and labels and all(map(year_of, labels)) and not dated:
         steps = [later - earlier for earlier, later in pairwise(years)]
@@ -187,72 +190,63 @@ def _are_keys(cells: Cells, dated: bool, silent: bool, named: dict[int, Dimensio
     return not silent and len(labels) == len(ages) > 9 and ages == sorted(ages) and not ages[0]
 
 
-def _with_rows(block: Block, position: int, columns: Ints) -> Table:
-    headings = {id(run.heading): run.heading for run in block.runs}
-    numbers = {key: number for number, key in enumerate(headings)}
-    runs = []
-    for run in block.runs:
-        rows = run.rows
-        if run.after_note:
+def _with_rows(block: Block, columns: Ints) -> Table:
+    """Return the block's table, with no axes yet. After a note, a row needs mostly figures."""
+    runs = [run.rows for run in block.runs]
+    for index, rows in enumerate(runs):
+        if block.runs[index].after_note:
             kinds = block.sheet.kinds[np.ix_(rows, columns)]
-            rows = rows[(kinds > CellKind.TEXT).sum(axis=1) > (kinds == CellKind.TEXT).sum(axis=1)]
-        runs.append(rows)
-    codes = np.repeat([numbers[id(run.heading)] for run in block.runs], list(map(len, runs)))
-    rows = np.concatenate(runs)
-    if not len(rows):
-        rows, codes = block.runs[0].rows, np.zeros(len(block.runs[0].rows), dtype=np.int64)
-    return Table(block, position, rows, columns, [], list(headings.values()), codes[:, None])
+            runs[index] = rows[(kinds > CellKind.TEXT).sum(1) > (kinds == CellKind.TEXT).sum(1)]
+    if not any(map(len, runs)):
+        runs[0] = block.runs[0].rows
+    headings, codes = distinct(run.heading for run in block.runs)
+    codes = np.repeat(codes, list(map(len, runs)))
+    return Table(block, np.concatenate(runs), columns, [], headings, codes[:, None])
 
 
-def _down_axes(
-    table: Table, named: dict[int, Dimension | None], hints: list[int], towns: Container[str]
-) -> list[Axis]:
+def _down_axes(table: Table, named: dict[int, Dimension | None]) -> list[Axis]:
     """Return the columns of labels. A header is a hint, and the cells decide."""
     axes, (values, codes) = [], table.grid.coded
     for column, dimension in named.items():
-        own = codes[table.rows, column]
-        firsts, own = first_seen(own)
+        firsts, own = first_seen(codes[table.rows, column])
         labels, merged = distinct(values[codes[table.rows[firsts], column]])
-        if len(labels) < len(firsts):
-            own = merged[own]
-        names = [text_of(cell) for cell in table.block.header[::-1, column] if cell != ""]
+        own = merged[own] if len(labels) < len(firsts) else own
         if dimension in YEARS or (dimension is None and len(labels) < SAMPLE):
             labels = with_full_years(labels, [], named=dimension is not None)
-        axes.append(Axis(dimension, [*names, ""][0], labels, own[:, None], True, column))
+        axes.append(
+            Axis(dimension, table.block.name_of(column), labels, own[:, None], True, column)
+        )
     for index, axis in enumerate(axes):
         beside = (axis.line > table.columns[:1]).any() and not axis.dimension
         if beside and ("" in axis.labels or (not axis.name and len(text_of(axis.labels[0])) < 4)):
             axis.dimension = Dimension.REMARK  # such as the marks of footnotes
-        elif len(_nested(axis, axes, towns)) == 1:
-            _settle_dimension(axis, axes[:index], axes[index + 1 :], towns)
+        elif len(_nested(axis, axes, table.block)) == 1:
+            _settle_dimension(axis, axes[:index], axes[index + 1 :], table.block)
     return axes
 
 
-def _settle_dimension(
-    axis: Axis, before: list[Axis], after: list[Axis], towns: Container[str]
-) -> None:
+def _settle_dimension(axis: Axis, before: list[Axis], after: list[Axis], block: Block) -> None:
     others = {each.dimension for each in (*before, *after)}
     open_to_guess = axis.dimension in (None, Dimension.VARIABLE) or label_of(axis.name) == "id"
     if not open_to_guess and holds(axis.dimension, axis.labels):
         if axis.dimension in _GUESSED_ONCE[:3] and axis.dimension in {a.dimension for a in before}:
             axis.dimension = Dimension.REMARK
         return
-    guess = guess_dimension(axis.labels, towns)
-    sample = [label for label in axis.labels[:SAMPLE] if label != ""]
+    guess = guess_dimension(axis.labels, block.towns)
     if open_to_guess and Dimension.PLACE not in others:
-        known = not before and not guess and any(names_place(text_of(c), towns) for c in sample)
-        guess = Dimension.PLACE if known or all(map(is_municipal_code, sample)) else guess
+        known = not before and not guess and any(names_place(c, block.towns) for c in axis.sample)
+        guess = Dimension.PLACE if known or all(map(is_municipal_code, axis.sample)) else guess
     elif not axis.name and not guess and before and before[-1].dimension is Dimension.PLACE:
-        guess = Dimension.PLACE if all(map(_is_word, sample)) else None  # under a merged header
+        guess = Dimension.PLACE if all(map(is_word, axis.sample)) else None  # a merged header
     repeated = guess in _GUESSED_ONCE or (guess is Dimension.PLACE and axis.name)
     if guess and not (repeated and guess in others):
         axis.dimension = guess
 
 
-def _nested(axis: Axis, down: list[Axis], towns: Container[str]) -> list[Axis]:
+def _nested(axis: Axis, down: list[Axis], block: Block) -> list[Axis]:
     if axis.dimension not in (None, Dimension.PLACE, Dimension.AGE, Dimension.SEX, Dimension.YEAR):
         return [axis]
-    parts = split_outline(axis, towns)
+    parts = split_outline(axis, block.towns)
     taken = {each.dimension for each in down if each is not axis} - {Dimension.PLACE}
     return parts if len(parts) == 1 or taken.isdisjoint(p.dimension for p in parts) else [axis]
 
@@ -261,7 +255,7 @@ def _fill_merged(axes: list[Axis]) -> None:
     """Repeat the label above in the blanks that merged cells leave. A stray blank stays."""
     if not any("" in axis.labels for axis in axes):
         return
-    blanks = {axis: axis.spread(label == "" for label in axis.labels).ravel() for axis in axes}
+    blanks = {axis: axis.blanks.ravel() for axis in axes}
     places = [axis for axis in axes if axis.dimension is Dimension.PLACE]
     groups = [places if axis in places else [axis] for axis in axes if axis not in places[1:]]
     groups = [group for group in groups if group[0].dimension is not Dimension.REMARK]
@@ -274,47 +268,34 @@ def _fill_merged(axes: list[Axis]) -> None:
             _fill(group, blank & labelled & (leading | anywhere))
         leading = leading & blank if group[0].dimension or count else leading
     for states, towns in pairwise(places):  # a UF merged over the rows of its municipalities
-        if all(map(parse_place, filter(None, states.labels))) and not any(
-            map(parse_place, towns.labels[:3])
-        ):
-            _fill([states], states.spread(c == "" for c in states.labels).ravel() & ~blanks[towns])
+        of_states = all(map(parse_place, filter(None, states.labels)))
+        if of_states and not any(map(parse_place, towns.labels[:3])):
+            _fill([states], states.blanks.ravel() & ~blanks[towns])
 
 
 def _fill(axes: list[Axis], blank: Mask) -> None:
-    above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
     for axis in axes:
-        axis.codes = axis.codes[above]
+        axis.codes = axis.codes[latest(~blank)]
 
 
-def _across_axes(
-    table: Table, down: list[Axis], hints: list[int], towns: Container[str]
-) -> list[Axis]:
+def _across_axes(table: Table, down: list[Axis]) -> list[Axis]:
     block, dimensions = table.block, {axis.dimension for axis in down}
     header = _with_headers_at_the_left(block.header[:, table.columns])
     for column in range(1, header.shape[1]):  # blanks over a header continue those on its left
         depth = int(np.argmax(header[:, column] != ""))
         header[:depth, column] = header[:depth, column - 1]
-    corner = down[-1].line if down else None
-    names: list[str] = []
-    axes = []
+    axes, names = [], list[str]()
     for number, (row, cells) in enumerate(zip(block.header_rows, header, strict=True)):
         labels, codes = distinct(cells)
         filled = [label for label in labels if label != ""]
         if not names and filled and (found := _names_in(filled, len(header) - number - 1, table)):
             names = found
         elif filled:
-            beside = "" if corner is None else block.header[number, corner]
+            beside = dimension_of(block.header[number, down[-1].line]) if down else None
             name = names.pop(0) if names else ""
             axis = Axis(dimension_of(name), name, labels, codes[None, :], False, row)
-            _settle_header(
-                axis,
-                dimension_of(beside),
-                dimensions,
-                hints,
-                towns,
-                not table.headings[0].said.get(PLACE),
-            )
-            axes += _nested(axis, [], towns) if axis.dimension is Dimension.PLACE else [axis]
+            _settle_header(axis, beside, dimensions, table)
+            axes += _nested(axis, [], block) if axis.dimension is Dimension.PLACE else [axis]
     return axes
 
 
@@ -328,33 +309,24 @@ def _names_in(labels: list[Cell], rows_below: int, table: Table) -> list[str]:
 
 
 def _settle_header(
-    axis: Axis,
-    beside: Dimension | None,
-    down: set[Dimension | None],
-    hints: list[int],
-    towns: Container[str],
-    headless: bool,
+    axis: Axis, beside: Dimension | None, down: set[Dimension | None], table: Table
 ) -> None:
-    """Tell what a header row holds. `headless` says that no title gives the table's place."""
+    """Tell what a header row holds, from its labels and from the header `beside` it."""
     if axis.dimension in YEARS or not (axis.dimension or down.intersection(YEARS)):
+        hints = [year for title in table.block.titles for year in years_in(title)]
         sure = axis.dimension is not None or beside is Dimension.YEAR
         axis.labels = with_full_years(axis.labels, hints, named=sure)
+    guess, sample = guess_dimension(axis.labels, table.block.towns), axis.sample
     if axis.dimension or axis.name:
-        axis.dimension = axis.dimension or guess_dimension(axis.labels, towns) or Dimension.SUBGROUP
+        axis.dimension = axis.dimension or guess or Dimension.SUBGROUP
         return
-    sample = [label for label in axis.labels[:SAMPLE] if label != ""]
     coded = sum(bool(is_municipal_code(label) and not year_of(label)) for label in sample)
-    placed = guess_dimension(axis.labels, towns) is Dimension.PLACE or 2 * coded > len(sample)
-    states = [*map(parse_place, sample)]
-    placed |= any(
-        place and place.parent is None
-        for place, label in zip(states, sample, strict=True)
-        if _is_word(label)
-    )
-    placed |= headless and all(place and place.kind is Kind.UF for place in states)
-    if Dimension.PLACE not in down and (
-        placed or (beside is Dimension.PLACE and holds(beside, sample))
-    ):
+    placed = guess is Dimension.PLACE or 2 * coded > len(sample)
+    placed |= any(each and not each.parent for each in map(parse_place, filter(is_word, sample)))
+    if not table.headings[0].said.get(PLACE):
+        placed |= all(each and each.kind is Kind.UF for each in map(parse_place, sample))
+    placed |= beside is Dimension.PLACE and holds(beside, sample)
+    if placed and Dimension.PLACE not in down:
         axis.dimension = Dimension.PLACE
     elif beside in (Dimension.SUBGROUP, Dimension.COHORT) and beside not in down:
         axis.dimension = beside
@@ -373,27 +345,18 @@ def _with_headers_at_the_left(header: Cells) -> Cells:
     return header
 
 
-def _read_corner(table: Table, down: list[Axis], towns: Container[str]) -> None:
-    """Read as a title a corner that speaks of the figures: `Homens` or `Acre` over the ages."""
+def _read_corner(table: Table, down: list[Axis]) -> None:
+    """Read as a title a corner that speaks of the figures: `Homens` or `Acre` over the ages.
+
+    The CSV files of the UN's World Population Prospects are in thousands, and do not say so.
+    """
     for axis in down[:1]:
         if axis.name and axis.dimension and not names_dimension(axis.name):
             line = Line(axis.name, table.block.header_rows[-1], axis.line)
-            corner = read_titles([line], Heading(), towns)
+            corner = read_titles([line], Heading(), table.block.towns)
             table.headings = [corner.over(heading) for heading in table.headings]
-
-
-def _note_unstated_unit(table: Table) -> None:
-    """Take the CSV files of the UN's World Population Prospects to be in thousands, as they are."""
     if {"locid", "varid"} <= {label_of(cell).replace(" ", "") for cell in table.block.header[-1]}:
         table.headings = [heading.over(Heading({"scale": 1000})) for heading in table.headings]
-
-
-def _declare_subgroups(table: Table) -> None:
-    """Take SIDRA's unknown columns as classifications, which all its columns are."""
-    if table.headings[0].sidra or table.having(Dimension.LEVEL):
-        for axis in table.having(None):
-            if axis.down and (axis.line < table.columns).any():
-                axis.dimension = Dimension.SUBGROUP
 
 
 def _choose_year(table: Table) -> None:
@@ -407,16 +370,16 @@ def _choose_year(table: Table) -> None:
     registered = table.having(Dimension.REGISTRATION)
     if len(dated) + len(registered) < 2:
         return
-    said = [each for axis in table.axes if axis.is_phrases for each in axis.said if each]
-    births = Quantity.BIRTHS in [each.quantity for each in (*said, table.headings[0].facets)]
+    named = [each.quantity for axis in table.axes if axis.is_phrases for each in axis.said if each]
+    births = Quantity.BIRTHS in [table.headings[0].said.get("quantity"), *named]
     if registered or (births and not any(axis.says("day") for axis in dated)):
         spare, role = dated[0 if registered else 1 :], Dimension.COHORT
     else:
         best = max(dated[::-1], key=lambda a: (len({s.year for s in a.said if s}), len(a.said)))
         spare, role = [axis for axis in dated if axis is not best], Dimension.EDITION
     for axis in spare:
-        if axis.is_phrases and any(map(_is_word, axis.labels)):
+        if axis.is_phrases and any(map(is_word, axis.labels)):
             axis.said = [each and each._replace(year=None, day=None) for each in axis.said]
         else:
             axis.dimension = role
-            read_labels(axis)
+            axis.read_labels()

@@ -7,34 +7,25 @@ from typing import Any, NamedTuple
 
 from projections.geography import PLACES, Kind, fold
 from projections.readers.age_groups import ALL_AGES, SOME_AGES, age_code, age_group
-from projections.readers.cells import (
-    AgeGroup,
-    is_total,
-    is_unstated,
-    parse_age,
-    parse_place,
-    parse_sex,
-    years_in,
-)
-from projections.readers.cells.ages import infant_days
-from projections.readers.cells.dates import day_of, month_of, year_of
-from projections.readers.cells.labels import LONGEST_LABEL
+from projections.readers.cells.ages import AgeGroup, infant_days, parse_age
+from projections.readers.cells.dates import day_of, month_of, year_of, years_in
+from projections.readers.cells.labels import LONGEST_LABEL, is_total, is_unstated, parse_sex
 from projections.readers.cells.municipalities import parse_municipality
+from projections.readers.cells.places import parse_place
+from projections.readers.grid import Cell, text_of
 from projections.readers.vocabulary import (
     BOTH_SEXES,
     GROUP,
     INFANT_AGE,
     MONTH,
+    PART,
     SEXES,
     TOTAL,
     TOWN_WORDS,
     UNSTATED,
-    Basis,
     Dimension,
-    Facets,
     Quantity,
     age_in,
-    basis_in,
     category_of,
     describe,
     dimension_of,
@@ -77,7 +68,7 @@ _OF_PLACE = re.compile(
         "|".join(sorted([*(fold(place.name) for place in PLACES.values()), "brazil"], reverse=True))
     )
 )
-PLACE, PART = "place", "part:"  # what a heading holds beside the fields of `Facets`
+PLACE = "place"  # what a heading holds beside the fields of `Facets` and the subgroups
 TERRITORY = "territory"  # a subgroup that takes some of a UF, and all of a municipality
 
 
@@ -96,10 +87,8 @@ class Heading:
     sidra: bool = False  # after SIDRA's line of the variable, each line chooses a category
 
     @property
-    def facets(self) -> Facets:
-        said = self.said
-        parts = tuple((n[len(PART) :], said[n]) for n in said if n.startswith(PART) and said[n])
-        return Facets(**{name: said[name] for name in said if name in Facets._fields}, parts=parts)
+    def parts(self) -> dict[str, str]:
+        return {n.removeprefix(PART): v for n, v in self.said.items() if n.startswith(PART) and v}
 
     def over(self, other: "Heading") -> "Heading":
         """Return this heading, completed by the other."""
@@ -166,9 +155,9 @@ def read_sheet_name(name: str, towns: Container[str]) -> Heading:
     return Heading(found, dict.fromkeys(found, Line(name)))
 
 
-def names_place(text: str, towns: Container[str] = ()) -> str | None:
+def names_place(cell: Cell, towns: Container[str] = ()) -> str | None:
     """Return the text if all of it names a place. Sheet `1` is not the North."""
-    if re.fullmatch(r"[\d\W]*", text):
+    if re.fullmatch(r"[\d\W]*", text := text_of(cell)):
         return None
     _, name, uf = parse_municipality(text)
     town = fold(name) in towns or (uf and len(name) < 40 and quantity_in(name) is None)
@@ -218,7 +207,7 @@ def _chosen(dimension: Dimension | None, value: str) -> dict[str, Any] | None:
         case Dimension.VARIABLE:
             named = Quantity.OTHER if said.quantity is None and said.words else said.quantity
             part = {PART + GROUP: dict(said.parts).get(GROUP, TOTAL)}
-            more = {"sex": said.sex, "age": said.age, "basis": said.basis}
+            more = {"sex": said.sex, "age": said.age, "restated": said.restated}
             more = {name: each for name, each in more.items() if each is not None}
             return {"quantity": named, "scale": said.scale} | part | more
         case Dimension.YEAR | Dimension.REGISTRATION:
@@ -256,13 +245,12 @@ def _title(
     # "Institute of Urban Planning" and "50 years of the census" limit nothing.
     text = _BRACKETS.sub(lambda found: _without_anniversary(found[0], towns), text)
     said = {piece: describe(piece.strip()) for piece in _PIECES.split(text)}
-    pieces = [piece for piece, own in said.items() if not (own.words or own.basis)]
+    pieces = [piece for piece, own in said.items() if not own.words and own.restated is None]
     limits = _NUMBERING.sub("", text if quantity is not None else " - ".join(pieces))
     limits = _OF_ROWS.sub("", limits)
     age = age_in(limits)
     if age is not None and 0 < age < ALL_AGES and (age_group(age).last or 0) >= 80:
         age = None  # "de 0 a 80 anos" lists the rows
-    basis = basis_in(label)
     if quantity is Quantity.BIRTHS:
         label = _MOTHERS.sub("", label)
     again = not first and re.search(r"\btotal\b", label) and sex_in(label) is None
@@ -271,7 +259,6 @@ def _title(
         "sex": BOTH_SEXES if again else sex_in(label),
         "age": age,
         "scale": scale_in(fold(_AMOUNT.sub("", text))),
-        "basis": Basis.CENSUS if basis is Basis.RESTATED else basis,
         PLACE: _town_in(text, towns) or _place_in(text, before.get(PLACE)),
         PART + GROUP: dict(parts_in(fold(limits))).get(GROUP),
     }

@@ -9,30 +9,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from projections.messages import Message, Severity
+from projections.messages import Message
 from projections.readers.age_groups import ALL_AGES, age_code, age_group, cover, span_to_cover
+from projections.readers.arrays import first_seen, group_ids, present
 from projections.readers.cells.ages import LAST_DAY, AgeGroup, infant_days
-from projections.readers.cells.numbers import Numbers, is_figure
-from projections.readers.grid import Codes, Mask, excerpt, group_ids
-from projections.readers.observations import Observations, Request, joined
+from projections.readers.cells.numbers import why_unreadable
+from projections.readers.observations import Observations, Request
 from projections.readers.observing import SOME_AGES_PART
-from projections.readers.report import Report
-from projections.readers.titles import PART
+from projections.readers.report import Facts, Report
 from projections.readers.vocabulary import (
     BOTH_SEXES,
     GROUP,
     INFANT_AGE,
     MEN,
     MONTH,
+    PART,
     QUANTITY_NAMES,
     UNSTATED,
     WOMEN,
-    Basis,
     Dimension,
     Quantity,
 )
-from projections.readers.wording import figure
-from projections.tables import Floats
+from projections.readers.wording import filled, where
+from projections.tables import Codes, Floats, Mask
 
 _FACETS = {Dimension.COHORT: "cohort", Dimension.SEX: "sex", Dimension.AGE: "age"}
 _TOTALS = {"age": ALL_AGES}  # the code of every other total is 0
@@ -52,7 +51,15 @@ _NAMES = {
     PART + INFANT_AGE: Message("age"),
     PART + SOME_AGES_PART: Message("age"),
 }
-_RATE_TOLERANCE = 5e-3  # a rate may have been saved with three figures
+_NOT_EVERY = Message(
+    "“{text}” is a part with no whole: the table has neither the total nor every {what}."
+)
+_NO_SET = Message(
+    "“{text}” is a part with no whole: the table has neither the total nor a complete set of parts."
+)
+_NO_COUNT = Message(
+    "{what}: “{text}” is not a count of people, which is a whole number from zero up."
+)
 
 
 class Way(NamedTuple):
@@ -68,7 +75,7 @@ def add_up(found: Observations, request: Request, report: Report) -> Observation
     if request.by_file and len(np.unique(lost.file)) > 1:
         # One file may have the men and another the women.
         pooled, lost, blame = _reduce(lost, request, report, by_file=False)
-        whole = joined(whole.take(np.zeros(0, np.int64)), [whole, pooled])
+        whole = whole.joined([pooled])
     _refuse_parts(whole, lost, blame, report)
     return _without_unreadable(whole, report)
 
@@ -84,18 +91,15 @@ def _reduce(
     """Return the wholes, the parts that make none, and for each of these the dimension at fault."""
     keys = [found.quantity, found.place, found.year]
     keys += [getattr(found, name) for each, name in _FACETS.items() if each in request.keep]
-    if request.restated:
-        keys.append((found.basis == Basis.RESTATED).astype(np.int8))
-    if by_file:
-        keys.insert(0, found.file)
+    keys = [found.file, *keys] if by_file else keys
+    keys = [*keys, found.restated] if request.restated else keys
     cells, size = group_ids(*keys)
     names = [PART + name for name in found.parts]
     names += [name for each, name in _FACETS.items() if each not in request.keep]
     names = [name for name in names if (_codes(found, name) != _TOTALS.get(name, 0)).any()]
 
-    kept = _without_repeats(
-        found, [cells, *(_codes(found, name) for name in names)], request, report
-    )
+    keys = [cells, *(_codes(found, name) for name in names)]
+    kept = _without_repeats(found, keys, request, report)
     values, blame = found.value[kept], np.zeros(size, dtype=np.int64)
     examples = np.zeros(size, dtype=np.int64)
     for number, name in enumerate(names):
@@ -104,10 +108,8 @@ def _reduce(
         blame[cells[dropped[::-1]]], examples[cells[dropped[::-1]]] = number, dropped[::-1]
         kept = chosen
 
-    whole = replace(found, parts={})
-    whole = replace(
-        whole if len(kept) == len(found) and not names else whole.take(kept), value=values
-    )
+    whole = found if len(kept) == len(found) and not names else found.take(kept)
+    whole = replace(whole, value=values, parts={})
     for name in set(names) & set(_FACETS.values()):
         getattr(whole, name)[:] = _TOTALS.get(name, 0)
     missing = np.ones(size, dtype=bool)
@@ -136,32 +138,18 @@ def _without_repeats(
         gap = np.abs(found.value - found.value[first])
     differs = again & (gap > np.where(apart, _rounding(found, first), 1e-9))
 
-    def contradiction(index: int) -> tuple[Message, int]:
-        message = Message(
-            "{what}: {value} here, but {other} in {where}.",
-            what=found.subject(index),
-            value=figure(found.value[index]),
-            other=figure(found.value[first[index]]),
-            where=report.where(found.origin[first[index]]),
-        )
-        return message, found.origin[index]
+    def about(index: int) -> Facts:
+        other = {"other": found.value[first[index]], "where": where(found.origin[first[index]])}
+        return found.facts(index) | other
 
+    report.each(differs, Message("{what}: {value} here, but {other} in {where}."), about)
     # Tables may overlap. Within one, equal births or deaths could as well be different people.
-    strict = request.quantity in (Quantity.BIRTHS, Quantity.DEATHS)
-
-    def repeat(index: int) -> tuple[Message, int]:
-        what, where = found.subject(index), report.where(found.origin[first[index]])
-        message = Message(
-            "{what}: a duplicate of {where}. It was counted once.", what=what, where=where
-        )
-        if strict:
-            message = Message(
-                "{what}: given also in {where}. Keep one total.", what=what, where=where
-            )
-        return message, found.origin[index]
-
-    report.each(differs, contradiction)
-    report.each(again & ~differs & ~apart, repeat, Severity.ERROR if strict else Severity.WARNING)
+    again &= ~differs & ~apart
+    if request.quantity in (Quantity.BIRTHS, Quantity.DEATHS):
+        report.each(again, Message("{what}: given also in {where}. Keep one total."), about)
+    else:
+        message = Message("{what}: a duplicate of {where}. It was counted once.")
+        report.each(again, message, about, warn=True)
     return np.flatnonzero((first == every) | np.isinf(found.value) & (len(keys) == 1))
 
 
@@ -169,8 +157,12 @@ def _rounding(found: Observations, other: Codes) -> Floats:
     """Return by how much each figure may differ from the other's if one table rounds the other."""
     scales = np.array([taken.scale for taken in found.tables])[found.table]
     people = np.maximum(scales, scales[other]) / 2 + 1e-6
-    rates = _RATE_TOLERANCE * np.abs(found.value) + 5e-4
-    return np.where(found.quantity <= Quantity.MIGRATION, people, rates)
+    return np.where(found.quantity <= Quantity.MIGRATION, people, rounding_of_rates(found.value))
+
+
+def rounding_of_rates(rates: Floats) -> Floats:
+    """Return by how much each rate may be off, since it may have been saved with three figures."""
+    return 5e-3 * np.abs(rates) + 5e-4
 
 
 def _add_parts(
@@ -192,9 +184,8 @@ def _add_parts(
             required = _among(codes, way.required) & eligible & (chosen < 0)[ids]
             required &= additive | (not way.optional)
             complete = np.bincount(ids[required], minlength=size) == len(way.required)
-            take = np.flatnonzero(
-                (required | (_among(codes, way.optional) & known)) & complete[ids]
-            )
+            optional = _among(codes, way.optional) & known
+            take = np.flatnonzero((required | optional) & complete[ids])
             sums[complete] = np.bincount(ids[take], values[take], size)[complete]
             for examples in (take[::-1], take[~np.isfinite(values[take])]):
                 chosen[ids[examples]] = examples
@@ -210,9 +201,8 @@ def _among(codes: Codes, wanted: list[int] | tuple[int, ...]) -> Mask:
 
 def _note_added(found: Observations, parts: Codes, name: str) -> None:
     said = _NAMES.get(name) or (Message("subgroup") if GROUP in name else name.removeprefix(PART))
-    for table in np.flatnonzero(np.bincount(found.table[parts])).tolist():
-        if said not in found.tables[table].added:
-            found.tables[table].added.append(said)
+    for table in present(found.table[parts]):
+        found.tables[table].added.append(said)
 
 
 def _ways(found: Observations, kept: Codes, name: str) -> Iterator[Way]:
@@ -223,8 +213,8 @@ def _ways(found: Observations, kept: Codes, name: str) -> Iterator[Way]:
     elif name == "age":
         yield from _ways_by_age(found, kept)
     elif name != "cohort":
-        used = np.flatnonzero(np.bincount(_codes(found, name)[kept])).tolist()
-        codes = {found.categories[code]: code for code in used if code > 1}
+        used = set(present(_codes(found, name)[kept])) - {0, 1}
+        codes = {each: code for each, code in found.categories.items() if code in used}
         days = {span: code for each, code in codes.items() if (span := infant_days(each))}
         for finest in (False, True):
             if chain := cover(days, AgeGroup(0, LAST_DAY), finest=finest):
@@ -234,19 +224,12 @@ def _ways(found: Observations, kept: Codes, name: str) -> Iterator[Way]:
 
 
 def _ways_by_age(found: Observations, kept: Codes) -> Iterator[Way]:
-    ages, tables = found.age[kept], found.table[kept]
-    ids, size = group_ids(tables, ages)
-    examples = np.empty(size, dtype=np.int64)
-    examples[ids] = np.arange(len(ids))
-    by_table: dict[int, set[int]] = {-1: set()}  # tables may group the ages in their own ways
-    for table, age in zip(tables[examples].tolist(), ages[examples].tolist(), strict=True):
-        if age >= 0 and age != ALL_AGES:
-            by_table.setdefault(table, set()).add(age)
-            by_table[-1].add(age)
+    some = found.take(kept[first_seen(found.table[kept], found.age[kept])[0]])
+    some = some.take((some.age >= 0) & (some.age != ALL_AGES))
     of_mothers = bool((found.quantity[kept] == Quantity.BIRTHS).all())
     chains = []
-    for codes in dict.fromkeys(map(frozenset, by_table.values())):
-        groups = list(map(age_group, codes))
+    for own in (some, *some.split("table")):  # tables may group the ages in their own ways
+        groups = list(map(age_group, present(own.age)))
         span = span_to_cover(groups, of_mothers)
         chains += [tuple(cover(groups, span, finest=finest)) for finest in (False, True)]
     for chain in filter(None, dict.fromkeys(chains)):
@@ -259,58 +242,39 @@ def _refuse_parts(
     """Report the parts that make no whole. A table of only such, beside others, is just skipped."""
     if not len(lost):
         return
-    used = set(np.flatnonzero(np.bincount(whole.table)).tolist())
-    files = {whole.tables[table].table.grid.file for table in used}
-    spare = [n not in used and each.table.grid.file in files for n, each in enumerate(lost.tables)]
+    used = set(whole.used)
+    files = {taken.file for taken in used}
+    spare = np.array([each not in used and each.file in files for each in lost.tables])[lost.table]
     cells, size = group_ids(lost.quantity, lost.place, lost.year, lost.table)
     counted = np.bincount(cells, np.nan_to_num(lost.value, posinf=1) != 0, size) > 0
     faulty = np.array(list(map(bool, blame))) & counted[cells]
 
-    def describe(index: int) -> tuple[Message, int]:
+    def about(index: int) -> Facts:
         return part_with_no_whole(lost, index, blame[index])
 
-    skipped = np.array(spare)[lost.table]
-    report.each(faulty & ~skipped, describe)
-    report.each(faulty & skipped, describe, Severity.WARNING)
+    report.each(faulty & ~spare, None, about)
+    report.each(faulty & spare, None, about, warn=True)
 
 
-def part_with_no_whole(found: Observations, index: int, name: str) -> tuple[Message, int]:
-    """Say that a figure is of only some people by this dimension, and return its label's origin."""
-    text, origin = found.label(index, "age" if name == PART + SOME_AGES_PART else name)
-    if name in _NAMES:
-        message = Message(
-            "“{text}” is a part with no whole: the table has neither the total nor every {what}.",
-            text=excerpt(text),
-            what=_NAMES[name],
-        )
-    else:
-        message = Message(
-            "“{text}” is a part with no whole: the table has neither the total nor a complete set "
-            "of parts.",
-            text=excerpt(text),
-        )
+def part_with_no_whole(found: Observations, index: int, name: str) -> Facts:
+    """Return the `fault` that a figure is of only some people, and the `origin` of that label."""
+    facet = "age" if name == PART + SOME_AGES_PART else name
+    label = found.tables[found.table[index]].table.label(found.origin[index], facet)
+    message = filled(_NOT_EVERY if name in _NAMES else _NO_SET, **label, what=_NAMES.get(name))
     if (quantity := Quantity(found.quantity[index])) in (Quantity.BIRTHS, Quantity.DEATHS):
         message = Message("{part} It holds {what}.", part=message, what=QUANTITY_NAMES[quantity])
-    return message, origin
+    return {"fault": message, "origin": label["origin"]}
 
 
 def _without_unreadable(whole: Observations, report: Report) -> Observations:
     """Report the cells that were needed and could not be read. In a rate that is a warning."""
 
-    def describe(index: int) -> tuple[Message, int]:
-        cell = whole.cell(index)
-        message = Numbers.problem(cell)
-        if is_figure(cell) and not Numbers.is_ambiguous(cell):
-            message = Message(
-                "{what}: “{text}” is not a count of people, which is a whole number from zero up.",
-                what=whole.subject(index),
-                text=excerpt(cell),
-            )
-        return message, whole.origin[index]
+    def about(index: int) -> Facts:
+        return whole.facts(index) | {"fault": why_unreadable(whole.cell(index)) or _NO_COUNT}
 
     unreadable, counts = np.isinf(whole.value), whole.quantity <= Quantity.MIGRATION
-    report.each(unreadable & counts, describe)
-    report.each(unreadable & ~counts, describe, Severity.WARNING)
+    report.each(unreadable & counts, None, about)
+    report.each(unreadable & ~counts, None, about, warn=True)
     return whole.take(~unreadable) if unreadable.any() else whole
 
 
@@ -318,10 +282,7 @@ def totals_of(found: Observations, quantity: Quantity) -> Observations:
     """Return the figures of one quantity for both sexes and all ages, wherever there are such."""
     own = (found.quantity == quantity) & ~np.isnan(found.value)
     stated = own & (found.sex == BOTH_SEXES) & (found.age == ALL_AGES) & (found.cohort == 0)
-    if set(np.unique(found.table[stated])) == set(np.flatnonzero(np.bincount(found.table[own]))):
+    if present(found.table[stated]) == present(found.table[own]):
         return found.take(stated)
     quiet = replace(found.take(own), tables=[replace(each, added=[]) for each in found.tables])
-    request = Request(quantity, by_file=True, restated=True)
-    return _reduce(
-        quiet, request, Report([("", "")] * (1 + found.tables[-1].table.position)), True
-    )[0]
+    return _reduce(quiet, Request(quantity, restated=True), Report(), by_file=True)[0]

@@ -9,10 +9,17 @@ from typing import NamedTuple
 from projections.geography import fold
 from projections.messages import Message
 from projections.readers.age_groups import SOME_AGES, age_code
-from projections.readers.cells import Sex, is_total, is_unstated, label_of, parse_age, parse_sex
-from projections.readers.cells.ages import infant_days
+from projections.readers.cells.ages import infant_days, parse_age
 from projections.readers.cells.dates import MONTHS, day_of, year_of
-from projections.readers.cells.labels import LONGEST_LABEL, strip_marks
+from projections.readers.cells.labels import (
+    LONGEST_LABEL,
+    Sex,
+    is_total,
+    is_unstated,
+    label_of,
+    parse_sex,
+    strip_marks,
+)
 from projections.readers.cells.places import parse_place
 from projections.readers.grid import Cell, text_of
 
@@ -36,16 +43,6 @@ class Quantity(IntEnum):
     OTHER = 13  # a ratio, an area, voters: anything that no command takes
 
 
-class Basis(IntEnum):
-    """How a population was arrived at."""
-
-    UNSAID = 0
-    CENSUS = 1
-    RESTATED = 2  # a census, counted again within later borders
-    ESTIMATE = 3
-    PROJECTION = 4
-
-
 class Dimension(Enum):
     """What a line of labels holds."""
 
@@ -64,11 +61,13 @@ class Dimension(Enum):
     SUBGROUP = auto()  # any other classification of people
 
 
+COUNTS = (Quantity.POPULATION, Quantity.BIRTHS, Quantity.DEATHS, Quantity.MIGRATION)
 SEXES = (Sex.BOTH, Sex.MALE, Sex.FEMALE)  # a sex travels as its position here
 BOTH_SEXES, MEN, WOMEN = range(3)
 UNSTATED = -1  # the sex, age or cohort of people whom a classification could not place
 TOTAL, NOT_STATED = "total", "not stated"  # the same two, as categories of a subgroup
 MONTH, INFANT_AGE, GROUP = "month", "infant age", "group"  # subgroups that no header need name
+PART = "part:"  # before a subgroup's name, makes it that of a facet
 
 QUANTITY_NAMES = {
     Quantity.POPULATION: Message("population"),
@@ -93,7 +92,7 @@ class Facets(NamedTuple):
 
     quantity: Quantity | None = None
     scale: int | None = None  # people for each unit
-    basis: Basis | None = None
+    restated: bool | None = None  # a census within later borders; False for other counts
     year: int | None = None
     day: int | None = None  # as in `cells.dates`
     cohort: int | None = None
@@ -102,6 +101,12 @@ class Facets(NamedTuple):
     parts: tuple[tuple[str, str], ...] = ()  # each subgroup's name and category
     words: str = ""  # those of the label that were not understood
     total: bool = False  # it calls itself a total
+
+    def gives(self, facet: str) -> bool:
+        """Whether it limits its figures by this facet."""
+        if (name := facet.removeprefix(PART)) != facet:
+            return name in dict(self.parts) or (name == MONTH and self.day is not None)
+        return bool(self.sex) if facet == "sex" else getattr(self, facet) is not None
 
 
 NOTHING = Facets()
@@ -250,12 +255,8 @@ _THOUSANDS = re.compile(
     r"\b(?<!por )(?<!per )(?<!100 )(mil|milhar(?:es)?|thousands?|x?1 ?000|(?<!\d )000s?)\b"
 )
 _MILLIONS = re.compile(r"\b(milhao|milhoes|millions?)\b")
-_BASES = {
-    Basis.RESTATED: re.compile(r"limites|compatibiliz|base territorial|borders|boundaries"),
-    Basis.ESTIMATE: re.compile(r"\bestima"),
-    Basis.PROJECTION: re.compile(r"\bproje[ct]"),
-    Basis.CENSUS: re.compile(r"\bcens[ou]|recense|sinopse"),
-}
+_RESTATED = re.compile(r"limites|compatibiliz|base territorial|borders|boundaries")
+_COUNTED = re.compile(r"\bestima|\bproje[ct]|\bcens[ou]|recense|sinopse")
 _VARIANTS = re.compile(r"variante?|scenario|cenario|hipotese|(?:type of )?projection")
 _CENTRAL = re.compile(
     r"(?:cenario |hipotese )?(?:estimates|medium|medi[ao]|central|base|baseline|bsl)"
@@ -326,10 +327,6 @@ def scale_in(label: str) -> int | None:
     return 10**6 if _MILLIONS.search(label) else 1000 if _THOUSANDS.search(label) else None
 
 
-def basis_in(label: str) -> Basis | None:
-    return next((basis for basis, words in _BASES.items() if words.search(label)), None)
-
-
 def parts_in(label: str) -> tuple[tuple[str, str], ...]:
     """Return the subgroup that a phrase such as `população urbana` is limited to."""
     if found := _PART.search(_BOTH_AREAS.sub("", label)):
@@ -385,10 +382,11 @@ def describe(cell: Cell, m_means: Sex | None = None) -> Facets:
 
 def _describe_phrase(text: str, m_means: Sex | None) -> Facets:
     """Read `POP_T`, `TEF_15-19`, `qx homens`, `nasc2014` or `Homens 0 a 4 anos`."""
-    basis = basis_in(fold(text))
+    label = fold(text)
+    restated = True if _RESTATED.search(label) else False if _COUNTED.search(label) else None
     dates = [found[0] for found in _DATE.finditer(text)]
     year = day = None
-    if len(dates) == 1 or (dates and basis is Basis.RESTATED):
+    if len(dates) == 1 or (dates and restated):
         year, day = year_of(dates[0]) or int(dates[0][-4:]), day_of(dates[0])
         text = _DATE.sub(" ", text)
     if found := _DAY.search(fold(text)):
@@ -408,9 +406,9 @@ def _describe_phrase(text: str, m_means: Sex | None) -> Facets:
         return Facets(Quantity[f"{column[1].upper()}X"], year=year, sex=sex, age=age)
     for known in (_QUANTITY, _PART, _THOUSANDS, _MILLIONS, _INFANTS, _SOME_AGES, _FILLER):
         rest = known.sub("", rest)
-    words = "" if basis is Basis.RESTATED else " ".join(rest.split())
-    if quantity is None and not words and (basis or "residentes" in label):
+    words = "" if restated else " ".join(rest.split())
+    if quantity is None and not words and (restated is not None or "residentes" in label):
         quantity = Quantity.POPULATION
     total = not {"total", "totais", "t"}.isdisjoint(label.split())
-    parts = parts_in(label)
-    return Facets(quantity, scale_in(label), basis, year, day, None, sex, age, parts, words, total)
+    scale, parts = scale_in(label), parts_in(label)
+    return Facets(quantity, scale, restated, year, day, None, sex, age, parts, words, total)

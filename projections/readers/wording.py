@@ -1,13 +1,30 @@
 """Numbers, years and lists as findings write them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
 from projections.messages import Message
 from projections.readers.age_groups import ALL_AGES, age_group, age_text
+from projections.readers.grid import excerpt, whereabouts
 from projections.readers.vocabulary import BOTH_SEXES, MEN, QUANTITY_NAMES, WOMEN, Quantity
+
+
+def filled(message: Message, /, **facts: Any) -> Message:
+    """Return the message with its blanks filled from the facts. A `{text}` is a cell."""
+    values = dict(message.values)
+    for name in (each for each in re.findall(r"{(\w+)", message.template) if each not in values):
+        fact = excerpt(facts[name]) if name == "text" else facts[name]
+        fact = fact.item() if isinstance(fact, np.generic) else fact
+        values[name] = figure(fact) if isinstance(fact, float) else fact
+    return Message(message.template, **values)
+
+
+def where(origin: int) -> str:
+    return ", ".join(filter(None, whereabouts(origin)))
 
 
 def figure(value: float) -> str:

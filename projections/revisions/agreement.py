@@ -12,7 +12,8 @@ from projections.methods.cubic import Cubic, fit_cubic
 from projections.methods.fitting import known, position_in_year
 from projections.readers.report import Report
 from projections.readers.wording import figure
-from projections.revisions.reading import RevisionTables, compare_figures, measure_name
+from projections.revisions.reading.measures import measure_name
+from projections.revisions.reading.result import RevisionTables, compare_figures
 from projections.tables import Figures, Floats, Measure, Table
 
 _SAME = 0.01  # people; one figure that is off by one person moves the curve by more

@@ -15,7 +15,8 @@ from projections.methods.clocks import Method
 from projections.methods.fitting import Fits, fit_places
 from projections.revisions.agreement import check_agreement, moved_clocks
 from projections.revisions.models import Revision
-from projections.revisions.reading import RevisionTables, fit_findings, merge_figures, read_revision
+from projections.revisions.reading.files import read_revision
+from projections.revisions.reading.result import RevisionTables, fit_findings, merge_figures
 from projections.revisions.selectors import figures_of, load_revision
 from projections.revisions.series import compile_tracks
 from projections.revisions.services import RevisionSpec, add_tables, choose_window, store_revision

@@ -9,14 +9,17 @@ from typing import Self
 from projections.messages import Message, Rejected
 from projections.readers.age_groups import SOME_AGES
 from projections.readers.axes import Axis
-from projections.readers.cells import Sex, is_total, label_of, parse_place, parse_sex, parse_year
+from projections.readers.cells.dates import parse_year
+from projections.readers.cells.labels import Sex, is_total, label_of, parse_sex
+from projections.readers.cells.places import parse_place
 from projections.readers.cube import Cube, cube_of, find_cube_tables, select_for_cube
 from projections.readers.grid import Cell, Grid, distinct, excerpt, text_of
 from projections.readers.tables import Table
-from projections.readers.titles import PART, Heading
+from projections.readers.titles import Heading
 from projections.readers.vocabulary import (
     GROUP,
     NOTHING,
+    PART,
     WOMEN,
     Dimension,
     Facets,
@@ -24,6 +27,7 @@ from projections.readers.vocabulary import (
     dimension_of,
     header_words,
 )
+from projections.readers.wording import filled
 
 _NAMES = {
     "": "value, valor, people, pessoas",
@@ -64,20 +68,23 @@ def _variable(label: Cell, said: Facets) -> str:
     return _name(re.sub(r"\b\d+\b(?: (?:a|anos)\b)*", "", " ".join(words)))
 
 
+def _variables_on(axis: Axis) -> set[str]:
+    return {_variable(c, said) for c, said in zip(axis.labels, axis.said, strict=True) if said}
+
+
 @dataclass(frozen=True, eq=False)
 class ScenarioTable:
     """A table, or the same one on a sheet for each sex or year."""
 
     tables: Sequence[Table]
-    sheets: list[tuple[str, str]]
 
     @classmethod
     def find(cls, grids: Sequence[Grid]) -> Self:
-        tables, sheets = find_cube_tables(grids)
+        tables = find_cube_tables(grids)
         if len(tables) == 1 == len(tables[0].headings):  # a title's one year limits nothing
             said = {**tables[0].headings[0].said, "year": None}
             tables[0].headings[0] = replace(tables[0].headings[0], said=said)
-        return cls(tables, sheets)
+        return cls(tables)
 
     @property
     def by_year(self) -> bool:
@@ -107,9 +114,8 @@ class ScenarioTable:
             if not (axis and _name(name) in map(_name, axis.labels)):
                 raise self._missing(name)
         wanted = set(map(_name, names))
-        return replace(
-            self, tables=[self._choose(t, lambda c, _: _name(c) in wanted) for t in self.tables]
-        )
+        tables = [self._choose(t, lambda label, _: _name(label) in wanted) for t in self.tables]
+        return replace(self, tables=tables)
 
     def has(self, name: str) -> bool:
         return _name(name) in self._names()
@@ -129,7 +135,6 @@ class ScenarioTable:
         wanted, names = _name(name), self._names()
         if wanted not in names and not bare:
             raise self._missing(name)
-
         chosen = next((each for each in (wanted, "", "total") if each in names), None)
 
         def is_wanted(label: Cell, said: Facets) -> bool:
@@ -140,26 +145,19 @@ class ScenarioTable:
         if (axis := self._variables(tables[0])) and not any(axis.said):
             raise self._missing(name)
         try:
-            found, report = select_for_cube(tables, self.sheets, counts=counts)
+            found = select_for_cube(tables, Quantity.POPULATION if counts else Quantity.OTHER)
         except Rejected as rejected:
             raise self._with_advice(rejected) from None
-        return cube_of(found, report, name, within)
+        return cube_of(found, name, *within)
 
     def _variables(self, table: Table) -> Axis | None:
         """Return the line of labels that names the variables, or else the lowest header row."""
         axes = [axis for axis in table.axes if axis.is_phrases]
         axes = axes[:1] + [axis for axis in axes[1:] if len(axis.labels) > 1]  # not captions
-        named = (
-            a
-            for a in axes
-            if any(s and _variable(c, s) for c, s in zip(a.labels, a.said, strict=True))
-        )
-        return next(named, axes[0] if axes else None)
+        return next((axis for axis in axes if any(_variables_on(axis))), axes[0] if axes else None)
 
     def _names(self) -> set[str]:
-        if (axis := self._variables(self.tables[0])) is None:
-            return {""}
-        return {_variable(c, said) for c, said in zip(axis.labels, axis.said, strict=True) if said}
+        return _variables_on(axis) if (axis := self._variables(self.tables[0])) else {""}
 
     def _choose(self, table: Table, keep: Callable[[Cell, Facets], bool]) -> Table:
         return _keeping(table, axis, keep) if (axis := self._variables(table)) else table
@@ -184,17 +182,13 @@ class ScenarioTable:
         if not any(axis.name and sum(map(bool, axis.said)) > 1 for axis in axes):
             return rejected
         first = rejected.errors[0]
-        advice = Message(
-            "{problem} Choose rows as in {example}.", problem=first.message, example=_CHOOSE
-        )
-        return Rejected([replace(first, message=advice)])
+        advice = Message("{problem} Choose rows as in {example}.", example=_CHOOSE)
+        return Rejected([replace(first, message=filled(advice, problem=first.message))])
 
     def _missing(self, name: str) -> Rejected:
-        header = self.tables[0].block.header[-1]
-        found = ", ".join(text_of(cell) for cell in header if cell != "")
-        return self._error(
-            Message("There is no column {name}, only {found}.", name=name, found=found[:200])
-        )
+        found = ", ".join(filter(None, map(text_of, self.tables[0].block.header[-1])))[:200]
+        message = Message("There is no column {name}, only {found}.", name=name, found=found)
+        return self._error(message)
 
     def _error(self, message: Message) -> Rejected:
         return Rejected([self.tables[0].grid.error(message)])
@@ -204,7 +198,7 @@ def _keeping(table: Table, axis: Axis, keep: Callable[[Cell, Facets], bool]) -> 
     """Return the table without the figures whose label on this axis is not to be kept."""
     pairs = zip(axis.labels, axis.said, strict=True)
     said = [each if each and keep(label, each) else None for label, each in pairs]
-    narrowed = replace(axis, said=said, faults={})
+    narrowed = replace(axis, said=said, faults={n: f for n, f in axis.faults.items() if said[n]})
     return replace(table, axes=[narrowed if each is axis else each for each in table.axes])
 
 

@@ -9,9 +9,10 @@ from projections.geography import Place
 from projections.messages import Finding, Message
 from projections.methods.school_age import by_stage, survivors
 from projections.methods.segments import wholes
+from projections.readers.report import Facts
 from projections.readers.size import Known
 from projections.readers.source import Source
-from projections.school_age.reading import Registry, read_registry
+from projections.school_age.reading.registry import Registry, read_registry
 from projections.school_age.series import Series, notes_on
 from projections.tables import Floats
 
@@ -61,24 +62,20 @@ def estimate(
 
 
 def _drop_impossible(population: Floats, registry: Registry) -> None:
-    def describe(place: int, year: int, age: int) -> tuple[Message, int]:
-        deaths = registry.deaths[place, year, age]
-        message = Message(
-            "{place}, {year}: the deaths at age {age} ({deaths}) exceed their cohort, the "
-            "{alive} left of those born in {born}.",
-            place=registry.places[place].label,
-            year=int(registry.years[year]),
-            age=age,
-            deaths=f"{deaths:.10g}",
-            alive=f"{population[place, year, age] + deaths:.10g}",
-            born=int(registry.years[year]) - age,
-        )
-        return message, registry.origins(place, year, age)
+    def about(place: int, year: int, age: int) -> Facts:
+        deaths, born = registry.deaths[place, year, age], registry.years[year] - age
+        alive = population[place, year, age] + deaths
+        people = {"deaths": f"{deaths:.10g}", "alive": f"{alive:.10g}"}
+        return registry.facts(place, year, age) | people | {"age": age, "born": born}
 
+    message = Message(
+        "{place}, {year}: the deaths at age {age} ({deaths}) exceed their cohort, the {alive} left "
+        "of those born in {born}."
+    )
     negative = population < -1e-6  # fifths of a group leave rounding errors
     first = negative.copy()
     first[:, 1:, 1:] &= ~negative[:, :-1, :-1]
-    registry.gaps.add(first, describe)
+    registry.gaps.add(first, message, about)
     population[negative] = np.nan
 
 

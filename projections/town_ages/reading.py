@@ -6,15 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from projections.geography import Kind
-from projections.messages import Finding, Message, Severity
-from projections.readers.observations import Observations
-from projections.readers.pyramids import pyramids
-from projections.readers.reading import Content, Reading, Request
+from projections.messages import Finding, Message
+from projections.readers.observations import Observations, Request
+from projections.readers.reading import Reading
 from projections.readers.report import Report
-from projections.readers.size import OVERRIDDEN, Known, check_size
+from projections.readers.size import Known, check_size, report_far
 from projections.readers.source import Source
 from projections.readers.vocabulary import Dimension, Quantity
 from projections.tables import Measure
+from projections.town_ages.contents import Content, contents
+from projections.town_ages.pyramids import pyramids
 from projections.town_ages.tables import AGES, TownTable, split_by_uf
 
 _NO_TABLE = Message(
@@ -51,14 +52,14 @@ def read_tables(
 ) -> Read:
     """Return the files' tables by measure, year and UF, or raise `Rejected` with every fault."""
     reading = Reading(sources, known=names, opening=opening)
-    contents, report = reading.contents(), reading.report
+    held, report = contents(reading), reading.report
     tables: list[TownTable] = []
-    unread = set(contents)
+    unread = list(held)
     for measure, (content, request) in _REQUESTS.items():
-        if not (files := [name for name, held in contents.items() if content in held]):
+        if not (own_sources := [source for source in held if content in held[source]]):
             continue
-        unread.difference_update(files)
-        found = reading.select(request, files)
+        unread = [source for source in unread if source not in own_sources]
+        found = reading.select(request, reading.files_of(own_sources))
         if report.failed:
             continue
         check_size(
@@ -73,12 +74,11 @@ def read_tables(
             _check_residence(own, report, any_size)
         _check_municipal(found, report)
         tables += own
-    for file in reading.files:
-        if file.source.name in unread:
-            report.add(*file.findings)
-    for name in sorted(unread):
-        if not any(report.has_error_in(f.name) for f in reading.files if f.source.name == name):
-            report.add(Finding(Severity.ERROR, _NO_TABLE, name))
+    for source in unread:
+        files = reading.files_of([source])
+        report.add(*(finding for file in files for finding in file.findings))
+        if report.failed.isdisjoint(file.name for file in files):
+            report.error(_NO_TABLE, source.name)
     if not tables and not report.failed:
         report.error(_NO_TABLE)
     report.raise_errors()
@@ -94,12 +94,9 @@ def _ages(found: Observations, report: Report) -> Iterator[TownTable]:
 
 
 def _events(found: Observations, measure: Measure) -> Iterator[TownTable]:
-    found = _of_towns(found)
-    for table, year in np.unique(np.stack([found.table, found.year], axis=1), axis=0).tolist():
-        own = (found.table == table) & (found.year == year)
-        codes = [found.places[place].code for place in found.place[own]]
-        source = found.tables[table].table.grid.file
-        yield from split_by_uf(measure, year, codes, found.value[own], source=source)
+    for own in _of_towns(found).split("table", "year"):
+        codes, year = [own.places[place].code for place in own.place], int(own.year[0])
+        yield from split_by_uf(measure, year, codes, own.value, source=own.used[0].file)
 
 
 def _of_towns(found: Observations) -> Observations:
@@ -108,16 +105,12 @@ def _of_towns(found: Observations) -> Observations:
 
 def _check_municipal(found: Observations, report: Report) -> None:
     """Refuse a file whose figures are all of states or larger places."""
-
-    def files(of: Observations) -> set[str]:
-        tables = np.flatnonzero(np.bincount(of.table)).tolist()
-        return {of.tables[table].table.grid.file for table in tables}
-
     message = Message(
         "It has no municipality. The figures of states belong to a revision: load them there."
     )
-    for name in sorted(files(found) - files(_of_towns(found))):
-        report.add(Finding(Severity.ERROR, message, name))
+    municipal = {taken.file for taken in _of_towns(found).used}
+    for name in sorted({taken.file for taken in found.used} - municipal):
+        report.error(message, name)
 
 
 def _check_residence(births: Sequence[TownTable], report: Report, any_size: bool) -> None:
@@ -130,8 +123,4 @@ def _check_residence(births: Sequence[TownTable], report: Report, any_size: bool
                 "happened. They must be counted by the mother's residence.",
                 percent=round(100 * float(empty)),
             )
-            advice = Message("If you mean it, accept any size (--any-size).")
-            message = Message(
-                "{far} {advice}", far=doubt, advice=OVERRIDDEN if any_size else advice
-            )
-            report.add(Finding(Severity.WARNING if any_size else Severity.ERROR, message, source))
+            report_far(doubt, source, report, refused=True, override=any_size)

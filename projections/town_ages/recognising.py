@@ -8,9 +8,10 @@ from itertools import repeat
 
 from projections.municipalities.selectors import load_municipalities, stored_names
 from projections.readers.loading.dbase import is_dbase
-from projections.readers.pyramids import pyramids
-from projections.readers.reading import Content, Reading
+from projections.readers.reading import Reading
 from projections.readers.source import Source
+from projections.town_ages.contents import Content, contents
+from projections.town_ages.pyramids import pyramids
 from projections.town_ages.reading import BY_SEX_AND_AGE
 
 
@@ -26,13 +27,14 @@ def is_town_table(source: Source, known: Mapping[str, str] | None = None) -> boo
     A table of totals with only some ages beside them is one of totals.
     """
     reading = Reading([source], known=known)
-    held = reading.contents().get(source.name, set())
+    reading.leave_open()
+    held = contents(reading).get(source, set())
     if Content.AGES_BY_SEX not in held:
         return bool(held) and held <= {Content.BIRTHS, Content.DEATHS}
     if Content.POPULATION not in held:
         return True
     found = reading.select(BY_SEX_AND_AGE)
-    return reading.report.failed or bool(pyramids(found, reading.report))
+    return bool(reading.report.failed or pyramids(found, reading.report))
 
 
 def tables_for_clocks(sources: Sequence[Source], *, asked: bool) -> list[Source]:
@@ -42,13 +44,14 @@ def tables_for_clocks(sources: Sequence[Source], *, asked: bool) -> list[Source]
     no clock. DATASUS's never are: it publishes them in dBase, and their totals are not official.
     """
     reading = Reading([each for each in sources if not _is_dbase(each)], known=stored_names())
-    names = [name for name, held in reading.contents().items() if Content.AGES in held]
-    years = pyramids(reading.select(BY_SEX_AND_AGE, names), reading.report) if names else []
+    reading.leave_open()
+    aged = [source for source, held in contents(reading).items() if Content.AGES in held]
+    years = pyramids(reading.select(BY_SEX_AND_AGE, reading.files_of(aged)), reading.report)
     if not years:
         return []
     codes, clocks = years[0].codes, load_municipalities()
     if asked or len(years) > 1 or 2 * sum(code in clocks for code in codes) < len(codes):
-        return [source for source in sources if source.name in names]
+        return aged
     return []
 
 

@@ -5,7 +5,7 @@ import pytest
 from projections.clocks.series import Step, series_between
 from projections.geography import UFS
 from projections.readers.source import Source
-from projections.revisions.reading import read_revision
+from projections.revisions.reading.files import read_revision
 from projections.tables import Measure
 from tests.support.shared import published, real_file
 

@@ -13,7 +13,8 @@ from projections.methods.indicators import net_reproduction_rate
 from projections.methods.replication import LifeTableSource
 from projections.methods.what_if import Changes, what_if
 from projections.readers.source import Source
-from projections.revisions.reading import merge_figures, read_revision
+from projections.revisions.reading.files import read_revision
+from projections.revisions.reading.result import merge_figures
 from projections.tables import Measure
 from tests.support.cohorts import without
 from tests.support.shared import published, real_file

@@ -12,7 +12,7 @@ from projections.models import Dataset, MunicipalFit, Parentage
 from projections.municipal_codes import CAPITALS
 from projections.municipalities.areas import delete_area, save_area
 from projections.municipalities.loader import project_ages
-from projections.readers.cells import AgeGroup
+from projections.readers.cells.ages import AgeGroup
 from projections.tables import Measure, Table
 from tests.support.municipal import (
     FIRST,

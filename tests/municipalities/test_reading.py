@@ -1,5 +1,4 @@
 import json
-from datetime import date
 from functools import cache
 
 import pytest
@@ -8,8 +7,9 @@ from projections.messages import Rejected
 from projections.municipal_codes import CAPITALS, with_check_digit
 from projections.municipalities.counts import Parent
 from projections.municipalities.reading import read_municipal
-from projections.readers.cells import AgeGroup
+from projections.readers.cells.ages import AgeGroup
 from projections.readers.cells.municipalities import parse_municipality
+from projections.readers.grid import whereabouts
 from projections.readers.source import Source
 from tests.support import digests
 from tests.support.municipal import RORAIMA, roraima
@@ -279,12 +279,9 @@ def test_every_figure_and_name_is_the_one_that_the_first_release_read(name):
     assert digests.of_municipalities(real(name)) == RELEASED[name]
 
 
-def test_an_edition_has_the_kind_the_date_and_the_cells_that_its_file_gives():
+def test_an_edition_knows_the_cell_of_each_figure():
     (estimate,) = real("municipal/POP2025_20260113.xls").editions
-    assert (estimate.kind, estimate.date) == ("estimate", date(2025, 7, 1))
-    assert (estimate.sheet, estimate.cells["1100023"]) == ("Municípios", "E4")
-    census = real("municipal/tabela202.xlsx").editions[0]  # only its last line says so
-    assert (census.kind, census.date) == ("census", None)
+    assert whereabouts(estimate.origins["1100023"])[1:] == ("Municípios", "E4")
 
 
 def test_the_men_and_the_women_may_come_in_a_file_each():

@@ -13,9 +13,10 @@ from projections.messages import Refusal, Rejected
 from projections.municipalities.reading import read_municipal
 from projections.readers.loading import load_grids
 from projections.readers.source import Source
-from projections.revisions.reading import fit_findings, read_revision
+from projections.revisions.reading.files import read_revision
+from projections.revisions.reading.result import fit_findings
 from projections.scenarios.reading import ScenarioTable
-from projections.school_age.reading import read_registry
+from projections.school_age.reading.registry import read_registry
 from tests.support.layouts import SEXES, Figures, written
 
 SEEDS = range(40 * int(os.environ.get("FUZZ_ROUNDS", "1")))

@@ -1,5 +1,5 @@
 from datetime import date
-from math import nan
+from math import inf, nan
 
 import numpy as np
 import pytest
@@ -7,21 +7,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from projections.geography import PLACES, fold
-from projections.readers.cells import (
-    Numbers,
-    Sex,
-    near_places,
-    parse_age,
-    parse_place,
-    parse_sex,
-    parse_year,
-    read_numbers,
+from projections.readers.cells.ages import parse_age
+from projections.readers.cells.dates import parse_year
+from projections.readers.cells.labels import Sex, parse_sex
+from projections.readers.cells.numbers import (
+    both_readings,
+    choose_notation,
+    is_figure,
+    why_unreadable,
 )
+from projections.readers.cells.places import near_places, parse_place
 from projections.readers.grid import address, clean
+from projections.readers.wording import filled
 
 
 def numbers(*cells, counts=True):
-    return read_numbers(np.array([clean(cell) for cell in cells], dtype=object), counts=counts)
+    return choose_notation(*both_readings([clean(cell) for cell in cells]), counts=counts)
 
 
 @pytest.mark.parametrize(
@@ -40,26 +41,22 @@ def numbers(*cells, counts=True):
     ],
 )
 def test_numbers_in_each_notation(cells, expected):
-    found = numbers(*cells)
-    np.testing.assert_array_equal(found.values, expected)
-    assert not found.unreadable.any()
+    np.testing.assert_array_equal(numbers(*cells), expected)
 
 
 def test_a_rate_that_reads_in_two_ways_is_refused():
-    assert numbers("1.625", "2", counts=False).unreadable.tolist() == [True, False]
-    assert "ambiguous" in str(Numbers.problem("1.625"))
+    assert numbers("1.625", "2", counts=False).tolist() == [inf, 2]
+    assert "ambiguous" in why_unreadable("1.625").template
 
 
 def test_a_table_of_two_notations_refuses_only_what_could_be_either():
-    found = numbers("1.234.567", "1,234,567", "772.687")
-    np.testing.assert_array_equal(found.values, [1234567, 1234567, nan])
-    assert found.unreadable.tolist() == [False, False, True]
+    assert numbers("1.234.567", "1,234,567", "772.687").tolist() == [1234567, 1234567, inf]
 
 
 @pytest.mark.parametrize("cell", ["12a", "1.23.456", "1,2,3", "inf", "1e999", "#DIV/0!", "1_000"])
 def test_what_is_no_number(cell):
-    assert numbers(cell).unreadable.all()
-    assert str(Numbers.problem(cell)) == f"“{cell}” is not a number."
+    assert numbers(cell).tolist() == [inf]
+    assert str(filled(why_unreadable(cell), text=cell)) == f"“{cell}” is not a number."
 
 
 @given(
@@ -69,7 +66,7 @@ def test_what_is_no_number(cell):
 )
 def test_counts_survive_any_grouping_and_footnote(counts, group, mark):
     cells = [f"{count:,}".replace(",", group) + mark for count in counts]
-    assert numbers(*cells).values.tolist() == counts
+    assert numbers(*cells).tolist() == counts
 
 
 @given(st.lists(st.integers(0, 10**7), min_size=1, max_size=5), st.integers(1, 4), st.booleans())
@@ -77,8 +74,8 @@ def test_a_rate_is_read_right_or_refused(digits, places, brazilian):
     rates = [number / 10**places for number in digits]
     swap = str.maketrans(".,", ",.") if brazilian else {}
     found = numbers(*(f"{rate:,.{places}f}".translate(swap) for rate in rates), counts=False)
-    assert (found.unreadable | (found.values == rates)).all()
-    assert places == 3 or not found.unreadable.any()
+    assert (np.isinf(found) | (found == rates)).all()
+    assert places == 3 or np.isfinite(found).all()
 
 
 @given(
@@ -169,7 +166,7 @@ def test_any_cell_gives_a_sound_answer_or_none(value):
     assert 1800 <= (parse_year(cell) or 2000) < 3000
     assert 0 <= (parse_age(cell) or (0, 0))[0] <= 130
     assert parse_place(cell) in (None, *PLACES.values())
-    assert not np.isinf(numbers(cell).values).any()
+    assert cell == "" or np.isinf(numbers(cell)).item() != is_figure(cell)
 
 
 def test_cell_addresses():

@@ -16,16 +16,19 @@ import pytest
 
 from projections.messages import Refusal
 from projections.municipalities.reading import read_municipal
-from projections.readers.cells import AgeGroup
+from projections.readers.cells.ages import AgeGroup
 from projections.readers.hmd import read_hmd
 from projections.readers.loading import load_grids
-from projections.readers.pyramids import pyramids
-from projections.readers.reading import Reading, Request
+from projections.readers.observations import Request
+from projections.readers.reading import Reading
 from projections.readers.source import Source
 from projections.readers.vocabulary import Dimension, Quantity
-from projections.revisions.reading import fit_findings, read_revision
+from projections.revisions.reading.files import read_revision
+from projections.revisions.reading.result import fit_findings
 from projections.scenarios.reading import ScenarioTable
 from projections.school_age.estimates import estimate
+from projections.town_ages.contents import contents
+from projections.town_ages.pyramids import pyramids
 from tests.readers.test_any_layout import Births, Deaths, Municipalities, Scenario, plain
 from tests.revisions.reading.test_printed_layouts import BODY, PYRAMIDS, TOTALS, YEARS
 from tests.support.layouts import written
@@ -76,7 +79,7 @@ def by_municipalities(source, ages=None):
 
 def by_pyramids(source):
     reading = Reading([source])
-    assert reading.contents().keys() <= {source.name}
+    assert contents(reading).keys() <= {source}
     found = reading.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
     pyramids(found, reading.report)
     return reading.report.findings

@@ -17,6 +17,7 @@ from projections.readers import limits
 from projections.readers.grid import clean, text_of
 from projections.readers.loading import load_grids, open_source
 from projections.readers.source import Source
+from projections.revisions.reading.files import read_revision
 from tests.support.table_files import as_csv, as_ods, as_xls, as_xlsx, as_zip
 
 ROWS = [["UF", "População"], ["São Paulo", "44,5"], ["Piauí", "3"], ["Rondônia", "1"]]
@@ -74,8 +75,8 @@ def test_a_long_file_keeps_every_row(quoting):
 def test_a_workbook_keeps_its_sheets_positions_and_types(save):
     content = save({"CE ": [[], ["", " a\nb ", 3, date(2020, 7, 1)]], "Other": [[1.5]]})
     first, second = load_grids(Source("book.csv", content))
-    assert (first.sheet, first.row(1)) == ("CE", ["", "a b", 3.0, date(2020, 7, 1)])
-    assert second.row(0) == [1.5]
+    assert (first.sheet, first.cells[1].tolist()) == ("CE", ["", "a b", 3.0, date(2020, 7, 1)])
+    assert second.cells[0].tolist() == [1.5]
 
 
 def test_an_archive_gives_its_tables_and_skips_the_rest():
@@ -96,8 +97,8 @@ def test_sidras_values_reply_with_or_without_its_header():
     header = {"V": "Valor", "D1C": "UF (Código)", "D1N": "UF", "D2C": "Ano (Código)", "D2N": "Ano"}
     record = {"V": "7", "D1C": "12", "D1N": "Acre", "D2C": "2020", "D2N": "2020"}
     for reply in ([header, record], [record]):
-        found = dict(zip(*cells(json.dumps(reply).encode()), strict=True))
-        assert (found["Localidade"], found["Ano"], found["Valor"]) == ("Acre", "2020", "7")
+        tables = read_revision([Source("a", json.dumps(reply).encode())])
+        assert tables.populations() == {"AC": {2020: 7}}
 
 
 PAGE = """<html><head><title>Export</title><style>td {color: red}</style></head>
@@ -286,7 +287,7 @@ def test_cells_that_are_only_formatted_do_not_count(save, part, end, filler):
 @pytest.mark.parametrize("name", ["Pará", "São Paulo"])
 def test_no_break_spaces_do_not_sway_the_code_page(encoding, name):
     content = f"{name};1\xa0657\xa0620;1\xa0677\xa0766\n".encode(encoding)
-    assert load_grids(Source("a", content))[0].row(0) == [name, "1 657 620", "1 677 766"]
+    assert load_grids(Source("a", content))[0].cells[0].tolist() == [name, "1 657 620", "1 677 766"]
 
 
 def test_a_reply_of_sidra_with_only_codes_is_refused():

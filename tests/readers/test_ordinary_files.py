@@ -1,6 +1,7 @@
 """Kinds of file that publishers hand out, filled with invented figures."""
 
 import json
+import re
 from datetime import date
 
 import pytest
@@ -9,11 +10,13 @@ from projections.geography import PORTUGAL
 from projections.messages import Rejected
 from projections.municipalities.reading import read_municipal
 from projections.readers.loading import load_grids
-from projections.readers.pyramids import pyramids
-from projections.readers.reading import Content, Reading, Request
+from projections.readers.observations import Request
+from projections.readers.reading import Reading
 from projections.readers.source import Source
 from projections.readers.vocabulary import Dimension, Quantity
-from projections.revisions.reading import read_revision
+from projections.revisions.reading.files import read_revision
+from projections.town_ages.contents import Content, contents
+from projections.town_ages.pyramids import pyramids
 from tests.support.shared import real_file
 from tests.support.table_files import (
     as_csv,
@@ -266,7 +269,14 @@ def test_xml_cannot_grow_by_entities_or_by_a_far_cell():
     content = as_spreadsheet_xml({"a": [["&x;", 1]]}).replace(b"&amp;", b"&")
     declared = content.replace(b"<Workbook", b'<!DOCTYPE a [<!ENTITY x "y">]><Workbook')
     assert "damaged" in errors(declared)[0]
-    assert "million cells" in errors(content.replace(b"<Row>", b'<Row ss:Index="99999999">'))[0]
+    far = as_spreadsheet_xml({"a": [["x", 1]]}).replace(b"<Row>", b'<Row ss:Index="99999999">')
+    assert "million cells" in errors(far)[0]
+
+
+def test_xml_need_not_declare_its_prefix():
+    content = as_spreadsheet_xml({"Plan1": [["x", 1]]})
+    (grid,) = load_grids(Source("a", re.sub(rb'xmlns:ss="[^"]*"', b"", content)))
+    assert (grid.sheet, grid.cells.tolist()) == ("Plan1", [["x", 1]])
 
 
 @pytest.mark.parametrize("encoding", ["cp1252", "cp850"])
@@ -280,7 +290,7 @@ def test_dbase_keeps_its_accents_and_skips_deleted_records(encoding):
 
 def test_datasus_ages_add_up_to_ibges_estimate():
     reading = Reading([Source.from_path(real_file("datasus/POPSBR24.zip"))])
-    assert reading.contents() == {"POPSBR24.zip": {Content.AGES, Content.AGES_BY_SEX}}
+    assert list(contents(reading).values()) == [{Content.AGES, Content.AGES_BY_SEX}]
     found = reading.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
     (pyramid,) = pyramids(found, reading.report)
     assert (pyramid.people.shape, pyramid.people.sum()) == ((5570, 2, 81), 212_583_750)
@@ -290,8 +300,9 @@ def test_datasus_ages_add_up_to_ibges_estimate():
 def test_births_under_headers_such_as_nasc2014_are_never_a_population():
     text = "codigo,municipio,nasc2014,nasc2015,media\n120040,RIO BRANCO,7000,6900,6950\n"
     reading = Reading([Source("a", text.encode())])
-    births = reading.select(Request(Quantity.BIRTHS)).by_year()
-    assert births == {"1200401": {2014: 7000, 2015: 6900}}
+    births = reading.select(Request(Quantity.BIRTHS))
+    assert [place.code for place in births.places] == ["1200401"]
+    assert (births.year.tolist(), births.value.tolist()) == ([2014, 2015], [7000, 6900])
     assert list(map(str, reading.understood)) == [
         "a: births; in people; Rio Branco (AC); 2014–2015; left out: media."
     ]

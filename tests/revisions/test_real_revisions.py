@@ -13,7 +13,7 @@ from projections.catalog import load_catalog
 from projections.messages import Rejected
 from projections.readers.source import Source
 from projections.revisions import loader as revision_loader
-from projections.revisions.reading import read_revision
+from projections.revisions.reading.files import read_revision
 from projections.revisions.selectors import figures_of
 from tests.support.revisions import clock_bytes, loaded, row_counts
 from tests.support.shared import real_file

@@ -14,7 +14,7 @@ from odf import opendocument, table, text
 
 from projections.messages import Rejected
 from projections.readers.source import Source
-from projections.revisions.reading import read_revision
+from projections.revisions.reading.files import read_revision
 
 
 def as_csv(rows, separator=",", encoding="utf-8", **dialect):

@@ -18,7 +18,7 @@ from projections.municipalities.models import MunicipalFit
 from projections.municipalities.review import summary
 from projections.municipalities.yearly import to_sheet
 from projections.municipalities.years import parse_years
-from projections.readers.cells import parse_age
+from projections.readers.cells.ages import parse_age
 from projections.readers.source import Source
 from projections.revisions.bundle import REVISIONS
 from projections.town_ages.models import TownTables

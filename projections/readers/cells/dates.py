@@ -1,4 +1,4 @@
-"""Dates in labels. A day of the year is its month * 100 + its day of the month."""
+"""Years and dates in labels. A day of the year is its month * 100 + its day of the month."""
 
 import re
 from collections.abc import Sequence
@@ -6,10 +6,25 @@ from datetime import date
 from functools import lru_cache
 
 from projections.readers.cells.ages import AgeGroup
-from projections.readers.cells.labels import label_of
-from projections.readers.cells.years import parse_year, years_in
+from projections.readers.cells.labels import label_of, strip_marks
 from projections.readers.grid import Cell, text_of
 
+FIRST_YEAR, LAST_YEAR = 1800, 2999
+
+_MONTH = r"(?:\d\d?|(?:jan|fe[vb]|mar|a[bp]r|ma[iy]|ju[nl]|ago|aug|se[tp]|o[uc]t|nov|de[zc])[a-z]*)"
+_TIME = r"(?:[ t]\d\d? \d\d[\d apmz]*)?"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        r"(?:(?:ano|year|x|y|em) ?)?(\d{4})(?: 00?)?",
+        rf"(\d{{4}}) {_MONTH} \d\d?{_TIME}",
+        r"(\d{4})(?: 07|0701|1231|0101)",
+        r"(\d{4}) yr\1",  # the World Bank's exports
+        rf"(?:em )?(?:\d\d?(?: ?o|st)? (?:de )?)?{_MONTH} (?:de |\d\d?(?:st)? )?(\d{{4}}){_TIME}",
+    )
+]
+_GROUPED = re.compile(r"[12][., ]\d{3}(?:[.,]00?|0*[eE]\+?0?3)?")  # 2.010, or 2.010E+03
+_IN_TEXT = re.compile(r"(?<![\d.,])(?:19|20|21)\d\d(?![.,]?\d)")
 MONTHS = re.compile(
     r"\b(?:(jan)(?:eiro|uary)?|(fe[vb])(?:ereiro|ruary)?|(mar)(?:co|ch)?|(a[bp]r)(?:il)?|(ma[iy])o?"
     r"|(jun)(?:ho|e)?|(jul)(?:ho|y)?|(a[gu][og])(?:u?sto?)?|(se[tp])(?:t?embro|tember)?"
@@ -28,6 +43,25 @@ _SHORT_YEAR = re.compile(
     r"(\d\d|(?<![\d/.-])\d)"
 )
 _LATEST_SHORT_YEAR = 70  # IBGE projects to 2070
+
+
+def parse_year(cell: Cell) -> int | None:
+    """Read `2010`, `2.010`, `2010 (1)`, `01/07/2010`, `2010-07-01`, `jul/2010` or a date."""
+    if isinstance(cell, date):
+        year = cell.year
+    elif isinstance(cell, float):
+        year = int(cell) if cell.is_integer() else 0
+    elif _GROUPED.fullmatch(text := strip_marks(cell)):
+        year = int(text[0] + text[2:5])
+    else:
+        label = label_of(cell)
+        year = next((int(found[1]) for form in _FORMS if (found := form.fullmatch(label))), 0)
+    return year if FIRST_YEAR <= year <= LAST_YEAR else None
+
+
+def years_in(text: str) -> list[int]:
+    """Return the years that a title or a header mentions, in its order."""
+    return [int(year) for year in _IN_TEXT.findall(text)]
 
 
 @lru_cache(maxsize=4096)

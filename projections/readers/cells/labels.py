@@ -51,6 +51,10 @@ def label_of(cell: Cell) -> str:
     return fold(strip_marks(text_of(cell)))
 
 
+def is_word(cell: Cell) -> bool:
+    return text_of(cell)[:2].isalpha()
+
+
 def is_total(cell: Cell) -> bool:
     return _TOTAL.fullmatch(label_of(cell)) is not None
 

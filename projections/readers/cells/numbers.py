@@ -2,16 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import inf, isfinite, nan
 
 import numpy as np
-from numpy.typing import NDArray
 
 from projections.messages import Message
 from projections.readers.cells.labels import strip_marks
-from projections.readers.grid import Cell, Cells, distinct, excerpt
-from projections.tables import Floats
+from projections.readers.grid import Cell
+from projections.tables import Floats, Mask
 
 _NO_NUMBER = inf  # NaN is taken: it is a cell that rightly has no figure
 _ZERO = {"-", "–", "—"}
@@ -28,45 +26,21 @@ _WITH_POINT = str.maketrans("", "", ", '’")
 _WITH_COMMA = str.maketrans(",", ".", ". '’")
 
 
-@dataclass(frozen=True, eq=False)
-class Numbers:
-    """Both arrays have the shape of the cells that were read."""
-
-    values: Floats  # NaN where there is no figure, or none that can be read
-    unreadable: NDArray[np.bool_]
-
-    @staticmethod
-    def is_ambiguous(cell: Cell) -> bool:
-        """Whether the cell is one number with a decimal point, and another with a comma."""
-        point, comma = _readings(cell)
-        return point != comma and isfinite(point) and isfinite(comma)
-
-    @staticmethod
-    def problem(cell: Cell) -> Message:
-        """Say why a cell is unreadable."""
-        if _NO_NUMBER in _readings(cell):
-            return Message("“{text}” is not a number.", text=excerpt(cell))
-        return Message(
-            "“{text}” is ambiguous: the table does not show whether its mark separates "
-            "thousands or decimals. Save the numbers without thousands separators.",
-            text=excerpt(cell),
-        )
+def why_unreadable(cell: Cell) -> Message | None:
+    """Say why a cell, which is the message's `{text}`, may not be one number."""
+    if not is_figure(cell):
+        return Message("“{text}” is not a number.")
+    point, comma = _readings(cell)
+    ambiguous = Message(
+        "“{text}” is ambiguous: the table does not show whether its mark separates "
+        "thousands or decimals. Save the numbers without thousands separators."
+    )
+    return ambiguous if point != comma and isfinite(point) and isfinite(comma) else None
 
 
 def is_figure(cell: Cell) -> bool:
     """Whether the cell is a number in some notation, or one of SIDRA's signs."""
     return cell != "" and _readings(cell) != (_NO_NUMBER, _NO_NUMBER)
-
-
-def read_numbers(cells: Cells, *, counts: bool | NDArray[np.bool_] = True) -> Numbers:
-    """Read together all the figures of one table, since they share a notation.
-
-    `1.234` follows the cells that can be read in one way only. Where there are none it is 1234
-    in a count of people, and ambiguous in a rate. `counts` may be a mask of the counts.
-    """
-    values, codes = distinct(cells)
-    point, comma = both_readings(values)
-    return choose_notation(point[codes], comma[codes], counts)
 
 
 def both_readings(cells: Sequence[Cell]) -> tuple[Floats, Floats]:
@@ -75,20 +49,22 @@ def both_readings(cells: Sequence[Cell]) -> tuple[Floats, Floats]:
     return point, comma
 
 
-def choose_notation(point: Floats, comma: Floats, counts: bool | NDArray[np.bool_]) -> Numbers:
-    """Do what `read_numbers` does, given `both_readings` of the cells."""
+def choose_notation(point: Floats, comma: Floats, counts: bool | Mask) -> Floats:
+    """Read together `both_readings` of a table's figures, since they share a notation.
+
+    `1.234` follows the cells that can be read in one way only. Where there are none it is 1234
+    in one of the `counts` of people, and ambiguous in a rate. An unreadable cell gives inf.
+    """
     no_point, no_comma = point == _NO_NUMBER, comma == _NO_NUMBER
     either = (point != comma) & ~np.isnan(point) & ~no_point & ~no_comma
     shows_point, shows_comma = (no_comma & ~no_point).any(), (no_point & ~no_comma).any()
     figures = np.where(no_point | (shows_comma & ~no_comma), comma, point)
-    unreadable = no_point & no_comma
     if shows_point and shows_comma:
-        unreadable |= either
+        figures[either] = _NO_NUMBER
     elif not shows_point and not shows_comma and either.any():
         figures = np.where(either & (np.abs(comma) > np.abs(point)), comma, figures)
-        unreadable |= either & ~np.asarray(counts)
-    figures[unreadable] = nan
-    return Numbers(figures, unreadable)
+        figures[either & ~np.asarray(counts)] = _NO_NUMBER
+    return figures
 
 
 def _readings(cell: Cell) -> tuple[float, float]:

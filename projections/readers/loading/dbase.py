@@ -9,10 +9,12 @@ import struct
 import numpy as np
 from numpy.typing import NDArray
 
-from projections.readers.grid import Cell, Coded, Codes, clean, group_ids
+from projections.readers.arrays import first_seen
+from projections.readers.grid import Cell, Coded, clean
 from projections.readers.limits import Allowance
 from projections.readers.loading.encodings import decode_text
-from projections.readers.loading.workbooks import damaged
+from projections.readers.loading.faults import damaged
+from projections.tables import Codes
 
 _VERSIONS = b"\x03\x04\x05\x30\x31\x83\x8b\xf5"
 _BLOCK = 32  # bytes of the header's start, and of each field's description
@@ -59,10 +61,8 @@ def _distinct(field: NDArray[np.uint8]) -> tuple[list[bytes], Codes]:
 
     padded = np.zeros((len(field), field.shape[1] // 8 * 8 + 8), dtype=np.uint8)
     padded[:, : field.shape[1]] = field
-    codes, size = group_ids(*(pd.factorize(word)[0] for word in padded.view(np.uint64).T))
-    examples = np.empty(size, dtype=np.int64)
-    examples[codes] = np.arange(len(codes))
-    return [row.tobytes() for row in field[examples]], codes
+    firsts, codes = first_seen(*(pd.factorize(word)[0] for word in padded.view(np.uint64).T))
+    return [row.tobytes() for row in field[firsts]], codes
 
 
 def _cells(texts: list[bytes], kind: bytes) -> list[Cell]:

@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from projections.messages import Message, Refusal
+from projections.readers.loading.faults import damaged, not_a_table
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,19 +25,10 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _SAMPLE = 1 << 18
 
 
-class NotATable(Refusal):
-    """A file of another kind, which an archive may hold beside its tables."""
-
-    def __init__(self, message: Message) -> None:
-        super().__init__(message.template, **message.values)
-
-
 def decode_text(content: bytes) -> str:
     text = _decode(content).lstrip("\ufeff").rstrip("\x1a\x00")
     if len(_CONTROL.findall(text[:4096])) > len(text[:4096]) / 100:
-        raise NotATable(
-            Message("This is not a table. Send a CSV, XLS, XLSX, ODS, JSON or ZIP file.")
-        )
+        raise not_a_table()
     if _ENCODED_TWICE.search(text, 0, _SAMPLE):
         for code_page in ("cp1252", "latin-1"):
             with suppress(UnicodeError):
@@ -50,7 +41,7 @@ def _decode(content: bytes) -> str:
         try:
             return content.decode(wide)
         except UnicodeError as error:
-            raise Refusal("The file is damaged or was cut short. Download it again.") from error
+            raise damaged() from error
     content = content.removeprefix(codecs.BOM_UTF8)
     with suppress(UnicodeError):
         return content.decode()

@@ -15,7 +15,7 @@ def unpack_eurostat(grid: Grid) -> Grid:
     if corner is None:
         return grid
     names = corner[1].split(",")
-    rows = [[*names, *grid.row(0)[1:]]]
+    rows = [[*names, *grid.cells[0, 1:]]]
     for key, *figures in grid.cells[1:].tolist():
         labels = [*key.split(","), *[""] * len(names)][: len(names)]
         labels = [_INDICATORS.get(label, label) for label in labels]

@@ -7,20 +7,24 @@ import lzma
 import re
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from projections.messages import Finding, Message, Refusal, Rejected, Severity
+from projections.messages import Finding, Message, Refusal
 from projections.readers import limits
 from projections.readers.grid import Grid, clean
 from projections.readers.loading.data_frames import without_frame_labels
 from projections.readers.loading.dbase import is_dbase, read_dbase
 from projections.readers.loading.delimited import read_delimited
-from projections.readers.loading.encodings import NotATable, decode_text
+from projections.readers.loading.encodings import decode_text
 from projections.readers.loading.eurostat import unpack_eurostat
+from projections.readers.loading.faults import NotATable, damaged, encrypted, not_a_table
 from projections.readers.loading.json_replies import read_json
 from projections.readers.loading.spreadsheet_xml import is_spreadsheet_xml, read_spreadsheet_xml
 from projections.readers.loading.web_pages import read_web_page
-from projections.readers.loading.workbooks import damaged, encrypted, read_workbook
+from projections.readers.loading.workbooks import read_workbook
+from projections.readers.report import Report, finding_at
 from projections.readers.source import Source
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -38,61 +42,50 @@ _UNPACKING_ERRORS = (
 def load_grids(source: Source) -> list[Grid]:
     """Return the sheets of a file, or of all the tables in an archive. Raises `Rejected`."""
     grids, findings = open_source(source, limits.Allowance())
-    if any(finding.severity is Severity.ERROR for finding in findings):
-        raise Rejected(findings)
+    Report(*findings).raise_errors()
     return grids
 
 
 def open_source(source: Source, allowance: limits.Allowance) -> tuple[list[Grid], list[Finding]]:
     """Return a file's sheets, and a finding for each of its parts that does not open."""
     loader = _Loader(allowance)
-    loader.add(source, depth=0)
-    return loader.grids, loader.findings
+    return loader.grids_of(source, depth=0), loader.findings
 
 
 @dataclass
 class _Loader:
     allowance: limits.Allowance
-    grids: list[Grid] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
-    def add(self, source: Source, depth: int) -> None:
+    def grids_of(self, source: Source, depth: int) -> list[Grid]:
         try:
-            self._open(source, depth)
+            return self._open(source, depth)
         except Refusal as refusal:
-            if depth and isinstance(refusal, NotATable):
-                skipped = Message("Skipped, because it is not a table.")
-                self.findings.append(Finding(Severity.WARNING, skipped, source.name))
-            else:
-                self.findings.append(Finding(Severity.ERROR, refusal.message, source.name))
+            skipped = depth > 0 and isinstance(refusal, NotATable)
+            message = Message("Skipped, because it is not a table.") if skipped else refusal.message
+            self.findings.append(finding_at(source.name, message, warn=skipped))
+            return []
 
-    def _open(self, source: Source, depth: int) -> None:
+    def _open(self, source: Source, depth: int) -> list[Grid]:
         content = source.content
         limits.check_file_size(len(content))
         if kind := _OTHER_FORMATS.get(content[:4]):
             raise NotATable(
-                Message(
-                    "This is a {kind} file. Send a CSV, XLS, XLSX, ODS, JSON or ZIP file.",
-                    kind=kind,
-                )
+                "This is a {kind} file. Send a CSV, XLS, XLSX, ODS, JSON or ZIP file.", kind=kind
             )
         if content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            self._open_zip(source, depth)
-        elif content.startswith(b"\x1f\x8b"):
-            self._open_gzip(source, depth)
-        elif content.startswith(b"\xd0\xcf\x11\xe0"):
-            self._keep(read_workbook(source, self.allowance))
-        elif is_dbase(content):
-            self._keep([Grid(source.name, "", read_dbase(content, self.allowance))])
-        else:
-            self._keep(self._read_text(source))
-
-    def _keep(self, grids: list[Grid]) -> None:
-        grids = [without_frame_labels(grid) for grid in grids]
-        filled = [grid for grid in grids if any(cell != "" for cell in grid.cells.flat)]
-        if not filled:
-            raise NotATable(Message("The file is empty."))
-        self.grids += filled
+            return self._open_zip(source, depth)
+        if content.startswith(b"\x1f\x8b"):
+            _check_nesting(depth)
+            with _unpacking():
+                content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.MAX_FILE_BYTES + 1)
+            self.allowance.spend_unpacked(len(content))
+            return self._open(Source(source.name, content), depth + 1)
+        if content.startswith(b"\xd0\xcf\x11\xe0"):
+            return _filled(read_workbook(source, self.allowance))
+        if is_dbase(content):
+            return _filled([Grid(source.name, "", read_dbase(content, self.allowance))])
+        return _filled(self._read_text(source))
 
     def _read_text(self, source: Source) -> list[Grid]:
         text = decode_text(source.content)
@@ -107,48 +100,46 @@ class _Loader:
             return [Grid.from_rows(source.name, "", read_json(text, self.allowance))]
         if _ACCENT_ENTITY.search(text, 0, 1 << 16):  # TabNet's; their semicolons separate nothing
             text = _ACCENT_ENTITY.sub(lambda found: html.unescape(found[0]), text)
-        if not text:
-            return []
         coded = read_delimited(text, self.allowance)
-        return [unpack_eurostat(Grid(source.name, "", coded, True, text[-1].isdecimal()))]
+        return [unpack_eurostat(Grid(source.name, "", coded, True, text[-1:].isdecimal()))]
 
-    def _open_zip(self, source: Source, depth: int) -> None:
-        try:
+    def _open_zip(self, source: Source, depth: int) -> list[Grid]:
+        with _unpacking():
             archive = zipfile.ZipFile(io.BytesIO(source.content))
-        except _UNPACKING_ERRORS as error:
-            raise damaged() from error
         members = [member for member in archive.infolist() if not member.filename.endswith("/")]
         if any(member.flag_bits & 1 for member in members):
             raise encrypted()
         self.allowance.spend_unpacked(sum(member.file_size for member in members))
         names = {member.filename for member in members}
         if names & _WORKBOOK_PARTS:
-            self._keep(read_workbook(source, self.allowance))
-            return
+            return _filled(read_workbook(source, self.allowance))
         if "[Content_Types].xml" in names:
-            raise NotATable(
-                Message("This is not a table. Send a CSV, XLS, XLSX, ODS, JSON or ZIP file.")
-            )
+            raise not_a_table()
         _check_nesting(depth)
         self.allowance.spend_members(len(members))
-        before = len(self.grids)
+        grids = []
         for member in sorted(members, key=lambda member: member.filename):
             if not _LITTER.search(member.filename):
                 name = f"{source.name}/{clean(member.filename)}"
-                self.add(Source(name, _unpack(archive, member)), depth + 1)
-        if len(self.grids) == before:
-            raise NotATable(Message("The archive holds no table that can be read."))
+                grids += self.grids_of(Source(name, _unpack(archive, member)), depth + 1)
+        if not grids:
+            raise NotATable("The archive holds no table that can be read.")
+        return grids
 
-    def _open_gzip(self, source: Source, depth: int) -> None:
-        _check_nesting(depth)
-        try:
-            content = gzip.GzipFile(fileobj=io.BytesIO(source.content)).read(
-                limits.MAX_FILE_BYTES + 1
-            )
-        except _UNPACKING_ERRORS as error:
-            raise damaged() from error
-        self.allowance.spend_unpacked(len(content))
-        self._open(Source(source.name, content), depth + 1)
+
+def _filled(grids: list[Grid]) -> list[Grid]:
+    grids = [without_frame_labels(grid) for grid in grids]
+    if not (grids := [grid for grid in grids if any(cell != "" for cell in grid.cells.flat)]):
+        raise NotATable("The file is empty.")
+    return grids
+
+
+@contextmanager
+def _unpacking() -> Iterator[None]:
+    try:
+        yield
+    except _UNPACKING_ERRORS as error:
+        raise damaged() from error
 
 
 def _check_nesting(depth: int) -> None:
@@ -161,8 +152,5 @@ def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     # zipfile inflates the other methods without a bound, whatever size is asked for.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise Refusal("The archive uses an unusual compression. Unpack the file first.")
-    try:
-        with archive.open(member) as file:
-            return file.read(member.file_size + 1)
-    except _UNPACKING_ERRORS as error:
-        raise damaged() from error
+    with _unpacking(), archive.open(member) as file:
+        return file.read(member.file_size + 1)

@@ -5,18 +5,14 @@ import re
 from typing import Any
 
 from projections.geography import fold
-from projections.messages import Message, Refusal
-from projections.readers.cells import (
-    is_total,
-    is_unstated,
-    parse_age,
-    parse_place,
-    parse_sex,
-    parse_year,
-)
+from projections.messages import Refusal
+from projections.readers.axes import guess_dimension
+from projections.readers.cells.dates import parse_year
+from projections.readers.cells.places import parse_place
 from projections.readers.grid import Cell, clean, excerpt
 from projections.readers.limits import Allowance
-from projections.readers.loading.encodings import NotATable
+from projections.readers.loading.faults import NotATable, damaged
+from projections.readers.vocabulary import Dimension
 
 Record = dict[str, Any]
 
@@ -28,7 +24,7 @@ def read_json(text: str, allowance: Allowance) -> list[list[Cell]]:
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise Refusal("The file is damaged or was cut short. Download it again.") from error
+        raise damaged() from error
     if isinstance(data, dict) and isinstance(data.get("value"), list):  # Ipeadata's OData
         data = data["value"]
     if data == []:
@@ -46,9 +42,7 @@ def read_json(text: str, allowance: Allowance) -> list[list[Cell]]:
         allowance.spend_cells(len(header) * (len(records) + 1))
         return [[*header], *([clean(record.get(key)) for key in header] for record in records)]
     except (LookupError, TypeError, AttributeError) as error:
-        raise NotATable(
-            Message("This JSON is not a reply of SIDRA's values or aggregates API.")
-        ) from error
+        raise NotATable("This JSON is not a reply of SIDRA's values or aggregates API.") from error
 
 
 def _aggregates(variables: list[Record], allowance: Allowance) -> list[Record]:
@@ -56,11 +50,11 @@ def _aggregates(variables: list[Record], allowance: Allowance) -> list[Record]:
     for variable in variables:
         for result in variable["resultados"]:
             categories = {
-                _name(classification["nome"]): " + ".join(classification["categoria"].values())
-                for classification in result["classificacoes"]
+                each["nome"]: " + ".join(each["categoria"].values())
+                for each in result["classificacoes"]
             }
             # Where the year is a classification, the period is the projection's edition.
-            period = "Ano de edição da projeção" if "Ano" in categories else "Ano"
+            period = "Ano de edição da projeção" if "ano" in map(fold, categories) else "Ano"
             for series in result["series"]:
                 place = series["localidade"]
                 allowance.check_cells(len(records) * (len(categories) + 7))
@@ -94,26 +88,20 @@ def _world_bank(paging: Record, records: list[Record]) -> list[Record]:
     ]
 
 
-def _name(text: str) -> str:
-    return fold(text).capitalize() if fold(text) in ("ano", "sexo", "idade") else text
-
-
 def _values(records: list[Record]) -> list[Record]:
     header = records.pop(0) if records[0]["V"] == "Valor" else None
     first = header or records[0]
     if "D1C" in first and "D1N" not in first:
         _name_the_codes(header or {}, records)
-    dimensions = [key[:-1] for key in first if re.fullmatch(r"D\dN", key)]
     names = {"NN": "Nível Territorial"}
-    for dimension in dimensions:
-        labels = {str(record[f"{dimension}N"]) for record in records}
-        name = header[f"{dimension}N"] if header else _name_from_labels(labels)
-        if name is None or name in names.values():
-            name = f"{name or 'Dimensão'} {dimension[1:]}"
-        if _are_places(labels) and "Localidade" not in names.values():
-            names[f"{dimension}C"] = "Localidade (Código)"
-            name = "Localidade"
-        names[f"{dimension}N"] = name
+    for dimension in (key[:-1] for key in first if re.fullmatch(r"D\dN", key)):
+        # A reply asked for with `/h/n` has no header, and its labels show what they are.
+        guess = guess_dimension([*{clean(each[f"{dimension}N"]): 0 for each in records}], ())
+        name = header[f"{dimension}N"] if header else guess and guess.name.capitalize()
+        if guess is Dimension.PLACE and "Localidade" not in names.values():
+            name, names[f"{dimension}C"] = "Localidade", "Localidade (Código)"
+        taken = not name or name in names.values()
+        names[f"{dimension}N"] = f"{name or 'Dimensão'} {dimension[1:]}" if taken else str(name)
     names |= {"MN": "Unidade de Medida", "V": "Valor"}
     return [{name: record.get(key) for key, name in names.items()} for record in records]
 
@@ -138,26 +126,3 @@ def _name_of_code(dimension: str, code: str) -> str | None:
     if dimension == "municipio" or (dimension == "ano" and parse_year(code)):
         return code
     return _POPULATION_VARIABLES.get(code) if dimension == "variavel" else None
-
-
-def _are_places(labels: set[str]) -> bool:
-    return all(
-        not label.isdigit() and (parse_place(label) or re.search(r"[(-] ?[A-Z]{2}\)?$", label))
-        for label in labels
-    )
-
-
-def _name_from_labels(labels: set[str]) -> str | None:
-    """Name a dimension by its labels, since a reply asked for with `/h/n` has no header."""
-    labels = {label for label in labels if not (is_total(label) or is_unstated(label))}
-    if not labels:
-        return None
-    if all(parse_year(label) for label in labels):
-        return "Ano"
-    if all(parse_sex(label) for label in labels):
-        return "Sexo"
-    if any(parse_age(label) for label in labels):
-        return "Idade"
-    if all(re.search("popula|obitos|nascid", fold(label)) for label in labels):
-        return "Variável"
-    return None

@@ -4,11 +4,9 @@ import re
 from contextlib import suppress
 from html.parser import HTMLParser
 
-from projections.messages import Message
 from projections.readers.grid import clean
 from projections.readers.limits import Allowance
-from projections.readers.loading.encodings import NotATable
-from projections.readers.loading.workbooks import damaged
+from projections.readers.loading.faults import NotATable, damaged
 
 _PIECE = 1 << 19  # characters
 _TITLE = re.compile(r"<title[^>]{0,100}>([^<]{1,100})", re.IGNORECASE)
@@ -30,12 +28,10 @@ def read_web_page(text: str, allowance: Allowance) -> list[list[str]]:
     if sum(len(row) > 1 and any(map(_NUMBER.fullmatch, row)) for row in rows) < 2:
         title = _TITLE.search(text, 0, 1 << 16)
         raise NotATable(
-            Message(
-                "This is a web page ({title}), not a table. The site may have sent an error "
-                "page in place of the file: download it again. If it opens as a table in a "
-                "spreadsheet, save it from there as XLSX.",
-                title=str(clean(title[1])) if title else "HTML/XML",
-            )
+            "This is a web page ({title}), not a table. The site may have sent an error page in "
+            "place of the file: download it again. If it opens as a table in a spreadsheet, save "
+            "it from there as XLSX.",
+            title=str(clean(title[1])) if title else "HTML/XML",
         )
     if page.in_row:
         raise damaged()

@@ -9,19 +9,12 @@ from pathlib import Path
 from projections.messages import Refusal
 from projections.readers import limits
 from projections.readers.grid import Grid, clean
+from projections.readers.loading.faults import damaged, encrypted
 from projections.readers.source import Source
 
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
 _TOO_LARGE, _ENCRYPTED = 3, 4  # the script's exit codes
 _ENCRYPTED_STREAM = "EncryptedPackage".encode("utf-16-le")
-
-
-def damaged() -> Refusal:
-    return Refusal("The file is damaged or was cut short. Download it again.")
-
-
-def encrypted() -> Refusal:
-    return Refusal("The file is protected by a password. Save a copy without one.")
 
 
 def read_workbook(source: Source, allowance: limits.Allowance) -> list[Grid]:

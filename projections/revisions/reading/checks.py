@@ -1,21 +1,20 @@
 """What is missing, impossible or implausible in a revision's figures."""
 
-from collections import defaultdict
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from projections.geography import PLACES, UFS
 from projections.messages import Message, shortened
-from projections.readers.report import Report
+from projections.readers.report import Facts, Report
 from projections.readers.vocabulary import Quantity
-from projections.readers.wording import figure, spans
-from projections.revisions.reading.measures import QUANTITY_OF, measure_name
-from projections.revisions.reading.traced import Traced
-from projections.tables import Figures, Measure
+from projections.readers.wording import spans
+from projections.revisions.reading.measures import QUANTITY_OF, measure_name, subject
+from projections.revisions.reading.traced import Traced, TracedFigures, first_origin
+from projections.tables import Measure
 
 # In one year. Roraima, the fastest, grew by 5% in 2019; deaths rose by half in the pandemic.
 _LARGEST_CHANGE = {Measure.POPULATION: 0.06, Measure.BIRTHS: 0.3, Measure.DEATHS: 0.6}
-_MOST_CELLS = 100  # of one table that are reported
 _LARGEST = {
     Quantity.TOTAL_FERTILITY: 12,
     Quantity.FERTILITY: 1,
@@ -30,109 +29,77 @@ _MAIN = (
     *(Measure.POPULATION, Measure.BIRTHS, Measure.DEATHS, Measure.POPULATION_BY_AGE),
     *(Measure.MALE_QX, Measure.FEMALE_QX, Measure.FERTILITY_BY_AGE),
 )
+_TOO_LARGE = Message("{place}, {what}, {year}: {value} is too large to be true.")
+_NOT_POSITIVE = Message("{place}, {what}, {year}: {value} is not positive.")
+_NOT_WHOLE = Message(
+    "{place}: {value} is not a whole number of people. If the figures are in thousands or "
+    "millions, say so in the header; if the mark separates thousands, remove it."
+)
+_JUMP = Message(
+    "{place}, {what}: an implausible jump of {change}%, from {before} in {first} to {after} in "
+    "{year}."
+)
 
 
-def check_values(figures: Figures, report: Report) -> None:
+def check_values(place: str, measure: Measure, table: Traced, report: Report) -> None:
     """Report impossible figures. Run it before totals are derived, so that each is found once."""
-    for place, tables in figures.items():
-        for measure, table in tables.items():
-            _check_range(place, measure, Traced.of(table), report)
 
+    def about(*at: int) -> Facts:
+        return table.facts(*at) | subject(place, measure)
 
-def check_series(figures: Figures, report: Report) -> None:
-    countries = {PLACES[place].country for place in figures}
-    if len(countries) > 1:
-        portugal = Traced.of(next(iter(figures["PT"].values())))
-        message = Message("A revision is of one country, but these files have Brazil and Portugal.")
-        report.error(message, portugal.origins.max())
-    _check_missing_places(figures, report)
-    for measure in _MAIN:
-        tables = {p: Traced.of(known[measure]) for p, known in figures.items() if measure in known}
-        if tables:
-            _check_missing_years(measure, tables, report)
-        for place, table in tables.items():
-            if measure in _LARGEST_CHANGE:
-                _check_jumps(place, measure, table, report)
-
-
-def _check_range(place: str, measure: Measure, table: Traced, report: Report) -> None:
-    quantity, values = QUANTITY_OF[measure], table.values
-    if quantity is Quantity.MIGRATION:
-        return
-    impossible = (values < 0) | (values > _LARGEST.get(quantity, np.inf))
-    if measure in _LARGEST_CHANGE:
-        impossible |= values == 0
-    for at in map(tuple, np.argwhere(impossible)[:_MOST_CELLS]):
-        about: dict[str, str | int | Message] = {
-            "place": PLACES[place].name,
-            "what": measure_name(measure),
-            "year": int(table.years[at[0]]),
-            "value": figure(values[at]),
-        }
-        if values[at] > 0:
-            message = Message("{place}, {what}, {year}: {value} is too large to be true.", **about)
-        else:
-            message = Message("{place}, {what}, {year}: {value} is not positive.", **about)
-        blocks = quantity is Quantity.POPULATION or (measure in _LARGEST_CHANGE and values[at] < 0)
-        (report.error if blocks else report.warning)(message, table.origins[at])
+    quantity, values, main = QUANTITY_OF[measure], table.values, measure in _LARGEST_CHANGE
+    people = quantity is Quantity.POPULATION
+    if quantity is not Quantity.MIGRATION:
+        report.each(values > _LARGEST.get(quantity, np.inf), _TOO_LARGE, about, warn=not people)
+        report.each(values < 0, _NOT_POSITIVE, about, warn=not (people or main))
+        report.each((values == 0) & main, _NOT_POSITIVE, about, warn=not people)
     if measure is Measure.POPULATION:
-        for at in map(tuple, np.argwhere((values % 1 > 0) & (values < 1000))[:1]):
-            message = Message(
-                "{place}: {value} is not a whole number of people. If the figures are in "
-                "thousands or millions, say so in the header; if the mark separates thousands, "
-                "remove it.",
-                place=PLACES[place].name,
-                value=figure(values[at]),
-            )
-            report.error(message, table.origins[at])
+        report.each((values % 1 > 0) & (values < 1000), _NOT_WHOLE, about)
 
 
-def _check_missing_places(figures: Figures, report: Report) -> None:
+def check_series(figures: TracedFigures, report: Report) -> None:
+    if len({PLACES[place].country for place in figures}) > 1:
+        message = Message("A revision is of one country, but these files have Brazil and Portugal.")
+        report.error(message, first_origin(figures["PT"]))
     missing = [uf.name for uf in UFS if uf.code not in figures]
-    if 0 < len(missing) < len(UFS):
-        present = next(figures[uf.code] for uf in UFS if uf.code in figures)
+    if missing and (given := [figures[uf.code] for uf in UFS if uf.code in figures]):
         message = Message("These UFs are missing: {places}.", places=shortened(missing))
-        report.warning(message, Traced.of(next(iter(present.values()))).origins.max())
+        report.warning(message, first_origin(given[0]))
+    for measure in _MAIN:
+        if tables := {place: own[measure] for place, own in figures.items() if measure in own}:
+            _check_missing_years(measure, tables, report)
+        for place, table in tables.items() if measure in _LARGEST_CHANGE else ():
+            _check_jumps(place, measure, table.on(table.years[table.values > 0]), report)
+
+
+def places_by_years(years: Mapping[str, Iterable[int]]) -> dict[str, Facts]:
+    """Name together the places that have the same years, if any. The keys are the first of each."""
+    alike: dict[str, list[str]] = {}
+    for place, own in years.items():
+        alike.setdefault(spans(own), []).append(place)
+    names = {which: shortened([PLACES[code].name for code in alike[which]]) for which in alike}
+    everywhere = Message("All places") if len(alike) == 1 < len(years) else None
+    return {alike[w][0]: {"years": w, "place": everywhere or names[w]} for w in alike if w}
 
 
 def _check_missing_years(measure: Measure, tables: dict[str, Traced], report: Report) -> None:
-    every = np.unique(np.concatenate([table.years for table in tables.values()]))
-    years = np.arange(every[0], every[-1] + 1)
-    lacking: defaultdict[str, list[str]] = defaultdict(list)
-    origins: dict[str, int] = {}
-    for place, table in tables.items():
-        table = table.on(years)
-        gaps = np.isnan(table.values).reshape(len(years), -1).any(axis=1)
-        if gaps.any():
-            lacking[which := spans(years[gaps])].append(PLACES[place].name)
-            nearest = np.argsort(np.abs(years - years[gaps][0]), kind="stable")
-            cells = table.origins[nearest].ravel()
-            origins.setdefault(which, cells[np.argmax(cells >= 0)])
-    for which, names in lacking.items():
-        everywhere = len(names) == len(tables) > 1
-        message = Message(
-            "{place}, {what}: figures are missing for {years}.",
-            place=Message("All places") if everywhere else shortened(names),
-            what=measure_name(measure),
-            years=which,
-        )
-        report.warning(message, origins[which])
+    every = np.concatenate([table.years for table in tables.values()])
+    years = np.arange(every.min(), every.max() + 1)
+    values = {p: table.on(years).values.reshape(len(years), -1) for p, table in tables.items()}
+    gaps = {place: years[np.isnan(own).any(axis=1)] for place, own in values.items()}
+    message = Message("{place}, {what}: figures are missing for {years}.")
+    for place, facts in places_by_years(gaps).items():
+        nearest = np.argsort(np.abs(tables[place].years - gaps[place][0]), kind="stable")
+        cells = tables[place].origins[nearest].ravel()
+        report.warning(message, cells[np.argmax(cells >= 0)], **facts, what=measure_name(measure))
 
 
 def _check_jumps(place: str, measure: Measure, table: Traced, report: Report) -> None:
-    table = table.on(table.years[table.values > 0])
-    yearly = np.diff(np.log(table.values)) / np.diff(table.years)
-    for index in np.flatnonzero(np.abs(yearly) > np.log1p(_LARGEST_CHANGE[measure]))[:10]:
+    def about(index: int) -> Facts:
         before, after = table.values[index : index + 2]
-        message = Message(
-            "{place}, {what}: an implausible jump of {change}%, from {before} in {first} to "
-            "{after} in {year}.",
-            place=PLACES[place].name,
-            what=measure_name(measure),
-            change=f"{100 * (after / before - 1):+.0f}",
-            before=figure(before),
-            first=int(table.years[index]),
-            after=figure(after),
-            year=int(table.years[index + 1]),
-        )
-        report.warning(message, table.origins[index + 1])
+        change = {"before": before, "after": after, "change": f"{100 * (after / before - 1):+.0f}"}
+        return table.facts(index + 1) | subject(place, measure) | change
+
+    yearly = np.diff(np.log(table.values)) / np.diff(table.years)
+    jumps = np.abs(yearly) > np.log1p(_LARGEST_CHANGE[measure])
+    report.each(jumps, _JUMP, about, warn=True, first=table.years[:-1])

@@ -7,23 +7,22 @@ from dataclasses import replace
 import numpy as np
 
 from projections.geography import BRAZIL, PLACES, UFS, Country, fold
-from projections.messages import Finding, Message, Rejected, Severity, shortened
-from projections.readers.cells import parse_year, years_in
+from projections.messages import Message, Rejected, Severity, shortened
+from projections.readers.cells.dates import parse_year, years_in
 from projections.readers.limits import MAX_REVISION_CELLS
-from projections.readers.mentions import Mention, Sort
+from projections.readers.mentions import Mention, Mentions, Sort
 from projections.readers.observations import STATES, Observations, Request, Strangers
 from projections.readers.reading import File, Reading
-from projections.readers.report import Report
+from projections.readers.report import Report, finding_at
 from projections.readers.size import Known, Named, check_size
 from projections.readers.source import Source
-from projections.readers.tables import Table
 from projections.readers.titles import EDITION
 from projections.readers.vocabulary import Dimension, Quantity
 from projections.revisions.reading.assembly import assemble
 from projections.revisions.reading.checks import check_series, check_values
-from projections.revisions.reading.merging import compare, merge
-from projections.revisions.reading.result import RevisionTables
+from projections.revisions.reading.result import RevisionTables, add_figures
 from projections.revisions.reading.sums import derive_totals
+from projections.revisions.reading.traced import TracedFigures
 from projections.tables import Figures, Measure
 
 # The census that each of IBGE's revisions starts from.
@@ -33,6 +32,18 @@ SPANS = {(1980, 2050): 2008, (2000, 2060): 2013, (2010, 2060): 2018, (2000, 2070
 
 _REGISTRY = re.compile(
     r"registro civil|(nascidos vivos|obitos) (registrados|ocorridos)|(lugar|ano) do registro"
+)
+_OF_REGISTRY = Message(
+    "This is a table of the civil registry, not a population projection. Load it under "
+    "“School-age estimates” in the admin panel, or with the school-age command."
+)
+_OF_TOWNS = Message(
+    "This is a table of municipalities, and a revision holds a country, its regions and its UFs. "
+    "Load it under “Municipal fits” in the admin panel, or with the municipalities command."
+)
+_BOTH = Message(
+    "The table has both Brazil and Portugal, and {country} was taken. To take the other, choose "
+    "the country (--country)."
 )
 _REQUEST = Request(
     Quantity.POPULATION,
@@ -64,9 +75,8 @@ def read_revision(
     """
 
     def opening(source: Source) -> None:
-        progress(
-            0.7 * sources.index(source) / len(sources), Message("Opening {file}", file=source.name)
-        )
+        done = sources.index(source) / len(sources)
+        progress(0.7 * done, Message("Opening {file}", file=source.name))
 
     reading = Reading(sources, municipal=False, most_cells=MAX_REVISION_CELLS, opening=opening)
     report = reading.report
@@ -74,8 +84,9 @@ def read_revision(
         report.error(Message("No file was given."))
     progress(0.7, Message("Checking the figures"))
     files = [file for file in reading.files if not _belongs_elsewhere(file, reading)]
-    for table in (table for file in files for table in file.tables):
-        _choose_country(table, reading, country)
+    for mentions in (reading.mentions[table] for file in files for table in file.tables):
+        if mentions and Sort.FOREIGN in mentions.sorts:
+            _choose_country(mentions, country, report)
     found = reading.select(_REQUEST, files)
     if sizes and len(found):
         check_size(found, sizes, report, override=any_size, named=Named.WARN)
@@ -84,85 +95,57 @@ def read_revision(
     derive_totals(figures, report)
     check_series(figures, report)
     if not figures and not report.failed:
-        raise Rejected([replace(each, severity=Severity.ERROR) for each in _causes(reading)])
+        unusable = Message("A revision keeps none of these figures.")
+        causes = report.findings or [finding_at(reading.files[0].name, unusable)]
+        raise Rejected([replace(each, severity=Severity.ERROR) for each in causes])
     edition = _edition(found, reading)
     report.raise_errors()
     if derived := [place.name for code, place in PLACES.items() if code in figures.keys() - given]:
         added = Message("Added up from their parts: {places}.", places=shortened(derived))
         reading.understood.append(added)
-    figures = {code: figures[code] for code in PLACES if code in figures}
-    return RevisionTables(
-        figures,
-        report.findings,
-        reading.understood,
-        BASE_YEARS.get(edition or _edition_by_span(figures)),
-        PLACES[next(iter(figures))].country,
-        report.sheets,
-    )
+    ordered: Figures = {code: {**figures[code]} for code in PLACES if code in figures}
+    base_year = BASE_YEARS.get(edition or _edition_by_span(ordered))
+    country = PLACES[next(iter(ordered))].country
+    return RevisionTables(ordered, report.findings, reading.understood, base_year, country)
 
 
 def _belongs_elsewhere(file: File, reading: Reading) -> bool:
     """Refuse a file of the civil registry or of municipalities, and say which command takes it."""
     for table in file.tables:
-        mentions = reading.mentions[table]
-        sorts = mentions.sorts if mentions else set()
-        if _REGISTRY.search(table.subject) or table.having(Dimension.COHORT):
-            message = Message(
-                "This is a table of the civil registry, not a population projection. Load it under "
-                "“School-age estimates” in the admin panel, or with the school-age command."
-            )
-        elif Sort.TOWN in sorts and Sort.STATE not in sorts:
-            message = Message(
-                "This is a table of municipalities, and a revision holds a country, its regions "
-                "and its UFs. Load it under “Municipal fits” in the admin panel, or with the "
-                "municipalities command."
-            )
-        else:
-            continue
-        reading.report.error(message, table.corner)
-        return True
+        sorts = mentions.sorts if (mentions := reading.mentions[table]) else set()
+        registered = _REGISTRY.search(table.subject) or table.having(Dimension.COHORT)
+        if registered or (Sort.TOWN in sorts and Sort.STATE not in sorts):
+            reading.report.error(_OF_REGISTRY if registered else _OF_TOWNS, table.corner)
+            return True
     return False
 
 
-def _choose_country(table: Table, reading: Reading, country: Country) -> None:
+def _choose_country(mentions: Mentions, country: Country, report: Report) -> None:
     """Leave out the other of Brazil and Portugal, where a table of the world has both."""
-    mentions = reading.mentions[table]
-    if mentions and Sort.FOREIGN in mentions.sorts:
-        own = {each.code for each in mentions.each if each.sort is Sort.STATE}
-        for index, each in enumerate(mentions.each if len(own) > 1 else ()):
-            if each.sort is Sort.STATE and each.code != country.code:
-                mentions.each[index] = Mention(Sort.FOREIGN, name=PLACES[each.code].name)
-                message = Message(
-                    "The table has both Brazil and Portugal, and {country} was taken. To take the "
-                    "other, choose the country (--country).",
-                    country=PLACES[country.code].name,
-                )
-                reading.report.warning(message, mentions.origins[index])
+    own = {each.code for each in mentions.each if each.sort is Sort.STATE}
+    for index, each in enumerate(mentions.each if len(own) > 1 else ()):
+        if each.sort is Sort.STATE and each.code != country.code:
+            mentions.each[index] = Mention(Sort.FOREIGN, name=PLACES[each.code].name)
+            report.warning(_BOTH, mentions.origins[index], country=PLACES[country.code].name)
 
 
-def _merged(found: Observations, report: Report) -> Figures:
+def _merged(found: Observations, report: Report) -> TracedFigures:
     """Return the figures of all the files, which must agree where they overlap."""
-    figures: Figures = {}
-    files = np.array([taken.table.grid.file for taken in found.tables], dtype=object)
-    for file in dict.fromkeys(files):
-        in_file = files == file
+    figures: TracedFigures = {}
+    files = np.array([taken.file for taken in found.tables], dtype=object)
+    for in_file in (files == file for file in dict.fromkeys(files)):
         own = assemble(found if in_file.all() else found.take(in_file[found.table]), report)
-        check_values(own, report)
-        compare(figures, own, report)
-        figures = merge(figures, own)
+        for place, tables in own.items():
+            for measure, table in tables.items():
+                check_values(place, measure, table, report)
+        add_figures(figures, own, report)
     return figures
-
-
-def _causes(reading: Reading) -> list[Finding]:
-    """Return why no figure can be used: the warnings, where there are any."""
-    unusable = Message("A revision keeps none of these figures.")
-    return reading.report.findings or [Finding(Severity.ERROR, unusable, reading.files[0].name)]
 
 
 def _edition(found: Observations, reading: Reading) -> int:
     """Return the revision that the titles name, or 0, and warn where they name several."""
     editions: dict[int, str] = {}
-    for table in (found.tables[n].table for n in np.flatnonzero(np.bincount(found.table))):
+    for table in (taken.table for taken in found.used):
         years = [*map(_edition_in, table.block.titles)]
         years += [parse_year(c) for axis in table.having(Dimension.EDITION) for c in axis.labels]
         named = filter(BASE_YEARS.__contains__ if len(set(years)) > 3 else None, years)
@@ -171,10 +154,8 @@ def _edition(found: Observations, reading: Reading) -> int:
         said = Message("The titles are those of revision {year}.", year=max(editions))
         reading.understood.append(said)
     elif editions:
-        listing = shortened([f"{year} ({file})" for year, file in sorted(editions.items())])
-        reading.report.warning(
-            Message("The files name different revisions: {named}.", named=listing)
-        )
+        names = shortened([f"{year} ({file})" for year, file in sorted(editions.items())])
+        reading.report.warning(Message("The files name different revisions: {named}.", named=names))
     return max(editions, default=0)
 
 

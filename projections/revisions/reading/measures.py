@@ -1,11 +1,11 @@
 """The measure under which a revision keeps each quantity of each sex."""
 
+from projections.geography import PLACES
 from projections.messages import Message
-from projections.readers.vocabulary import Quantity
+from projections.readers.report import Facts
+from projections.readers.vocabulary import COUNTS, Quantity
 from projections.readers.wording import name_of
 from projections.tables import Measure
-
-COUNTS = (Quantity.POPULATION, Quantity.BIRTHS, Quantity.DEATHS, Quantity.MIGRATION)
 
 Trio = tuple[Measure | None, Measure | None, Measure | None]  # both sexes, men, women
 M = Measure
@@ -42,3 +42,7 @@ def measure_name(measure: Measure) -> Message:
     by_age = measure in BY_AGE.get(quantity, ())
     name = name_of(quantity, (BY_AGE if by_age else BY_YEAR)[quantity].index(measure))
     return Message("{what} by age", what=name) if by_age and quantity in COUNTS else name
+
+
+def subject(place: str, measure: Measure) -> Facts:
+    return {"place": PLACES[place].name, "what": measure_name(measure)}

@@ -1,18 +1,28 @@
 """What reading a revision's files gives, and what can be asked of it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from projections.geography import BRAZIL, PLACES, Country
-from projections.messages import Finding, Message, shortened
+from projections.geography import BRAZIL, Country
+from projections.messages import Finding, Message
 from projections.methods.segments import whole
 from projections.readers.report import Report
-from projections.readers.wording import listed, spans
-from projections.revisions.reading.measures import measure_name
-from projections.revisions.reading.merging import compare, merge
-from projections.revisions.reading.traced import Traced
+from projections.readers.wording import listed
+from projections.revisions.reading.checks import places_by_years
+from projections.revisions.reading.measures import ADDITIVE, measure_name, subject
+from projections.revisions.reading.traced import Traced, TracedFigures, first_origin, traced
 from projections.tables import Figures, Measure, Table
 
 FEWEST_YEARS = 5
+_TOO_SHORT = Message(
+    "{place}: too short to fit. A fit needs at least {fewest} years of population, and the files "
+    "have only {years}.",
+    fewest=FEWEST_YEARS,
+)
+_CONTRADICTION = Message(
+    "{place}, {what}, {year}: {value} here, but {other} in {where}. Years that differ: {years}. "
+    "Files of different revisions cannot be loaded together."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,9 +32,6 @@ class RevisionTables:
     understood: list[Message] = field(default_factory=list)
     base_year: int | None = None  # the census that the revision starts from, where it is known
     country: Country = BRAZIL
-    sheets: list[tuple[str, str]] = field(
-        default_factory=list, repr=False
-    )  # to place later findings
 
     def populations(self) -> dict[str, dict[int, int]]:
         return {
@@ -36,8 +43,7 @@ class RevisionTables:
 
 def fit_findings(tables: RevisionTables) -> list[Finding]:
     """Return errors where the figures are too few for a new revision, though fit to add to one."""
-    report = Report(tables.sheets)
-    populations = tables.populations()
+    report, populations = Report(), tables.populations()
     if not populations:
         first = next(iter(tables.figures.values()))
         message = Message(
@@ -46,42 +52,42 @@ def fit_findings(tables: RevisionTables) -> list[Finding]:
             "existing revision.",
             found=listed([measure_name(measure) for measure in [*first][:3]]),
         )
-        return [report.at(Traced.of(next(iter(first.values()))).origins.max(), message)]
-    short: dict[tuple[int, ...], list[str]] = {}
-    for place, by_year in populations.items():
-        if len(by_year) < FEWEST_YEARS:
-            short.setdefault(tuple(by_year), []).append(place)
-    for years, places in short.items():
-        everywhere = len(places) == len(populations) > 1
-        message = Message(
-            "{place}: too short to fit. A fit needs at least {fewest} years of population, and "
-            "the files have only {years}.",
-            place=Message("All places")
-            if everywhere
-            else shortened([PLACES[p].name for p in places]),
-            fewest=FEWEST_YEARS,
-            years=spans(years),
-        )
-        report.error(
-            message, Traced.of(tables.figures[places[0]][Measure.POPULATION]).origins.max()
-        )
+        report.error(message, first_origin(first))
+    short = {p: years if len(years) < FEWEST_YEARS else () for p, years in populations.items()}
+    for code, facts in places_by_years(short).items():
+        origins = Traced.of(tables.figures[code][Measure.POPULATION]).origins
+        report.error(_TOO_SHORT, origins.max(), **facts)
     return report.findings
 
 
-def compare_figures(stored: Figures, new: RevisionTables | Figures) -> list[Finding]:
+def compare_figures(stored: Figures, new: RevisionTables) -> list[Finding]:
     """Return errors where new figures contradict a revision's stored ones."""
-    report = Report(new.sheets if isinstance(new, RevisionTables) else [])
-    figures = new.figures if isinstance(new, RevisionTables) else _untraced(new)
-    compare(_untraced(stored), figures, report)
+    add_figures(traced(_untraced(stored)), traced(new.figures), report := Report())
     return report.findings
 
 
 def merge_figures(stored: Figures, new: Figures) -> Figures:
     """Return the stored figures, completed by the new. Finer ages replace coarser ones."""
-    return _untraced(merge(stored, new))
+    add_figures(merged := traced(stored), traced(new), Report())
+    return _untraced(merged)
 
 
-def _untraced(figures: Figures) -> Figures:
+def add_figures(known: TracedFigures, new: TracedFigures, report: Report) -> None:
+    """Complete the known figures with the new, and report each table that contradicts them."""
+    for place, tables in new.items():
+        for measure, table in tables.items():
+            before = known.setdefault(place, {}).setdefault(measure, table)
+            if before is table:
+                continue
+            alike, additive = table.has_ages_of(before), measure in ADDITIVE
+            slack = 0.5 if alike else 3  # each of five single ages was rounded on its own
+            facts = (alike or additive) and table.difference(before, slack if additive else None)
+            if facts:
+                report.error(_CONTRADICTION, **facts, **subject(place, measure))
+            known[place][measure] = before.completed_by(table)
+
+
+def _untraced(figures: Mapping[str, Mapping[Measure, Table]]) -> Figures:
     return {
         place: {measure: Table(t.years, t.values, t.ages) for measure, t in tables.items()}
         for place, tables in figures.items()

@@ -1,97 +1,63 @@
 """Totals of ages, sexes and places: derived where they are missing, checked where they are not."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
-from projections.geography import PLACES, REGIONS, ufs_of
+from projections.geography import REGIONS, UFS, ufs_of
 from projections.messages import Message
 from projections.readers.report import Report
-from projections.readers.wording import figure, spans
-from projections.revisions.reading.measures import ADDITIVE, BY_AGE, BY_YEAR, measure_name
-from projections.revisions.reading.merging import merge_tables, regroup
-from projections.revisions.reading.traced import Traced
-from projections.tables import Figures, Measure, Table
+from projections.revisions.reading.measures import ADDITIVE, BY_AGE, BY_YEAR, subject
+from projections.revisions.reading.traced import Traced, TracedFigures
+from projections.tables import Measure
 
 _BY_SEX = [
     (both, men, women)
     for both, men, women in (*BY_YEAR.values(), *BY_AGE.values())
     if both in ADDITIVE and both and men and women
 ]
+_UNEQUAL = Message(
+    "{place}, {what}, {year}: the {parts} add up to {summed}, not to the total of {total}. "
+    "Years that differ: {years}."
+)
 
 
 def check_sum(
-    total: Table | None,
-    summed: Traced,
-    count: int,
-    parts: Message,
-    subject: dict[str, str | Message],
-    report: Report,
+    total: Traced | None, summed: Traced, count: int, report: Report, **about: Any
 ) -> Traced:
     """Return the total, completed by the sum of its `count` parts. Each may have been rounded."""
     if total is None:
         return summed
-    given = Traced.of(total)
-    merged = merge_tables(given, summed)
-    if given.ages is not None and summed.ages is not None:
-        ages = np.intersect1d(given.ages, summed.ages)
-        given, summed = regroup(given, ages), regroup(summed, ages)
-    summed = summed.on(given.years)
-    differing = np.argwhere(np.abs(given.values - summed.values) > (count + 1) / 2)
-    if len(differing):
-        at = tuple(differing[0])
-        message = Message(
-            "{place}, {what}, {year}: the {parts} add up to {summed}, not to the total of {total}. "
-            "Years that differ: {years}.",
-            **subject,
-            year=int(given.years[at[0]]),
-            parts=parts,
-            summed=figure(summed.values[at]),
-            total=figure(given.values[at]),
-            years=spans(given.years[differing[:, 0]]),
-        )
-        report.warning(message, given.origins[at])
-    return merged
+    if facts := total.difference(summed, (count + 1) / 2):
+        report.warning(_UNEQUAL, **facts, **about, total=facts["value"], summed=facts["other"])
+    return total.completed_by(summed)
 
 
-def derive_totals(figures: Figures, report: Report) -> None:
+def derive_totals(figures: TracedFigures, report: Report) -> None:
     """Add both sexes, the regions and Brazil wherever all their parts are there."""
+
+    def derive(place: str, measure: Measure, parts: list[Traced | None], name: Message) -> None:
+        if summed := _sum(parts):
+            own, about = figures.setdefault(place, {}), subject(place, measure) | {"parts": name}
+            own[measure] = check_sum(own.get(measure), summed, len(parts), report, **about)
+
     for place, tables in figures.items():
         for both, men, women in _BY_SEX:
-            sexes = [tables.get(men), tables.get(women)]
-            _derive(figures, place, both, sexes, Message("sexes"), report)
-    wholes = [
-        *((whole, ufs_of(whole), Message("UFs")) for whole in (*(r.code for r in REGIONS), "BR")),
-        ("BR", REGIONS, Message("regions")),
-    ]
+            derive(place, both, [tables.get(men), tables.get(women)], Message("sexes"))
+    wholes = [(code, ufs_of(code), Message("UFs")) for code in (*(r.code for r in REGIONS), "BR")]
     for measure in ADDITIVE:
-        from_ufs = all(measure in figures.get(uf.code, {}) for uf in ufs_of("BR"))
-        for whole, places, name in wholes[:-1] if from_ufs else wholes:
-            parts = [figures.get(place.code, {}).get(measure) for place in places]
-            _derive(figures, whole, measure, parts, name, report)
+        from_ufs = all(measure in figures.get(uf.code, {}) for uf in UFS)
+        for whole, places, name in wholes + [("BR", REGIONS, Message("regions"))] * (not from_ufs):
+            derive(whole, measure, [figures.get(p.code, {}).get(measure) for p in places], name)
 
 
-def _derive(
-    figures: Figures,
-    place: str,
-    measure: Measure,
-    parts: Sequence[Table | None],
-    name: Message,
-    report: Report,
-) -> None:
-    tables = [Traced.of(part) for part in parts if part is not None]
-    if len(tables) < len(parts):
-        return
+def _sum(parts: list[Traced | None]) -> Traced | None:
+    """Return the sum for the years and ages that the parts share, unless one is missing."""
+    if len(tables := list(filter(None, parts))) < len(parts):
+        return None
     years = reduce(np.intersect1d, (table.years for table in tables))
-    if not len(years):
-        return
-    if groupings := [table.ages for table in tables if table.ages is not None]:
-        ages = reduce(np.intersect1d, groupings)
-        tables = [regroup(table, ages) for table in tables]
-    tables = [table.on(years) for table in tables]
-    values = np.sum([table.values for table in tables], axis=0)
-    summed = Traced(years, values, tables[0].ages, origins=tables[0].origins)
-    known = figures.setdefault(place, {})
-    subject: dict[str, str | Message] = {"place": PLACES[place].name, "what": measure_name(measure)}
-    known[measure] = check_sum(known.get(measure), summed, len(parts), name, subject, report)
+    first = reduce(Traced.grouped_as, tables).on(years)
+    values = np.sum([table.grouped_as(first).on(years).values for table in tables], axis=0)
+    return replace(first, values=values) if len(years) else None

@@ -1,11 +1,16 @@
 """Tables that remember which cell each figure came from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from projections.readers.report import NOWHERE
-from projections.tables import Ints, Table
+from projections.messages import Message
+from projections.readers.grid import NOWHERE
+from projections.readers.report import Facts
+from projections.readers.totals import rounding_of_rates
+from projections.readers.wording import spans, where
+from projections.tables import Figures, Ints, Measure, Table
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,3 +35,50 @@ class Traced(Table):
         _, here, there = np.intersect1d(self.years, years, return_indices=True)
         values[there], origins[there] = self.values[here], self.origins[here]
         return Traced(years, values, self.ages, origins=origins)
+
+    def grouped_as(self, other: Table) -> "Traced":
+        """Return the counts added up into the age groups that they share with another table."""
+        if self.ages is None or other.ages is None or self.has_ages_of(other):
+            return self
+        ages = np.intersect1d(self.ages, other.ages)
+        starts = np.searchsorted(self.ages, ages)
+        values = np.add.reduceat(self.values, starts, axis=1)
+        return Traced(self.years, values, ages, origins=self.origins[:, starts])
+
+    def has_ages_of(self, other: Table) -> bool:
+        return self.ages is None or other.ages is None or np.array_equal(self.ages, other.ages)
+
+    def completed_by(self, other: "Traced") -> "Traced":
+        """Return both tables' figures. Of two age groupings, the longer or else the finer stays."""
+        if not self.has_ages_of(other):
+            return max(self, other, key=lambda table: table.values.shape)
+        years = np.union1d(self.years, other.years)
+        one, other = self.on(years), other.on(years)
+        missing = np.isnan(one.values)
+        origins = np.where(missing, other.origins, one.origins)
+        return Traced(years, np.where(missing, other.values, one.values), one.ages, origins=origins)
+
+    def facts(self, *at: int) -> Facts:
+        return {"year": self.years[at[0]], "value": self.values[at], "origin": self.origins[at]}
+
+    def difference(self, other: "Traced", allowed: float | None) -> Facts | None:
+        """Return the first figure that is too far from the other's. A rate is `allowed` None."""
+        one, other = self.grouped_as(other), other.grouped_as(self).on(self.years)
+        limit = rounding_of_rates(other.values) if allowed is None else allowed
+        if not len(found := np.argwhere(np.abs(one.values - other.values) > limit)):
+            return None
+        at, years = tuple(found[0]), spans(self.years[found[:, 0]])
+        source = where(other.origins[at]) or Message("the stored revision")
+        return one.facts(*at) | {"other": other.values[at], "where": source, "years": years}
+
+
+TracedFigures = dict[str, dict[Measure, Traced]]
+
+
+def traced(figures: Figures) -> TracedFigures:
+    return {p: {m: Traced.of(table) for m, table in own.items()} for p, own in figures.items()}
+
+
+def first_origin(tables: Mapping[Measure, Table]) -> int:
+    """Return a cell to point at, for a finding about all the tables of a place."""
+    return int(Traced.of(next(iter(tables.values()))).origins.max())

@@ -1,66 +1,61 @@
 """Births by year of birth, with the late registrations added in."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from projections.messages import Message
-from projections.readers.grid import Codes, Mask
 from projections.readers.observations import Observations
-from projections.readers.report import Report
+from projections.readers.report import Facts, Report
 from projections.readers.tables import Table
 from projections.readers.vocabulary import UNSTATED, Dimension
 from projections.school_age.reading.tally import Gaps, Tally, ends, span_text, within
-from projections.tables import Floats, Ints
+from projections.tables import Codes, Ints, Mask
+
+_IN_TIME = Message("{place}, {year}: the births")
+_LATE = Message("{place}, {year}: the births registered in {later}")
+_UNSTATED = Message("{place}, {year}: births with no year of birth")
+_EARLY = Message("{place}, {year}: these births are registered in {earlier}, before they happened.")
+_UNLISTED = Message(
+    "{place}, {year}: the table has no row for this year's births registered in {later}. Only the "
+    "registrations that it lists were counted."
+)
+_NO_COHORTS = Message(
+    "{place}, {years}: the births are by year of registration, with no year of birth, so late "
+    "registrations cannot be put in their cohorts. In SIDRA's table 2609, select each year under "
+    "“Ano de nascimento”, not only Total."
+)
 
 
-@dataclass(frozen=True, eq=False)
-class Births:
-    years: Ints
-    counts: Floats  # [place, year of birth]
-    covered: Mask  # [place, year of birth]: from each place's first figure to its last
-    registered_until: Ints  # [place]: the last year of registration
-    tally: Tally
+class Births(Tally):
+    """Its years are of birth, with a column for each year of delay in registering."""
 
+    def __init__(self, found: Observations, years: Ints, gaps: Gaps) -> None:
+        registered, born = found.year, _years_of_birth(found)
+        # Of a cohort born before the first year of registration only late registrations are here.
+        delay = np.where((born >= registered.min()) & (born <= registered), registered - born, -2)
+        delays, unstated = np.arange(delay.max(initial=0) + 1), born == UNSTATED
+        names = {int(each): _LATE if each else _IN_TIME for each in delays} | {UNSTATED: _UNSTATED}
+        keys = np.where(unstated, registered, born), np.where(unstated, UNSTATED, delay)
+        super().__init__(found, years, keys, names)
 
-def read_births(found: Observations, gaps: Gaps) -> Births | None:
-    """Return the births of each cohort, or None after reporting why there are none."""
-    registered, born = found.year, _years_of_birth(found)
-    if not _check_years(found, born, gaps.report):
-        return None
-    years = np.arange(int(registered.min()), int(registered.max()) + 1, dtype=np.int64)
-    # Of a cohort born before the first year of registration only the late registrations are here.
-    delay = np.where((born >= years[0]) & (born <= registered), registered - born, -1)
-    delays = int(delay.max(initial=0)) + 1
+        counts, listed = self.counts[:, :, :-1], self.listed[:, :, :-1]
+        self.covered = within(self.given[:, :, 0])  # [place, year]: from first figure to last
+        seen = _by_registration(listed)
+        # A year of registration that a place lacks altogether hides some of every older cohort.
+        lacking = (within(seen) & ~seen)[:, np.arange(len(years))[:, None] + delays]
+        needed = (listed | lacking | (delays == 0)) & self.covered[:, :, None]
+        gaps.add(needed & np.isnan(counts), None, self.facts)
+        self.cohorts = np.where(self.covered, np.where(needed, counts, 0).sum(axis=2), np.nan)
+        given = _by_registration(self.given[:, :, :-1])[:, : len(years)]
+        self.registered_until = ends(given, years)[1]
 
-    def name(place: str, year: int, column: int) -> Message:
-        if column == delays:
-            return Message("{place}, {year}: births with no year of birth", place=place, year=year)
-        if not column:
-            return Message("{place}, {year}: the births", place=place, year=year)
-        return Message(
-            "{place}, {year}: the births registered in {later}",
-            place=place,
-            year=year,
-            later=year + column,
-        )
-
-    # A column for each delay, and a last one for each year's registrations with no year of birth.
-    unstated = born == UNSTATED
-    at = np.where(unstated, registered, born), np.where(unstated, delays, delay)
-    tally = Tally(found, years, at, delays + 1, name)
-    counts, listed = tally.counts[:, :, :delays], tally.listed[:, :, :delays]
-    given = tally.given[:, :, :delays]
-    covered = within(given[:, :, 0])
-    seen = _by_registration(listed)
-    # A year of registration that a place lacks altogether hides some of every older cohort.
-    lacking = (within(seen) & ~seen)[:, np.arange(len(years))[:, None] + np.arange(delays)]
-    needed = (listed | lacking | (np.arange(delays) == 0)) & covered[:, :, None]
-    gaps.add(needed & np.isnan(counts), tally.no_figure)
-    _warn_of_omissions(tally, covered, needed, gaps)
-    totals = np.where(covered, np.where(needed, counts, 0).sum(axis=2), np.nan)
-    _, until = ends(_by_registration(given)[:, : len(years)], years)
-    return Births(years, totals, covered, until, tally)
+        self.warn_of_unstated(gaps.report)
+        absent = self.covered[:, :, None] & ~needed & (years[:, None] + delays <= registered.max())
+        later = years + absent.argmax(axis=2)
+        gaps.report.each(np.asarray(absent.any(2)), _UNLISTED, self.facts, warn=True, later=later)
+        # SIDRA fills with `...` the years before a municipality existed, so they are no gap.
+        outside = listed[:, :, 0] & ~self.covered
+        outside[:, 1:] &= ~outside[:, :-1]
+        gaps.report.each(outside, None, self.facts, warn=True)
 
 
 def _by_registration(listed: Mask) -> Mask:
@@ -70,29 +65,6 @@ def _by_registration(listed: Mask) -> Mask:
     for delay in range(delays):
         seen[:, delay : delay + years] |= listed[:, :, delay]
     return seen
-
-
-def _warn_of_omissions(tally: Tally, covered: Mask, needed: Mask, gaps: Gaps) -> None:
-    places, years = tally.places, tally.years
-    absent = covered[:, :, None] & ~needed
-    absent &= years[:, None] + np.arange(needed.shape[2]) <= years[-1]
-
-    def unlisted(place: int, year: int) -> tuple[Message, int]:
-        message = Message(
-            "{place}, {year}: the table has no row for this year's births registered in {later}. "
-            "Only the registrations that it lists were counted.",
-            place=places[place].label,
-            year=int(years[year]),
-            later=int(years[year] + np.argmax(absent[place, year])),
-        )
-        return message, tally.origin(place, year, 0)
-
-    tally.warn_of_unstated(gaps)
-    gaps.warn(np.asarray(absent.any(axis=2)), unlisted)
-    # SIDRA fills with `...` the years before a municipality existed, so they are no gap.
-    outside = tally.listed[:, :, 0] & ~covered
-    outside[:, 1:] &= ~outside[:, :-1]
-    gaps.warn(outside, lambda place, year: tally.no_figure(place, year, 0))
 
 
 def _years_of_birth(found: Observations) -> Codes:
@@ -106,31 +78,16 @@ def _years_of_birth(found: Observations) -> Codes:
     return np.where(registered[found.table], found.cohort, found.year)
 
 
-def _check_years(found: Observations, born: Codes, report: Report) -> bool:
+def has_years_of_birth(found: Observations, report: Report) -> bool:
     """Report births registered before they happened, and places with no year of birth."""
 
-    def too_early(index: int) -> tuple[Message, int]:
-        message = Message(
-            "{place}, {year}: these births are registered in {earlier}, before they happened.",
-            place=found.places[found.place[index]].label,
-            year=int(born[index]),
-            earlier=int(found.year[index]),
-        )
-        return message, found.origin[index]
+    def about(place: int) -> Facts:
+        own = found.take(found.place == place)
+        return own.facts(0) | {"years": span_text(own.year.min(), own.year.max())}
 
-    def no_year_of_birth(place: int) -> tuple[Message, int]:
-        own = found.place == place
-        message = Message(
-            "{place}, {years}: the births are by year of registration, with no year of birth, so "
-            "late registrations cannot be put in their cohorts. In SIDRA's table 2609, select "
-            "each year under “Ano de nascimento”, not only Total.",
-            place=found.places[place].label,
-            years=span_text(found.year[own].min(), found.year[own].max()),
-        )
-        return message, found.origin[own][0]
-
+    born = _years_of_birth(found)
     early = (born > found.year) & (found.value > 0)
+    report.each(early, _EARLY, found.facts, year=born, earlier=found.year)
     undated = (np.bincount(found.place) > 0) & (np.bincount(found.place, born > 0) == 0)
-    report.each(early, too_early)
-    report.each(undated, no_year_of_birth)
+    report.each(undated, _NO_COHORTS, about)
     return not (early.any() or undated.any())

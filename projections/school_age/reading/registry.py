@@ -2,28 +2,25 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from projections.geography import Kind, Place, ufs_of
-from projections.messages import Finding, Message, Rejected, Severity, shortened
-from projections.methods.school_age import AGES
+from projections.messages import Message, Rejected, shortened
 from projections.municipal_codes import with_check_digit
-from projections.readers.grid import Mask, group_ids
-from projections.readers.observations import Observations, Request, Strangers, Taken, joined
+from projections.readers.arrays import present
+from projections.readers.observations import Observations, Request, Strangers, Taken
 from projections.readers.reading import Reading
-from projections.readers.report import cell_of
+from projections.readers.report import Facts, Report
 from projections.readers.size import CHECK_UNIT, UNNAMED, Known, Named, check_size, report_far
 from projections.readers.source import Source
-from projections.readers.vocabulary import QUANTITY_NAMES, Dimension, Quantity
-from projections.readers.wording import figure
-from projections.school_age.reading.births import Births, read_births
+from projections.readers.vocabulary import Dimension, Quantity
+from projections.readers.wording import filled, name_of
+from projections.school_age.reading.births import Births, has_years_of_birth
 from projections.school_age.reading.coverage import check_coverage
-from projections.school_age.reading.deaths import Deaths, read_deaths
-from projections.school_age.reading.tally import Gaps, check_cells, within
-from projections.tables import Floats, Ints
+from projections.school_age.reading.deaths import Deaths
+from projections.school_age.reading.tally import Gaps, within
+from projections.tables import Floats, Ints, Mask
 
 _BIRTHS = Request(
     Quantity.BIRTHS,
@@ -59,7 +56,7 @@ class Registry:
     registered_until: Ints  # [place]: the last year in which its births were registered
     split: Mask  # [place, year, age]: these deaths are a share of an age group's
     covered: Mask  # [place, year]: from the place's first births to its last figure
-    origins: Callable[[int, int, int], int]  # of the deaths at [place, year, age]
+    facts: Callable[[int, int, int], Facts]  # of the deaths at [place, year, age]
     gaps: Gaps
     understood: list[Message]
 
@@ -83,66 +80,68 @@ def read_registry(
     report, gaps = reading.report, Gaps(reading.report, allow_gaps)
     if not (births and deaths):
         report.error(Message("Both the births and the deaths are needed."))
-    born, dead = reading.select(_BIRTHS, births), reading.select(_DEATHS, deaths)
+    born = reading.select(_BIRTHS, reading.files_of(births))
+    dead = reading.select(_DEATHS, reading.files_of(deaths))
     if sizes and len(born):
         quantity = Quantity.BIRTHS
         check_size(born, sizes, report, override=any_size, quantity=quantity, named=Named.GIVEN)
     _warn_of_doubts(reading, [*born.tables, *dead.tables])
     report.raise_errors()
     born, dead = _add_up_states(born, dead, reading), _add_up_states(dead, born, reading)
-    cohorts, by_age = read_births(born, gaps), read_deaths(dead, gaps)
-    if cohorts is None or by_age is None:
+    every = [*present(born.year), *present(dead.year)]
+    years = np.arange(min(every), max(every) + 1)
+    cohorts = Births(born, years, gaps) if has_years_of_birth(born, report) else None
+    by_age = Deaths(dead, years)
+    if not by_age.has_single_ages(report) or cohorts is None:
         raise Rejected(report.findings)
     check_coverage(cohorts, by_age, gaps)
-    registry = _align(cohorts, by_age, gaps, reading.understood)
     if sizes:
-        _check_size_of_deaths(registry, dead.tables, any_size)
-    return registry
+        _check_size_of_deaths(cohorts, by_age, report, any_size)
+
+    kept, start = np.flatnonzero(cohorts.covered.any(axis=1)), born.year.min() - years[0]
+    since = np.logical_or.accumulate(cohorts.covered, axis=1)
+    return Registry(
+        [reading.places[place] for place in kept],
+        years[start:],
+        cohorts.cohorts[kept, start:],
+        by_age.by_age[kept, start:],
+        cohorts.registered_until[kept],
+        by_age.split[kept, start:],
+        (since & within(cohorts.covered | by_age.covered))[kept, start:],
+        lambda place, year, age: by_age.facts(kept[place], start + year, age),
+        gaps,
+        reading.understood,
+    )
 
 
-def _check_size_of_deaths(registry: Registry, tables: list[Taken], any_size: bool) -> None:
+def _check_size_of_deaths(births: Births, deaths: Deaths, report: Report, any_size: bool) -> None:
     """Hold the deaths under one year against the births of the same places and years.
 
     Tables that name no measure are judged apart from the others, and only they are refused.
     """
-    infants = registry.deaths[:, :, 0]
-    cells = np.argwhere(np.isfinite(infants) & (registry.births > 0))
-    unnamed = {taken.table.position for taken in tables if taken.unnamed}
-    doubtful = np.zeros(len(cells), dtype=bool)
-    if unnamed:
-        doubtful[:] = [cell_of(registry.origins(p, y, 0))[0] in unnamed for p, y in cells.tolist()]
-    for refused in (True, False):
-        places, years = cells[doubtful == refused].T
-        deaths, births = infants[places, years].sum(), registry.births[places, years].sum()
-        least, most = (rate * births / 1000 for rate in _INFANT_MORTALITY)
-        if least - _CHANCE * least**0.5 <= deaths <= most + _CHANCE * most**0.5:
-            continue
-        far = Message(
-            "This table is far from any known infant mortality: it has {deaths} under one year to "
-            "{births} births, where {least} to {most} deaths are expected. {cause}",
-            deaths=figure(round(deaths)),
-            births=figure(round(births)),
-            least=figure(round(least)),
-            most=figure(round(most)),
-            cause=UNNAMED if refused else CHECK_UNIT,
-        )
-        origin = registry.origins(int(places[0]), int(years[0]), 0)
-        report_far(far, origin, registry.gaps.report, refused, any_size)
+    compared = np.isfinite(deaths.by_age[:, :, 0]) & (births.cohorts > 0)
+    infants = deaths.found.take(deaths.at[:, :, 0][compared])
+    unnamed = np.array([taken.unnamed for taken in infants.tables])[infants.table]
+    for refused, own in ((True, unnamed), (False, ~unnamed)):
+        dead, born = infants.value[own].sum(), births.cohorts[compared][own].sum()
+        least, most = (rate * born / 1000 for rate in _INFANT_MORTALITY)
+        if not least - _CHANCE * least**0.5 <= dead <= most + _CHANCE * most**0.5:
+            far = Message(
+                "This table is far from any known infant mortality: it has {deaths} under one year "
+                "to {births} births, where {least} to {most} deaths are expected. {cause}",
+                cause=UNNAMED if refused else CHECK_UNIT,
+            )
+            far = filled(far, deaths=dead, births=born, least=least.round(), most=most.round())
+            report_far(far, infants.origin[own][0], report, refused, any_size)
 
 
 def _warn_of_doubts(reading: Reading, tables: list[Taken]) -> None:
-    for table in (taken.table for taken in tables):
-        for words, doubt in _NEIGHBOURS.items():
-            if words in table.subject:
-                reading.report.add(Finding(Severity.WARNING, doubt, table.grid.file))
-    for place in reading.places:
-        if (
-            place.ibge_code
-            and place.kind is Kind.MUNICIPALITY
-            and place.code != with_check_digit(place.code)
-        ):
-            odd = Message("{code} is not a municipal code of IBGE's.", code=place.code)
-            reading.report.warning(odd)
+    for taken in tables:
+        for words in (words for words in _NEIGHBOURS if words in taken.table.subject):
+            reading.report.warning(_NEIGHBOURS[words], taken.file)
+    for code in (p.code for p in reading.places if p.ibge_code and p.kind is Kind.MUNICIPALITY):
+        if code != with_check_digit(code):
+            reading.report.warning(Message("{code} is not a municipal code of IBGE's.", code=code))
 
 
 def _add_up_states(own: Observations, other: Observations, reading: Reading) -> Observations:
@@ -150,70 +149,18 @@ def _add_up_states(own: Observations, other: Observations, reading: Reading) -> 
 
     The UFs that only `own` has have then done their work, and are left out.
     """
-    here, there = (
-        {own.places[n]: n for n in np.flatnonzero(np.bincount(each.place)).tolist()}
-        for each in (own, other)
-    )
+    here, there = ({own.places[n]: n for n in present(each.place)} for each in (own, other))
     pieces, spent = [], set[int]()
     for whole, position in there.items():
         ufs = () if whole.kind is Kind.MUNICIPALITY else ufs_of(whole.code)
-        if whole in here or not ufs or not here.keys() >= set(ufs):
-            continue
-        parts = own.take(np.isin(own.place, [here[uf] for uf in ufs]))
-        ids, size = group_ids(parts.year, parts.cohort, parts.age)
-        examples = np.empty(size, dtype=np.int64)
-        for rows in (np.arange(len(parts)), np.flatnonzero(np.isnan(parts.value))):
-            examples[ids[rows]] = rows  # a sum with no figure points at the part that has none
-        sums = replace(parts.take(examples), value=np.bincount(ids, parts.value).astype(float))
-        sums.place[:] = position
-        pieces.append(sums.take(np.bincount(ids) == len(ufs)))
-        spent |= {here[uf] for uf in ufs if uf not in there}
-        reading.understood.append(
-            Message(
-                "{place}: its {what} were added up from its {count} UFs.",
-                place=whole.name,
-                what=QUANTITY_NAMES[Quantity(parts.quantity[0])],
-                count=len(ufs),
-            )
-        )
-    if not pieces:
-        return own
-    if spent:
-        names = shortened([own.places[position].name for position in sorted(spent)])
-        reading.understood.append(
-            Message("Left out, because only one of the files has them: {places}.", places=names)
-        )
-    kept = own.take(~np.isin(own.place, list(spent))) if spent else own
-    return joined(kept.take(np.zeros(0, np.int64)), [kept, *pieces])
-
-
-def _align(births: Births, deaths: Deaths, gaps: Gaps, understood: list[Message]) -> Registry:
-    places = deaths.tally.places
-    years = np.arange(births.years[0], max(births.years[-1], deaths.tally.years[-1]) + 1)
-    check_cells((len(places), len(years), AGES), years)
-    kept = np.ravel(births.covered.any(axis=1))
-
-    def aligned(values: NDArray[Any], own: Ints, fill: float) -> NDArray[Any]:
-        result = np.full((int(kept.sum()), len(years), *values.shape[2:]), fill, values.dtype)
-        inside = own >= years[0]
-        result[:, own[inside] - years[0]] = values[kept][:, inside]
-        return result
-
-    def origin(place: int, year: int, age: int) -> int:
-        own_year = int(years[year] - deaths.tally.years[0])
-        return deaths.tally.origin(int(np.flatnonzero(kept)[place]), own_year, age)
-
-    born = aligned(births.covered, births.years, False)
-    dead = aligned(deaths.covered, deaths.tally.years, False)
-    return Registry(
-        [place for place, keep in zip(places, kept, strict=True) if keep],
-        years,
-        aligned(births.counts, births.years, np.nan),
-        aligned(deaths.counts, deaths.tally.years, np.nan),
-        births.registered_until[kept],
-        aligned(deaths.split, deaths.tally.years, False),
-        np.logical_or.accumulate(born, axis=1) & within(born | dead),
-        origin,
-        gaps,
-        understood,
-    )
+        if ufs and whole not in here and here.keys() >= set(ufs):
+            sums = own.summed(own.place, [here[uf] for uf in ufs], own.year, own.cohort, own.age)
+            pieces.append(replace(sums, place=np.full_like(sums.place, position)))
+            spent |= {here[uf] for uf in ufs if uf not in there}
+            added = Message("{place}: its {what} were added up from its {count} UFs.")
+            what = name_of(own.quantity[0])
+            reading.understood.append(filled(added, place=whole.name, what=what, count=len(ufs)))
+    if names := shortened([own.places[position].name for position in sorted(spent)]):
+        left_out = Message("Left out, because only one of the files has them: {places}.")
+        reading.understood.append(filled(left_out, places=names))
+    return own.take(~np.isin(own.place, list(spent))).joined(pieces) if pieces else own

@@ -2,19 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import prod
 from typing import SupportsInt
 
 import numpy as np
 
-from projections.messages import Message, Refusal, Severity
-from projections.readers.grid import Codes, Mask, excerpt
+from projections.messages import Message, Refusal
+from projections.readers.arrays import arrange
+from projections.readers.grid import NOWHERE
 from projections.readers.observations import Observations
-from projections.readers.report import NOWHERE, Describe, Report
-from projections.tables import Ints
+from projections.readers.report import Facts, Report
+from projections.readers.wording import filled
+from projections.tables import Codes, Ints, Mask
 
 MAX_CELLS = 15_000_000  # 5,570 municipalities over 50 years of registration and of birth
 _UNAVAILABLE = ("...", "..", "…")  # unlike X or a blank, these may mean a place not yet created
+_NOT_AVAILABLE = Message("{what} are not available (“{text}”).")
+_NO_FIGURE = {
+    "": Message("{what} are missing: the cell is blank."),
+    "X": Message("{what} are suppressed (“{text}”)."),
+}
 
 
 @dataclass(eq=False)
@@ -25,75 +31,54 @@ class Gaps:
     allowed: bool = False
     found: bool = False
 
-    def add(self, where: Mask, describe: Describe) -> None:
-        self.found |= bool(where.any())
-        self.report.each(where, describe, Severity.WARNING if self.allowed else Severity.ERROR)
-
-    def warn(self, where: Mask, describe: Describe) -> None:
-        self.report.each(where, describe, Severity.WARNING)
+    def add(self, mask: Mask, message: Message | None, about: Callable[..., Facts]) -> None:
+        self.found |= bool(mask.any())
+        self.report.each(mask, message, about, warn=self.allowed)
 
 
 class Tally:
-    """The arrays are [place, year, column]. `name` says in words what a cell counts."""
+    """The arrays are [place, year, column]. The last column is of those who cannot be placed."""
 
     def __init__(
-        self,
-        found: Observations,
-        years: Ints,
-        at: tuple[Codes, Codes],
-        columns: int,
-        name: Callable[[str, int, int], Message],
+        self, found: Observations, years: Ints, keys: tuple[Codes, Codes], names: dict[int, Message]
     ) -> None:
-        """Put each figure in its year and column of `at`, unless that column is negative."""
-        self.found, self.places, self.years, self._name = found, found.places, years, name
-        shape = (len(found.places), len(years), columns)
-        check_cells(shape, years)
-        used = np.flatnonzero(at[1] >= 0)
-        cells = found.place[used], at[0][used] - years[0], at[1][used]
-        self.counts = np.full(shape, np.nan)  # NaN where the table has no cell, or no figure in it
-        self._sources = np.full(shape, -1, dtype=np.int32)
-        self.counts[cells], self._sources[cells] = found.value[used], used
-        self.listed: Mask = self._sources >= 0
+        """`keys` has each figure's year and column, and `names` says what each column counts."""
+        self.found, self.years, self._names = found, years, list(names.values())
+        if (count := len(found.places)) * len(years) * len(names) > MAX_CELLS:
+            raise Refusal(
+                "{places} places from {first} to {last} are too many to hold at once. Check the "
+                "years, or split the files by place.",
+                places=count,
+                first=int(years[0]),
+                last=int(years[-1]),
+            )
+        self.at = arrange((found.place, range(count)), (keys[0], years), (keys[1], list(names)))
+        self.listed: Mask = self.at >= 0
+        self.counts = np.append(found.value, np.nan)[self.at]  # NaN where there is no figure
         unavailable = np.zeros(len(found) + 1, dtype=bool)
         for index in np.flatnonzero(np.isnan(found.value)).tolist():
             unavailable[index] = found.cell(index) in _UNAVAILABLE
-        self.given: Mask = self.listed & ~unavailable[self._sources]  # if only as a withheld figure
+        self.given: Mask = self.listed & ~unavailable[self.at]  # if only as a withheld figure
 
-    def name(self, place: int, year: int, column: int) -> Message:
-        return self._name(self.places[place].label, int(self.years[year]), column)
+    def facts(self, place: int, year: int = 0, column: int = 0) -> Facts:
+        """Say `what` a cell counts, and give the `fault` that it has if there is no figure.
 
-    def origin(self, place: int, *cell: int) -> int:
-        """Return the origin of a cell's figure, or else that of the place's nearest in time."""
-        if cell and (source := self._sources[place, *cell]) >= 0:
-            return int(self.found.origin[source])
-        own = np.argwhere(self.listed[place])
-        if not len(own):
-            return NOWHERE
-        nearest = own[np.abs(own[:, 0] - (cell[0] if cell else 0)).argmin()]
-        return int(self.found.origin[self._sources[place, *nearest]])
+        Where the table has no such cell, the origin is that of the place's nearest in time.
+        """
+        found, index, calendar_year = self.found, self.at[place, year, column], self.years[year]
+        facts = {"place": found.places[place].label, "year": calendar_year, "origin": NOWHERE}
+        facts["what"] = filled(self._names[column], **facts, later=calendar_year + column)
+        if index >= 0:
+            fault = _NO_FIGURE.get(str(found.cell(index)).upper(), _NOT_AVAILABLE)
+            return found.facts(index) | facts | {"origin": found.origin[index], "fault": fault}
+        if len(own := np.argwhere(self.listed[place])):
+            facts["origin"] = found.origin[self.at[place, *own[np.abs(own[:, 0] - year).argmin()]]]
+        return facts | {"fault": Message("{what} are missing. If there were none, write 0.")}
 
-    def no_figure(self, *cell: int) -> tuple[Message, int]:
-        what = self.name(*cell)
-        if (source := int(self._sources[cell])) < 0:
-            message = Message("{what} are missing. If there were none, write 0.", what=what)
-        elif not (text := excerpt(self.found.cell(source))):
-            message = Message("{what} are missing: the cell is blank.", what=what)
-        elif text.upper() == "X":
-            message = Message("{what} are suppressed (“{text}”).", what=what, text=text)
-        else:
-            message = Message("{what} are not available (“{text}”).", what=what, text=text)
-        return message, self.origin(*cell)
-
-    def warn_of_unstated(self, gaps: Gaps) -> None:
-        """Warn of those of unknown age or year of birth, whom the last column holds."""
-        last = self.counts.shape[2] - 1
-
-        def describe(place: int, year: int) -> tuple[Message, int]:
-            what, count = self.name(place, year, last), int(self.counts[place, year, last])
-            message = Message("{what} ({count}) were left out.", what=what, count=count)
-            return message, self.origin(place, year, last)
-
-        gaps.warn(self.counts[:, :, last] > 0, describe)
+    def warn_of_unstated(self, report: Report) -> None:
+        unstated = (self.counts > 0) & (np.arange(len(self._names)) == len(self._names) - 1)
+        message = Message("{what} ({count}) were left out.")
+        report.each(unstated, message, self.facts, warn=True, count=self.counts)
 
 
 def within(present: Mask) -> Mask:
@@ -109,15 +94,3 @@ def ends(present: Mask, years: Ints) -> tuple[Ints, Ints]:
 
 def span_text(first: SupportsInt, last: SupportsInt) -> str:
     return f"{int(first)}" if first == last else f"{int(first)}-{int(last)}"
-
-
-def check_cells(shape: tuple[int, ...], years: Ints) -> None:
-    """Refuse an array that a mistyped year would make too large. The places come first."""
-    if prod(shape) > MAX_CELLS:
-        raise Refusal(
-            "{places} places from {first} to {last} are too many to hold at once. Check the "
-            "years, or split the files by place.",
-            places=shape[0],
-            first=int(years[0]),
-            last=int(years[-1]),
-        )

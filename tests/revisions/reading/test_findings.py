@@ -5,12 +5,8 @@ import pytest
 
 from projections.messages import Finding, Rejected
 from projections.readers.source import Source
-from projections.revisions.reading import (
-    compare_figures,
-    fit_findings,
-    merge_figures,
-    read_revision,
-)
+from projections.revisions.reading.files import read_revision
+from projections.revisions.reading.result import compare_figures, fit_findings, merge_figures
 from projections.tables import Measure
 from tests.support.table_files import as_csv, as_xlsx, errors, read, warnings
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from projections.geography import PORTUGAL, REGIONS, UFS, fold, ufs_of
 from projections.messages import Rejected
-from projections.revisions.reading import fit_findings
+from projections.revisions.reading.result import fit_findings
 from projections.tables import Measure
 from tests.support.table_files import as_csv, as_ods, as_xls, as_xlsx, as_zip, errors, read
 

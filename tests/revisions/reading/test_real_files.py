@@ -10,7 +10,8 @@ import xlrd
 from projections.geography import UFS
 from projections.messages import Rejected
 from projections.readers.source import Source
-from projections.revisions.reading import compare_figures, fit_findings, read_revision
+from projections.revisions.reading.files import read_revision
+from projections.revisions.reading.result import compare_figures, fit_findings
 from projections.tables import Measure
 from tests.support import digests
 from tests.support.shared import published, real_file

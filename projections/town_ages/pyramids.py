@@ -7,12 +7,12 @@ import numpy as np
 from projections.geography import Kind
 from projections.messages import Message
 from projections.readers.age_groups import ALL_AGES, age_code, age_group, cover, first_gap
-from projections.readers.cells import AgeGroup
-from projections.readers.grid import Codes, first_seen
+from projections.readers.arrays import arrange, first_seen, present
+from projections.readers.cells.ages import AgeGroup
 from projections.readers.observations import Observations
 from projections.readers.report import Report
-from projections.readers.vocabulary import MEN
-from projections.tables import Floats, Ints
+from projections.readers.vocabulary import MEN, WOMEN
+from projections.tables import Codes, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ def pyramids(found: Observations, report: Report) -> list[Pyramid]:
     """
     known = found.of_kind(Kind.MUNICIPALITY) & ~np.isnan(found.value)
     aged = known & (found.age >= 0) & (found.age != ALL_AGES)
-    years = np.flatnonzero(np.bincount(found.year[aged])).tolist()
+    years = present(found.year[aged])
     made = (_pyramid(found, np.flatnonzero(aged & (found.year == year)), report) for year in years)
     return [pyramid for pyramid in made if pyramid]
 
@@ -57,21 +57,16 @@ def _pyramid(found: Observations, own: Codes, report: Report) -> Pyramid | None:
         )
         report.error(message, origin)
         return None
-    columns = np.full(len(counts), len(chain))  # the last column takes the subtotals
-    columns[list(map(age_code, chain))] = np.arange(len(chain))
-    people = np.full((len(firsts), 2, len(chain) + 1), np.nan)
-    people[place, found.sex[own] - MEN, columns[found.age[own]]] = found.value[own]
-    people, places = people[..., :-1], [found.places[n] for n in found.place[own[firsts]]]
-
-    def lacking(index: int) -> tuple[Message, int]:
-        message = Message(
-            "{place}, {year}: a sex or an age group has no figure.",
-            place=places[index].label,
-            year=year,
-        )
-        return message, found.origin[own[firsts[index]]]
-
-    report.each(np.asarray(np.isnan(people).any(axis=(1, 2))), lacking)
-    file = found.tables[found.table[own[0]]].table.grid.file
+    at = arrange(
+        (place, range(len(firsts))),
+        (found.sex[own], [MEN, WOMEN]),
+        (found.age[own], list(map(age_code, chain))),
+    )
+    people = np.where(at >= 0, found.value[own][at], np.nan)
+    lacking = np.asarray((at < 0).any(axis=(1, 2)))
+    message = Message("{place}, {year}: a sex or an age group has no figure.")
+    report.each(lacking, message, lambda index: found.facts(int(own[firsts[index]])))
+    places = [found.places[n] for n in found.place[own[firsts]]]
+    file = found.tables[found.table[own[0]]].file
     ages = np.array([group.first for group in chain], dtype=np.int64)
     return Pyramid(year, file, [place.code for place in places], ages, people)
