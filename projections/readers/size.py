@@ -16,7 +16,7 @@ from projections.readers.grid import NOWHERE, excerpt
 from projections.readers.observations import Observations, Taken
 from projections.readers.report import Report
 from projections.readers.totals import totals_of
-from projections.readers.vocabulary import QUANTITY_NAMES, Quantity
+from projections.readers.vocabulary import QUANTITY_NAMES, Quantity, describe
 from projections.readers.wording import figure, filled
 from projections.tables import Codes, Floats, Ints
 
@@ -28,6 +28,7 @@ _FAR = 1.5  # revision 2018 has 1.2 times the people of revision 2024 in Amapá
 _FAR_IF_UNNAMED = 1.15  # voters are about 0.75 of the people
 _FAR_IF_UNNAMED_AND_FEW = 1.25
 _FEW = 10
+_SHORT = 1.05  # for a warning: towns under an unknown label, against figures of the same year
 _ODD = 3  # for a single place of a table that is right as a whole
 _ANOTHER_MEASURE = 10  # a population is some seventy times its births
 _DRIFT = 0.025  # added to the logarithm of each for every year to the nearest known figure
@@ -135,22 +136,31 @@ def check_size(
         # A table that is right in one year may go back to a boom town's beginnings.
         remote = middle.known_year and abs(middle.year - middle.known_year) >= _REMOTE
         excused = taken in vouched and remote and abs(middle.error) < log(_ANOTHER_MEASURE)
-        cause = UNNAMED if taken.unnamed else CHECK_UNIT
-        if doubt := excerpt(taken.doubt):
+        cause, short = UNNAMED if taken.unnamed else CHECK_UNIT, _FAR_IF_UNNAMED_AND_FEW
+        towns = named is Named.REFUSE and quantity is Quantity.POPULATION
+        exact = towns and middle.year == middle.known_year and not is_far
+        if doubt := excerpt(taken.doubt or (_unknown_title(taken) if exact else "")):
             cause = Message("“{text}” may be a part, or another measure.", text=doubt)
+            short = _SHORT if exact else short
         far = middle.far(quantity, cause)
         if is_far and not excused:
             judged.add(taken.file)
             refused = taken.unnamed if named is Named.GIVEN else doubtful or named is Named.REFUSE
             far = _with_places(far, off) if named is Named.WARN and not refused else far
             report_far(far, middle.origin, report, refused, override)
-        elif middle.error < -log(_FAR_IF_UNNAMED_AND_FEW) and not excused:
+        elif middle.error < -log(short) and not excused:
             report.warning(far, middle.origin)  # it may be of a part
         elif odd := [p for p in off if p.place.code in PLACES or abs(p.error) > log(_ODD)]:
             message = Message("In {year}, these places are far from their known figures: {places}.")
             both = (f"{figure(round(p.value))}, {figure(round(p.known))}" for p in odd)
             places = [f"{p.place.label} ({text})" for p, text in zip(odd, both, strict=True)]
             report.warning(message, odd[0].origin, year=middle.year, places=shortened(places))
+
+
+def _unknown_title(taken: Taken) -> str:
+    """Return the title that names the measure, if it says more, as `População vacinada` does."""
+    title = taken.table.headings[0].lines.get("quantity")
+    return title.text if title and describe(title.text).words else ""
 
 
 def _compared(own: Observations, sizes: _Sizes) -> _Year | None:

@@ -54,6 +54,15 @@ def test_where_nothing_names_the_measure_its_size_decides(run, factor):
         run("load", acre("Report", factor), "--name", "x", "--dry-run")
 
 
+@pytest.mark.parametrize("title", ["População vacinada", "Population with piped water"])
+def test_towns_a_little_short_under_unknown_words_get_a_warning_that_quotes_them(run, title):
+    def warnings(title, people):  # IBGE's estimate is 387,852
+        return run("municipalities", f"{title}\ncode,2024\n1200401,{people}\n", "--dry-run")
+
+    assert f"“{title}” may be a part" in warnings(title, 350_000)
+    assert "far from" not in warnings(title, 380_000) + warnings("População", 350_000)
+
+
 def test_a_municipal_population_that_is_far_off_is_refused_with_both_numbers(run):
     said = r"a.csv, B3: .*João Pessoa \(PB\) has 172 in 2022, .* is 8\d\d\s\d{3}, of 202"
     with pytest.raises(CommandError, match=said):

@@ -152,7 +152,7 @@ def test_one_early_year_in_thousands_is_still_refused(run):
 
 def test_a_population_that_lacks_a_third_of_the_people_gets_a_warning(run):
     report = towns(run, "População coberta pela atenção básica\ncode,2024\n1200401,270000\n")
-    assert "counts everybody" in " ".join(report["warnings"])
+    assert "atenção básica” may be a part" in " ".join(report["warnings"])
 
 
 @pytest.mark.parametrize(
