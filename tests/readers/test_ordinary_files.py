@@ -201,6 +201,20 @@ def test_two_digit_years_are_settled_by_their_neighbours(title, labels, first):
     }
 
 
+@pytest.mark.parametrize("headers", [["pop91", "pop00", "pop10"], ["10", "00", "91"]])
+def test_censuses_that_turn_the_century_settle_their_two_digits(headers):
+    tables = read([["UF", *headers], ["AC", 417_000, 557_000, 417_000]])
+    assert tables.populations() == {"AC": {1991: 417_000, 2000: 557_000, 2010: 417_000}}
+
+
+def test_a_year_may_be_flagged_as_estimated_or_provisional():
+    headers = ["2018 (p)", "2019e", "2020 est.", "2021 (provisório)", "2022 preliminar"]
+    tables = read([["UF", 2017, *headers], ["AC", *range(800, 806)]])
+    assert tables.populations() == {
+        "AC": dict(zip(range(2017, 2023), range(800, 806), strict=True))
+    }
+
+
 def test_two_digit_years_down_a_column():
     rows = [["UF", "ano", "pop"], *(["AC", year, 800] for year in (1999, "00", "01"))]
     assert list(read(rows).populations()["AC"]) == [1999, 2000, 2001]

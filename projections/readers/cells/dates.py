@@ -118,8 +118,8 @@ def with_full_years(labels: list[Cell], hints: Sequence[int], named: bool) -> li
     """Write out the two-digit years among the labels, where their neighbours settle the century.
 
     That takes a four-digit year among the labels, or one in the title (`hints`) that ends in the
-    same digits, or a run that passes from 99 to 00. Dates, and labels that are `named` as years,
-    need only be several.
+    same digits, or a run that turns the century, as 91, 00, 10 do. Dates, and labels that are
+    `named` as years, need only be several.
     """
     short = {
         index: found
@@ -128,11 +128,13 @@ def with_full_years(labels: list[Cell], hints: Sequence[int], named: bool) -> li
     }
     if not short:
         return labels
-    digits = {int(found[2]) for found in short.values()}
+    digits = list(dict.fromkeys(int(found[2]) for found in short.values()))
     anchors = [year for label in labels for year in years_in(text_of(label))]
     anchors = anchors or [year for year in hints if year % 100 in digits and min(digits) > 1]
     dated = all(re.search("[/.-]", found[1]) for found in short.values())
-    turns = {99, 0} <= digits and 50 not in digits
+    in_time = sorted(digits, key=lambda year: (year <= _LATEST_SHORT_YEAR, year))
+    turns = len(digits) > 2 and digits in (in_time, in_time[::-1]) and in_time != sorted(digits)
+    turns |= {99, 0} <= set(digits) and 50 not in digits
     if not anchors and not (turns or ((named or dated) and len(digits) > 1)):
         return labels
     middle = (min(anchors) + max(anchors)) // 2 if anchors else 2000 + _LATEST_SHORT_YEAR - 49
