@@ -59,10 +59,10 @@ def time_load(path: Path, years: int) -> tuple[float, float, float]:
 
 def time_dbase(path: Path) -> tuple[float, float]:
     """Return the CPU seconds from the ZIP to an array by place, sex and age, and the peak MB."""
+    from projections.readers.facets import Dimension, Quantity
     from projections.readers.observations import Request
     from projections.readers.reading import Reading
     from projections.readers.source import Source
-    from projections.readers.vocabulary import Dimension, Quantity
     from projections.town_ages.pyramids import pyramids
 
     def work() -> None:

@@ -13,6 +13,7 @@ from projections.municipalities.parents_table import find_columns, read_parents
 from projections.readers.age_groups import ALL_AGES, age_code, age_group, age_text, cover
 from projections.readers.arrays import present
 from projections.readers.cells.ages import AgeGroup
+from projections.readers.facets import Dimension, Quantity
 from projections.readers.grid import Cells
 from projections.readers.mentions import Sort
 from projections.readers.observations import Observations, Request
@@ -21,7 +22,6 @@ from projections.readers.report import Report, finding_at
 from projections.readers.size import Known, check_size
 from projections.readers.source import Source
 from projections.readers.tables import Table
-from projections.readers.vocabulary import Dimension, Quantity
 from projections.tables import Floats, Ints, Mask
 
 _MOST_UNKNOWN = 20  # places in a file, unless it has more that are known

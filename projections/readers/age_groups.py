@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import pairwise
+from math import inf
 from typing import SupportsInt
 
 from projections.readers.cells.ages import AgeGroup
@@ -10,7 +11,7 @@ _YOUNGEST_OPEN_AGE = 70
 _OPEN = 255  # the last age of an open group
 _FERTILE_AGES = (15, 44)  # births by the mother's age must cover at least these
 ALL_AGES = _OPEN  # the code of 0+
-SOME_AGES = -2  # "the elderly", or several groups that a title lists
+SOME_AGES = -2  # until it becomes `Part.SOME_AGES`
 
 
 def age_code(age: AgeGroup) -> int:
@@ -57,23 +58,22 @@ def implied_groups(groups: list[AgeGroup]) -> list[AgeGroup]:
     return [*groups[:-1], AgeGroup(first, first + 4)] if abridged and first == last else groups
 
 
-def cover(groups: Iterable[AgeGroup], ages: AgeGroup, *, finest: bool = True) -> list[AgeGroup]:
-    """Return the longest chain of groups that spans the ages, or the shortest. Empty if none."""
-    chains: dict[int | None, list[AgeGroup]] = {ages.first: []}  # by the age that comes next
+def _chains(groups: Iterable[AgeGroup], first: int, finest: bool) -> dict[float, list[AgeGroup]]:
+    """Return the chains of groups from an age, by the age that comes after each."""
+    chains: dict[float, list[AgeGroup]] = {first: []}
     for group in sorted(groups, key=lambda group: group.first):
         if group.first in chains:
-            following = None if group.last is None else group.last + 1
             chain = [*chains[group.first], group]
-            chains[following] = (max if finest else min)(
-                chains.get(following, chain), chain, key=len
-            )
-    return chains.get(None if ages.last is None else ages.last + 1, [])
+            best = chains.get(group.end, chain)
+            chains[group.end] = (max if finest else min)(best, chain, key=len)
+    return chains
+
+
+def cover(groups: Iterable[AgeGroup], ages: AgeGroup, *, finest: bool = True) -> list[AgeGroup]:
+    """Return the longest chain of groups that spans the ages, or the shortest. Empty if none."""
+    return _chains(groups, ages.first, finest).get(ages.end, [])
 
 
 def first_gap(groups: list[AgeGroup], first: int) -> int:
     """Return the youngest age that no chain of groups from `first` reaches."""
-    reached = {first}
-    for group in sorted(groups, key=lambda group: group.first):
-        if group.first in reached and group.last is not None:
-            reached.add(group.last + 1)
-    return max(reached)
+    return int(max(_chains(groups, first, finest=True).keys() - {inf}))

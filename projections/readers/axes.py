@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -15,31 +16,19 @@ from projections.readers.age_groups import ALL_AGES, age_code
 from projections.readers.arrays import latest
 from projections.readers.cells.ages import infant_days, parse_age
 from projections.readers.cells.dates import age_typed_as_date, day_of, month_of, year_of
-from projections.readers.cells.labels import Sex, is_total, is_unstated, label_of, parse_sex
+from projections.readers.cells.labels import Sex, is_sex, is_total, is_unstated, label_of
 from projections.readers.cells.places import parse_place
+from projections.readers.facets import PART, UNSTATED, Dimension, Facets, Quantity
 from projections.readers.grid import Cell, Cells, distinct, text_of
 from projections.readers.row_kinds import is_municipal_code
 from projections.readers.titles import names_place
 from projections.readers.vocabulary import (
-    BOTH_SEXES,
-    GROUP,
-    INFANT_AGE,
-    MEN,
-    MONTH,
-    NOT_STATED,
-    NOTHING,
-    SEXES,
-    UNSTATED,
-    WOMEN,
-    Dimension,
-    Facets,
-    Quantity,
     category_of,
     describe,
     is_category,
     meaning_of_m,
     quantity_in,
-    scale_in,
+    read_label,
 )
 from projections.tables import Codes, Mask
 
@@ -47,7 +36,7 @@ SAMPLE = 100  # labels that are enough to tell what a line holds
 _TELLING = 40
 YEARS = (Dimension.YEAR, Dimension.COHORT, Dimension.REGISTRATION)
 _SUBTOTAL = re.compile(r"\b((sub ?)?total|soma|sum|media)\b|^(antes de|before) \d{4}$|^y open$")
-_SEX_CODES = {"1": MEN, "2": WOMEN, "0": UNSTATED, "9": UNSTATED}  # as DATASUS writes them
+_SEX_CODES = {"1": "male", "2": "female", "0": "unknown", "9": "unknown"}  # DATASUS's
 _MISTYPED_YEAR = re.compile(r"(?=(.*\d){3})\d.{2,6}")  # 2O11
 NO_LABEL = Message("The row has figures, but this cell does not say what they are of.")
 _UNREADABLE: dict[Dimension | None, Message] = {
@@ -110,7 +99,7 @@ def holds(dimension: Dimension | None, labels: list[Cell]) -> bool:
         **dict.fromkeys(YEARS, year_of),
         Dimension.PLACE: lambda c: parse_place(c) or is_municipal_code(c) or names_place(c),
         Dimension.AGE: lambda cell: parse_age(cell) or infant_days(cell),
-        Dimension.SEX: lambda cell: parse_sex(cell, Sex.MALE) or label_of(cell) in _SEX_CODES,
+        Dimension.SEX: lambda cell: is_sex(cell, Sex.MALE) or label_of(cell) in _SEX_CODES,
         Dimension.MONTH: month_of,
     }
     sample = _telling(labels)
@@ -132,7 +121,7 @@ def guess_dimension(labels: list[Cell], towns: Container[str]) -> Dimension | No
     guesses: dict[Dimension, Callable[[str], object]] = {
         Dimension.PLACE: lambda word: names_place(word, towns),
         Dimension.AGE: lambda word: parse_age(word) or infant_days(word),
-        Dimension.SEX: lambda word: parse_sex(word, m_means),
+        Dimension.SEX: lambda word: is_sex(word, m_means),
         Dimension.MONTH: day_of,
         Dimension.VARIABLE: _names_measure,
     }
@@ -145,100 +134,41 @@ def _names_measure(label: str) -> bool:
 
 def _telling(labels: list[Cell]) -> list[Cell]:
     sample = labels[:: len(labels) // _TELLING + 1]
-    return [
-        label for label in sample if label != "" and not (is_total(label) or is_unstated(label))
-    ]
+    return [each for each in sample if each != "" and not (is_total(each) or is_unstated(each))]
 
 
 def _read(axis: Axis) -> Iterable[Facets | None]:
     if axis.is_phrases:
         return _phrases(axis)
-    filled = [label for label in axis.labels[:3] if label != ""]
+    labels, filled = axis.labels, [label for label in axis.labels[:3] if label != ""]
     only_part = len(filled) == 1 and is_category(filled[0])  # a column that is all `Rural`
     if axis.dimension is Dimension.SUBGROUP or (only_part and not axis.dimension):
-        name = fold(axis.name) or GROUP
+        name = PART + (fold(axis.name) or "group")
         return (Facets(parts=((name, category_of(label)),)) for label in axis.labels)
     if axis.dimension is None:  # it may be of remarks, or may split the people
         words = category_of if len(axis.labels) < SAMPLE else text_of
-        return (
-            Facets(total=True) if is_total(label) else Facets(words=text_of(label) and words(label))
-            for label in axis.labels
-        )
-    parse = _sexes(axis) if axis.dimension is Dimension.SEX else _PARSERS.get(axis.dimension)
-    return map(parse, axis.labels) if parse else [NOTHING] * len(axis.labels)
+        return (describe(c) if c == "" or is_total(c) else Facets(words=words(c)) for c in labels)
+    if axis.dimension not in (*_UNREADABLE, Dimension.UNIT):
+        return [Facets()] * len(axis.labels)
+    codes = set(map(label_of, labels[:SAMPLE]))
+    if axis.dimension is Dimension.SEX and ("2" in codes or codes == {"1"}):
+        labels = [_SEX_CODES.get(label_of(label), label) for label in labels]
+    return map(read_label, repeat(axis.dimension), labels, repeat(meaning_of_m(axis.sample)))
 
 
 def _phrases(axis: Axis) -> list[Facets]:
-    m_means = meaning_of_m(axis.labels[:SAMPLE])
+    m_means = meaning_of_m(axis.sample)
     said = [describe(label, m_means) for label in axis.labels]
     by_sex, by_age = any(each.sex for each in said), any(each.age is not None for each in said)
     for index, (label, each) in enumerate(zip(axis.labels, said, strict=True)):
         if each.total and by_sex and each.sex is None:
-            said[index] = each._replace(sex=BOTH_SEXES)
+            said[index] = each._replace(sex=Sex.BOTH)
         elif each.words and is_unstated(label) and (by_sex or by_age):
             of_age = by_age and not (by_sex and "idade" not in label_of(label))
             said[index] = Facets(age=UNSTATED) if of_age else Facets(sex=UNSTATED)
         elif each.words and each.quantity is None and axis.dimension and axis.down:
             said[index] = each._replace(quantity=Quantity.OTHER if " " in each.words else None)
     return said
-
-
-def _year(label: Cell) -> Facets | None:
-    return Facets(year=year, day=day_of(label)) if (year := year_of(label)) else None
-
-
-def _cohort(label: Cell) -> Facets | None:
-    if is_total(label) or is_unstated(label):
-        return Facets(cohort=0 if is_total(label) else UNSTATED)
-    return Facets(cohort=year) if (year := year_of(label)) else None
-
-
-def _month(label: Cell) -> Facets | None:
-    if is_total(label) or is_unstated(label):
-        return NOTHING if is_total(label) else Facets(parts=((MONTH, NOT_STATED),))
-    return Facets(day=day) if (day := month_of(label)) else None
-
-
-def _age(label: Cell) -> Facets | None:
-    if group := parse_age(label) or age_typed_as_date(label):
-        return Facets(age=age_code(group))
-    if infant_days(label):
-        return Facets(age=0, parts=((INFANT_AGE, label_of(label)),))
-    if is_unstated(label):
-        return Facets(age=UNSTATED)
-    whole = parse_sex(label) is Sex.BOTH or (is_total(label) and "sub" not in label_of(label))
-    return Facets(total=True) if whole else None
-
-
-def _sexes(axis: Axis) -> Callable[[Cell], Facets | None]:
-    m_means = meaning_of_m(axis.labels[:SAMPLE])
-    words = set(map(label_of, axis.labels[:SAMPLE]))
-    coded = _SEX_CODES if "2" in words or words == {"1"} else {}
-
-    def parse(label: Cell) -> Facets | None:
-        if sex := parse_sex(label, m_means):
-            return Facets(sex=SEXES.index(sex))
-        if is_unstated(label) or label_of(label) in coded:
-            return Facets(sex=coded.get(label_of(label), UNSTATED))
-        return Facets(sex=BOTH_SEXES) if is_total(label) else None
-
-    return parse
-
-
-def _unit(label: Cell) -> Facets:
-    if "%" in text_of(label) or label_of(label).startswith("percent"):
-        return Facets(Quantity.OTHER)
-    return Facets(scale=1000 if label == "THS" else scale_in(label_of(label)))
-
-
-_PARSERS: dict[Dimension, Callable[[Cell], Facets | None]] = {
-    Dimension.YEAR: _year,
-    Dimension.REGISTRATION: _year,
-    Dimension.COHORT: _cohort,
-    Dimension.MONTH: _month,
-    Dimension.AGE: _age,
-    Dimension.UNIT: _unit,
-}
 
 
 def split_outline(axis: Axis, towns: Container[str]) -> list[Axis]:
@@ -269,7 +199,7 @@ def split_outline(axis: Axis, towns: Container[str]) -> list[Axis]:
 def _level(label: Cell, named: Dimension | None, towns: Container[str]) -> Dimension | None:
     if label == "" or is_total(label):
         return None
-    if parse_sex(label):
+    if is_sex(label):
         return Dimension.SEX
     if named is Dimension.AGE and age_typed_as_date(label):
         return named

@@ -9,14 +9,15 @@ import numpy as np
 
 from projections.messages import Finding, Message, Refusal
 from projections.readers.cells.ages import parse_age
-from projections.readers.cells.labels import parse_sex
+from projections.readers.cells.labels import is_sex
 from projections.readers.cells.numbers import is_figure
 from projections.readers.grid import Cell, Cells, Grid, text_of
+from projections.readers.headers import dimension_of
 from projections.readers.limits import MAX_TABLES
 from projections.readers.report import Report, finding_at
 from projections.readers.row_kinds import Sheet, find_sections, names_dimension
 from projections.readers.titles import Heading, Line, names_place, read_sheet_name, read_titles
-from projections.readers.vocabulary import describe, dimension_of
+from projections.readers.vocabulary import describe
 from projections.tables import Ints
 
 _DEEPEST_HEADER = 10
@@ -145,7 +146,7 @@ class _Scanner:
         cell, *others = self.sheet.filled(row)
         if others or self.sheet.start(row) == corner:
             return not others and names_dimension(cell)
-        centred = bool(parse_sex(cell) or names_place(cell))
+        centred = bool(is_sex(cell) or names_place(cell))
         centred &= not names_dimension(self.sheet.grid.cells[main, self.sheet.start(row)])
         return not (last and centred and len(self.sheet.filled(main)) > 2)
 

@@ -11,6 +11,8 @@ from projections.messages import Message, Refusal, Rejected, Severity
 from projections.readers.age_groups import ALL_AGES, age_group
 from projections.readers.arrays import arrange, present
 from projections.readers.cells.ages import AgeGroup
+from projections.readers.cells.labels import Sex
+from projections.readers.facets import Dimension, Quantity
 from projections.readers.grid import Grid
 from projections.readers.observations import Observations, Request
 from projections.readers.reading import File, Reading, find_tables
@@ -18,7 +20,6 @@ from projections.readers.report import Facts, Report
 from projections.readers.row_kinds import Sheet
 from projections.readers.source import Source
 from projections.readers.tables import Table
-from projections.readers.vocabulary import BOTH_SEXES, MEN, WOMEN, Dimension, Quantity
 from projections.tables import Floats, Ints
 
 _KEYS = ("year", "sex", "age")
@@ -95,7 +96,7 @@ def cube_of(found: Observations, name: str, low: float, high: float, gaps: bool 
     """Return the figures as a cube. With `gaps`, a missing one is NaN instead of an error."""
     report, corner = Report(), found.tables[0].table.corner
     found = found.take((found.sex >= 0) & (found.age >= 0))
-    for facet, total in (("sex", BOTH_SEXES), ("age", ALL_AGES)):
+    for facet, total in (("sex", Sex.BOTH), ("age", ALL_AGES)):
         if (parts := getattr(found, facet) != total).any():
             found = found.take(parts)
     # A year without any figure is one that the quantity does not cover.
@@ -114,7 +115,7 @@ def cube_of(found: Observations, name: str, low: float, high: float, gaps: bool 
         report.error(gap, origin, age=groups[index - 1].first, next=groups[index].first)
     report.raise_errors()
 
-    sexes = [MEN, WOMEN] if found.sex.any() else [BOTH_SEXES]
+    sexes = [Sex.MALE, Sex.FEMALE] if found.sex.any() else [Sex.BOTH]
     at = arrange((found.year, years), (found.sex, sexes), (found.age, ages))
 
     def lacking(year: int, sex: int, age: int) -> Facts:

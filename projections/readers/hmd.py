@@ -9,7 +9,7 @@ import numpy as np
 
 from projections.messages import Message, Refusal, Rejected
 from projections.methods.age_groups import pool
-from projections.readers import vocabulary
+from projections.readers import facets
 from projections.readers.cube import cube_of, find_cube_tables, select_for_cube
 from projections.readers.loading import load_grids
 from projections.readers.source import Source
@@ -50,7 +50,7 @@ def read_hmd(file: Source | Path | str) -> HmdTable:
     grid, title = tables[0].grid, " ".join(tables[0].block.titles).lower()
     if "cohort" in title:
         raise Rejected([grid.error(Message("This table is by cohort; one by period is needed."))])
-    found = select_for_cube(tables[:1], vocabulary.Quantity.OTHER, also=list(vocabulary.Quantity))
+    found = select_for_cube(tables[:1], facets.Quantity.OTHER, also=list(facets.Quantity))
     cube = cube_of(found, "figures", 0, 10**10, gaps=True).require(ages=True, sexes=True)
     if not len(cube.years):
         raise Rejected([grid.error(Message("The table needs a column of years."))])

@@ -1,10 +1,11 @@
 """What a table's labels say of each place: a code, a name, a level, or several of them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache, lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 from projections.geography import PLACES, Kind, Place
@@ -15,17 +16,12 @@ from projections.readers.axes import SAMPLE, Axis
 from projections.readers.cells.labels import is_total, is_unstated, is_word, label_of, strip_marks
 from projections.readers.cells.municipalities import parse_municipality
 from projections.readers.cells.places import parse_place
+from projections.readers.facets import Dimension
 from projections.readers.grid import Cell, text_of
+from projections.readers.headers import COUNTRY_WORDS, STATE_WORDS, TOWN_WORDS, header_words
 from projections.readers.limits import MAX_PLACES
 from projections.readers.tables import Table
 from projections.readers.titles import PLACE
-from projections.readers.vocabulary import (
-    COUNTRY_WORDS,
-    STATE_WORDS,
-    TOWN_WORDS,
-    Dimension,
-    header_words,
-)
 from projections.readers.wording import filled
 from projections.tables import Codes
 
@@ -132,8 +128,7 @@ def read_mentions(table: Table, municipal: bool, states_first: bool) -> Mentions
         return _from_headings(table, municipal)
     levels = [axis for axis in table.having(Dimension.LEVEL) if axis.down == axes[0].down][:1]
     lines = [_Line(axis.name, axis.labels, municipal) for axis in axes]
-    keys = [axis.codes.ravel() for axis in (*axes, *levels)]
-    firsts, codes = first_seen(*keys)
+    firsts, codes = first_seen(*(axis.codes.ravel() for axis in (*axes, *levels)))
     columns = [_labels_at(axis, firsts) for axis in axes]
     of_towns = any(line.of_towns or line.marks_towns for line in lines)
     cells = [] if of_towns or len(firsts) > _MOST_COUNTRIES else list(zip(*columns, strict=True))
@@ -141,11 +136,9 @@ def read_mentions(table: Table, municipal: bool, states_first: bool) -> Mentions
         each = [_country(row) for row in cells]
     else:
         level = _labels_at(levels[0], firsts) if levels else list[Cell]([""]) * len(firsts)
-        plain = map(_plain_town, *_codes_and_names(lines, columns, level))
-        each = [
-            found or _mention(lines, tuple(own[row] for own in columns), label_of(level[row]))
-            for row, found in enumerate(plain)
-        ]
+        plain = _plain_towns(dict(zip(lines, columns, strict=True)), level)
+        rows = zip(plain, zip(*columns, strict=True), level, strict=True)
+        each = [found or _mention(lines, row, label_of(own)) for found, row, own in rows]
     within = parse_place(table.headings[0].said.get(PLACE) or "")
     if len(table.headings) == 1 and within and within.kind is Kind.UF:
         bare = [m.sort is Sort.TOWN and not (m.uf or m.code) for m in each]
@@ -167,30 +160,26 @@ def _is_known(cell: Cell) -> bool:
     return bool(parse_place(cell)) or is_total(cell)
 
 
-def _codes_and_names(
-    lines: list[_Line], columns: list[list[Cell]], levels: list[Cell]
-) -> tuple[list[str], list[Cell]]:
-    """Return what may be each row's municipal code and name. Where nothing may, both are blank."""
-    own, blank = list(zip(lines, columns, strict=True)), [""] * len(levels)
-    local = [pair for pair in own if not pair[0].of_states]
-    if not 0 < len(local) < 3 or any(line.other_level for line in lines):
-        return blank, [*blank]
-    codes = list(map(text_of, local[0][1]))
-    numbers = next((cells for line, cells in own if line.of_states and line.is_code), None)
-    if numbers and local[0][0].of_towns and local[0][0].is_code:
+def _plain_towns(own: dict[_Line, list[Cell]], levels: list[Cell]) -> Iterator[Mention | None]:
+    """Yield the municipality of each row that has just its code and name, and None for others."""
+    local = [line for line in own if not line.of_states]
+    if not 0 < len(local) < 3 or any(line.other_level for line in own):
+        return repeat(None, len(levels))
+    codes = list(map(text_of, own[local[0]]))
+    numbers = next((own[line] for line in own if line.of_states and line.is_code), None)
+    if numbers and local[0].of_towns and local[0].is_code:
         codes = [f"{text_of(uf)}{code:0>5}" for uf, code in zip(numbers, codes, strict=True)]
     if others := {each for each in set(levels) if each and not _TOWN.search(label_of(each))}:
         codes = ["" if level in others else code for code, level in zip(codes, levels, strict=True)]
-    return codes, local[1][1] if len(local) > 1 else [*blank]
+    return map(_plain_town, codes, own[local[1]] if len(local) > 1 else repeat(""))
 
 
 @lru_cache(maxsize=MAX_PLACES)  # a load's tables mostly list the same municipalities
 def _plain_town(code: str, written: Cell) -> Mention | None:
     """Return at once what `_mention` would for a code and a name, as nearly all rows are."""
-    name = parse_municipality(written).name
-    if len(code) == 7 and code.isdecimal() and name[2:3].isalpha() == bool(name):
-        return Mention(Sort.TOWN, code, name, uf) if (uf := uf_of(code)) else None
-    return None
+    name, uf = parse_municipality(written).name, uf_of(code)
+    plain = len(code) == 7 and code.isdecimal() and name[2:3].isalpha() == bool(name)
+    return Mention(Sort.TOWN, code, name, uf) if plain and uf else None
 
 
 def _labels_at(axis: Axis, positions: Codes) -> list[Cell]:
@@ -229,12 +218,10 @@ def _is_abroad(table: Table, lines: list[_Line], cells: list[tuple[Cell, ...]]) 
     headers = [line.header for line in lines]
     if not any(map(_OF_COUNTRIES.search, headers)) or any(map(_STATE.search, headers)):
         return False
-    filled = [cell for row in cells for cell in row if cell != ""]
-    alike = {text_of(cell).upper() for cell in filled if is_word(cell) and parse_place(cell)}
-    if not alike or not alike <= _ALSO_COUNTRIES:
-        return False
+    alike = {text_of(c).upper() for row in cells for c in row if is_word(c) and parse_place(c)}
     of_eurostat = any(header_words(axis.name) in _SDMX for axis in table.axes)
-    return len(cells) > 1 or of_eurostat or headers != ["geo"]
+    sure = len(cells) > 1 or of_eurostat or headers != ["geo"]
+    return sure and bool(alike) and alike <= _ALSO_COUNTRIES
 
 
 def _country(cells: Iterable[Cell]) -> Mention:
@@ -265,26 +252,24 @@ def _mention(lines: list[_Line], cells: tuple[Cell, ...], level: str) -> Mention
             names.sort(key=lambda name: not name[0].of_towns and bool(name[0].state(name[1])))
         own = names[0][2].name if names and names[0][1] not in PLACES else ""
         return Mention(Sort.TOWN, code, own, uf_of(code) or "")
-    states = [(line, cell, place) for line, cell in given if (place := line.state(cell))]
+    states = {line: place for line, cell in given if (place := line.state(cell))}
+    # A row such as `35, São Paulo` has the UF's number where towns have their codes.
+    numbered = [place for line, place in states.items() if line.is_code and not line.of_states]
     for line, cell, each in names[::-1]:
-        ufs = [p.code for other, _, p in states if other is not line and p.kind is Kind.UF]
-        if _is_town(line, cell, each.uf, of_town, bool(ufs)) and not _has_own_code(states, line):
+        ufs = [p.code for other, p in states.items() if other is not line and p.kind is Kind.UF]
+        if _is_town(line, cell, each.uf, of_town, bool(ufs)) and states.get(line) not in numbered:
             return Mention(Sort.TOWN, "", each.name, each.uf or [*ufs, ""][0])
-    return _state(given, states, level)
+    return _state(given, level)
 
 
 def _is_other_level(given: list[tuple[_Line, Cell]], level: str) -> bool:
     if level:
         return not _STATE_LEVEL.fullmatch(level)
-    if not any(line.other_level for line, _ in given) or any(line.of_towns for line, _ in given):
+    own = [(line, cell) for line, cell in given if line.other_level and not line.state(cell)]
+    if any(line.of_towns for line, _ in given):
         return False
     short = any(line.is_code and 2 < len(text_of(cell)) < 6 for line, cell in given)
-    return any(
-        (line.only_other or short or re.search("/[A-Z]{2}$", text_of(cell)))
-        and not line.state(cell)
-        for line, cell in given
-        if line.other_level
-    )
+    return any(line.only_other or short or re.search("/[A-Z]{2}$", text_of(c)) for line, c in own)
 
 
 def _joined_code(given: list[tuple[_Line, Cell]]) -> str:
@@ -308,28 +293,17 @@ def _is_town(line: _Line, cell: Cell, uf: str, of_town: bool, beside_uf: bool) -
     return line.of_towns and not (line.marks_towns or line.has_states) and state.code in _NAMESAKES
 
 
-def _has_own_code(states: list[tuple[_Line, Cell, Place]], line: _Line) -> bool:
-    """Whether a row such as `35, São Paulo` has the UF's number where towns have their codes."""
-    own = {place for other, _, place in states if other is line}
-    return any(other.is_code and not other.of_states and p in own for other, _, p in states)
-
-
-def _state(
-    given: list[tuple[_Line, Cell]], states: list[tuple[_Line, Cell, Place]], level: str
-) -> Mention:
+def _state(given: list[tuple[_Line, Cell]], level: str) -> Mention:
     """Return the smallest of the country, the region and the UF that the cells name."""
-    spelt = {place.code for *_, place in states}
-    worded = [
-        PLACES[region] if (region := _REGION_LETTERS.get(label_of(cell), "")) in spelt else place
-        for _, cell, place in states  # SE beside Sudeste is no Sergipe
-        if not text_of(cell)[-1].isdigit()
-    ]
+    states = [(text_of(cell), place) for line, cell in given if (place := line.state(cell))]
+    # SE beside Sudeste is no Sergipe.
+    regions = {n: p for n, code in _REGION_LETTERS.items() for _, p in states if p.code == code}
+    worded = [regions.get(label_of(text), p) for text, p in states if not text[-1].isdigit()]
     # SIDRA's code for Brazil is 1, which elsewhere is the North: words come first.
-    coded = [p for _, cell, p in states if text_of(cell)[-1].isdigit()]
+    coded = [place for text, place in states if text[-1].isdigit()]
     coded = [PLACES["BR"]] if coded and level in ("br", "brasil") else coded
     places = [*worded, *(place for place in coded if not worded or place.kind is Kind.UF)]
-    known = {id(cell) for _, cell, _ in states}
-    others = [cell for _, cell in given if id(cell) not in known]
+    others = [cell for _, cell in given if text_of(cell) not in dict(states)]
     strange = [cell for cell in others if not (is_total(cell) or is_unstated(cell))]
     strange = [cell for cell in strange if "exterior" not in label_of(cell)]
     place = max(places, key=lambda place: _DEPTH[place.kind], default=None)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from enum import Enum, auto
+from enum import Enum
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,10 @@ import numpy as np
 from projections.geography import Kind, Place
 from projections.messages import Message
 from projections.readers.arrays import arrange, group_ids, present
+from projections.readers.facets import NOT_STATED, TOTAL, Dimension, Quantity
 from projections.readers.grid import Cell, cell_of, text_of
 from projections.readers.report import Facts
 from projections.readers.tables import Table
-from projections.readers.vocabulary import NOT_STATED, TOTAL, Dimension, Quantity
 from projections.readers.wording import name_of
 from projections.tables import Codes, Floats, Ints, Mask
 
@@ -28,11 +28,11 @@ ARRAYS = {
 
 
 class Strangers(Enum):
-    """What becomes of the figures of a place that cannot be identified."""
+    """What becomes of the figures of a place that cannot be identified, as the finding says."""
 
-    REFUSE = auto()
-    LEAVE_OUT = auto()  # with a warning
-    KEEP = auto()  # under the table's name for it, with a warning
+    REFUSE = Message("Correct or delete it.")
+    LEAVE_OUT = Message("It was left out.")
+    KEEP = Message("It is kept under that name.")
 
 
 @dataclass(frozen=True)
@@ -90,7 +90,7 @@ class Observations:
     year: Codes
     day: Codes  # as in `cells.dates`; 0 where the table gives none
     cohort: Codes  # the year of birth; 0 for all
-    sex: Codes  # as in `vocabulary.SEXES`
+    sex: Codes  # a `Sex`, or `UNSTATED`
     age: Codes  # as in `age_groups`
     value: Floats  # NaN where there is no figure
     origin: Ints  # as in `grid`; a sum has that of one of its parts

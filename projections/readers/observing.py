@@ -13,29 +13,19 @@ from projections.messages import Finding, Message
 from projections.readers.age_groups import ALL_AGES, SOME_AGES
 from projections.readers.arrays import group_ids, present
 from projections.readers.axes import Axis
+from projections.readers.cells.labels import Sex
 from projections.readers.cells.numbers import choose_notation
+from projections.readers.facets import COUNTS, PART, TOTAL, Dimension, Facets, Part, Quantity
 from projections.readers.grid import text_of
+from projections.readers.headers import central_variants
 from projections.readers.observations import ARRAYS, Observations, Request, Taken
 from projections.readers.report import Report, finding_at
 from projections.readers.row_kinds import CellKind
 from projections.readers.tables import Table
-from projections.readers.titles import TERRITORY
-from projections.readers.vocabulary import (
-    BOTH_SEXES,
-    GROUP,
-    MONTH,
-    QUANTITY_NAMES,
-    TOTAL,
-    Dimension,
-    Facets,
-    Quantity,
-    central_variants,
-)
-from projections.readers.wording import filled
+from projections.readers.wording import filled, name_of
 from projections.tables import Codes, Floats, Mask
 
 UNSAID = -9
-SOME_AGES_PART = "some ages"
 _IN_BRAZIL, _IN_PORTUGAL, _NEW_YEAR = 701, 1231, 101  # days, as in `cells.dates`
 _NOISE = 1e-6  # people: what floating-point sums leave in a count
 _DAYS = {
@@ -54,15 +44,12 @@ def facet_of(table: Table, name: str, default: int = UNSAID) -> Codes:
     said = [heading.said.get(name) for heading in table.headings]
     found = np.array([default if each is None else each for each in said], dtype=np.int32)
     found = found[table.heading_codes] if len(set(said)) > 1 else found[:1, None]
-    by_label = {axis: [getattr(s, name, None) for s in axis.said] for axis in table.saying(name)}
-    stated = [
-        axis.spread((UNSAID if each is None else each for each in own), np.int32)
-        for axis, own in reversed(by_label.items())
-    ]
+    by_label = (([getattr(s, name, None) for s in a.said], a) for a in table.saying(name)[::-1])
+    stated = [a.spread((UNSAID if v is None else v for v in own), np.int32) for own, a in by_label]
     for own in stated:
         found = np.where(own == UNSAID, found, own)
     for own in stated if name == "sex" and len(stated) > 1 else ():
-        found = np.where((own == UNSAID) | (own == BOTH_SEXES), found, own)
+        found = np.where((own == UNSAID) | (own == Sex.BOTH), found, own)
     return found
 
 
@@ -126,8 +113,8 @@ class Observer:
         label = self.table.label(int(self.table.origins.flat[first]), "quantity")
         message = Message(
             "This table holds {found} (“{text}”), not {wanted}.",
-            found=QUANTITY_NAMES[Quantity(int(every.flat[first]))],
-            wanted=QUANTITY_NAMES[wanted],
+            found=name_of(int(every.flat[first])),
+            wanted=name_of(wanted),
         )
         self.taken.left_out = [text_of(label["text"])[:120]]
         return finding_at(label["origin"], filled(message, **label))
@@ -163,15 +150,12 @@ class Observer:
         self._check_blanks()
         found = replace(self.empty, **arrays, value=self._values(), parts=self._parts())
         if (some := found.age == SOME_AGES).any():
-            found.parts[SOME_AGES_PART] = np.where(some, self._code(SOME_AGES_PART), 0)
+            found.parts[Part.SOME_AGES] = np.where(some, self._code(Part.SOME_AGES), 0)
             found.age[some] = ALL_AGES
-        if TERRITORY in found.parts:
-            found.parts[TERRITORY][found.of_kind(Kind.MUNICIPALITY)] = 0
+        if Part.TERRITORY in found.parts:
+            found.parts[Part.TERRITORY][found.of_kind(Kind.MUNICIPALITY)] = 0
         self._split_by_unknown_labels(found)
-        if not found.day.any():
-            return found
-        self._split_by_month(found)
-        return self._on_one_day(found)
+        return self._on_one_day(found) if found.day.any() else found
 
     def _flat(self, array: Any, dtype: Any = np.int32) -> NDArray[Any]:
         spread = np.broadcast_to(np.asarray(array, dtype=dtype), self.table.shape)
@@ -264,9 +248,9 @@ class Observer:
             for name in {name for each in parts for name in each}:
                 own = axis.spread((self._code(p[name]) if name in p else -1 for p in parts), int)
                 found[name] = np.where(own >= 0, own, found.get(name, 0))
-            if GROUP in found:  # "População total" under a title about the elderly
+            if Part.GROUP in found:  # "População total" under a title about the elderly
                 whole = _any([axis], lambda s: s.total and s.quantity is not None and not s.parts)
-                found[GROUP] = np.where(whole, 0, found[GROUP])
+                found[Part.GROUP] = np.where(whole, 0, found[Part.GROUP])
         return {name: self._flat(codes) for name, codes in found.items() if codes.any()}
 
     def _split_by_unknown_labels(self, found: Observations) -> None:
@@ -285,7 +269,7 @@ class Observer:
             own = self._flat(axis.spread(map(self._code, words), np.int32))
             split, more = group_ids(ids, own) if size < len(found) else (ids, size)
             if more > size:
-                name, ids, size = fold(axis.name) or f"{GROUP} {axis.line}", split, more
+                name, ids, size = PART + (fold(axis.name) or f"group {axis.line}"), split, more
                 found.parts[name] = own
                 axis.said = [
                     each and each._replace(parts=(*each.parts, (name, word)))
@@ -301,26 +285,24 @@ class Observer:
             said = Message("Every figure has the label “{text}”. It was taken to leave nobody out.")
             self.report.warning(said, self.table.origins_of(axis)[axis.codes == code][0], text=text)
 
-    def _split_by_month(self, found: Observations) -> None:
-        """Make a subgroup of the months of births, deaths and migration."""
-        events = np.isin(found.quantity, (Quantity.BIRTHS, Quantity.DEATHS, Quantity.MIGRATION))
-        events &= found.day > 0
-        months = _any(self.table.having(Dimension.MONTH), lambda said: said.day)
-        if events.any() and (months.any() or not _is_yearly(found)):
-            codes = np.array([self._code(str(month * 100 + 1)) for month in range(13)])
-            stated = found.parts.get(MONTH, 0)
-            found.parts[MONTH] = np.where(events, codes[found.day // 100], stated)
-
     def _on_one_day(self, found: Observations) -> Observations:
-        """Keep one day's population of each year."""
-        people = (found.day > 0) & (found.quantity == Quantity.POPULATION)
+        """Keep one day's population of each year, and make a subgroup of the months of events."""
+        years = found.year[dated := found.day > 0]
+        yearly = group_ids(years, found.day[dated])[1] == len(present(years))
+        events = dated & np.isin(found.quantity, COUNTS[1:])
+        months = _any(self.table.having(Dimension.MONTH), lambda said: said.day)
+        if events.any() and (months.any() or not yearly):
+            codes = np.array([self._code(str(month * 100 + 1)) for month in range(13)])
+            stated = found.parts.get(Part.MONTH, 0)
+            found.parts[Part.MONTH] = np.where(events, codes[found.day // 100], stated)
+        people = dated & (found.quantity == Quantity.POPULATION)
         portuguese = [n for n, place in enumerate(found.places) if place.code == PORTUGAL.code]
         reference = np.where(np.isin(found.place, portuguese), _IN_PORTUGAL, _IN_BRAZIL)
         if not (off := people & (found.day != reference)).any():
             return found
         day, report, corner = int(found.day[off][0]), self.report, self.table.corner
         usual = _DAYS[reference[off][0]]
-        if not _is_yearly(found):
+        if not yearly:
             some = Message("The table has several dates in a year. Only {reference} was used.")
             none = Message(
                 "The table has several dates in a year, but not {reference}, which is needed. "
@@ -337,9 +319,3 @@ class Observer:
             written = _DAYS.get(day, f"{day % 100:02}/{day // 100:02}")
             report.warning(said, corner, day=written, reference=usual)
         return found
-
-
-def _is_yearly(found: Observations) -> bool:
-    """Whether no year has figures of several days."""
-    years, days = found.year[found.day > 0], found.day[found.day > 0]
-    return group_ids(years, days)[1] == group_ids(years)[1]

@@ -18,6 +18,7 @@ from projections.readers.arrays import first_seen, latest, present
 from projections.readers.axes import NO_LABEL
 from projections.readers.blocks import find_blocks
 from projections.readers.cells.places import near_places
+from projections.readers.facets import Quantity
 from projections.readers.gazetteer import Gazetteer, Match
 from projections.readers.grid import excerpt
 from projections.readers.limits import MAX_CELLS, Allowance
@@ -31,7 +32,6 @@ from projections.readers.source import Source
 from projections.readers.summary import summarise
 from projections.readers.tables import Table, make_table
 from projections.readers.totals import add_up
-from projections.readers.vocabulary import Quantity
 from projections.readers.wording import filled
 from projections.tables import Codes
 
@@ -108,7 +108,7 @@ class Reading:
         """
         self.report, self.files = Report(), list[File]()
         self.understood: list[Message] = []
-        self.unknown: dict[str, list[str]] = {}  # by file, the places that were left out
+        self.unknown: dict[str, list[str]] = {}  # by file, the places that are not known
         self.places: list[Place] = []
         self._known, self._municipal = known or {}, municipal
         self._states_first = states_first or not municipal
@@ -223,15 +223,12 @@ class Reading:
             report.error(NO_LABEL, origin)
         elif mention.sort is Sort.FOREIGN or (mention.sort is Sort.TOWN and not self._municipal):
             return False
-        elif strangers is Strangers.KEEP:
-            report.warning(_stranger(mention, Message("It is kept under that name.")), origin)
-            return True
-        elif mention.sort is not Sort.OTHER_LEVEL and strangers is Strangers.LEAVE_OUT:
-            text = excerpt(mention.code or mention.name)
-            self.unknown.setdefault(observer.taken.file, []).append(text)
-            report.warning(_stranger(mention, Message("It was left out.")), origin)
-        elif mention.sort is not Sort.OTHER_LEVEL:
-            report.error(_stranger(mention, Message("Correct or delete it.")), origin)
+        elif strangers is Strangers.KEEP or mention.sort is not Sort.OTHER_LEVEL:
+            warn = strangers is not Strangers.REFUSE
+            report.add(finding_at(origin, _stranger(mention, strangers.value), warn))
+            unknown = self.unknown.setdefault(observer.taken.file, [])
+            unknown.append(excerpt(mention.code or mention.name))
+            return strangers is Strangers.KEEP
         return match.known and match.place is not None
 
     def _check_ends(self, found: Observations) -> None:

@@ -14,14 +14,15 @@ from projections.messages import Refusal
 from projections.municipal_codes import with_check_digit
 from projections.readers.cells.ages import parse_age
 from projections.readers.cells.dates import FIRST_YEAR, LAST_YEAR, year_of
-from projections.readers.cells.labels import parse_sex
+from projections.readers.cells.labels import is_sex
 from projections.readers.cells.municipalities import parse_municipality
 from projections.readers.cells.numbers import both_readings, is_figure
 from projections.readers.cells.places import parse_place
+from projections.readers.facets import Dimension
 from projections.readers.grid import Cell, Grid, text_of
+from projections.readers.headers import dimension_of
 from projections.readers.limits import MAX_HEADINGS
 from projections.readers.titles import names_place
-from projections.readers.vocabulary import Dimension, dimension_of
 from projections.tables import Floats, Ints, Mask
 
 _NOTE = re.compile(
@@ -248,4 +249,4 @@ def _is_run_of_ages(cells: list[Cell]) -> bool:
 
 
 def _is_label(word: Cell) -> bool:
-    return bool(names_place(word) or parse_age(word) or parse_sex(word))
+    return bool(names_place(word) or parse_age(word) or is_sex(word))

@@ -12,11 +12,12 @@ from projections.geography import PLACES, UFS, Place
 from projections.messages import Message, shortened
 from projections.municipal_codes import COUNT_IN_2010
 from projections.readers.arrays import present
+from projections.readers.facets import QUANTITY_NAMES, Quantity
 from projections.readers.grid import NOWHERE, excerpt
 from projections.readers.observations import Observations, Taken
 from projections.readers.report import Report
 from projections.readers.totals import totals_of
-from projections.readers.vocabulary import QUANTITY_NAMES, Quantity, describe
+from projections.readers.vocabulary import describe
 from projections.readers.wording import figure, filled
 from projections.tables import Codes, Floats, Ints
 

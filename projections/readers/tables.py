@@ -15,13 +15,15 @@ from projections.readers.cells.ages import parse_age
 from projections.readers.cells.dates import with_full_years, year_of, years_in
 from projections.readers.cells.labels import is_total, is_word, label_of
 from projections.readers.cells.places import parse_place
+from projections.readers.facets import Dimension, Quantity
 from projections.readers.grid import Cell, Cells, Grid, cell_of, distinct, text_of
+from projections.readers.headers import dimension_of
 from projections.readers.limits import MAX_PLACES
 from projections.readers.report import Facts
 from projections.readers.row_kinds import CellKind, is_municipal_code, names_dimension
 from projections.readers.titles import PLACE, Heading, Line, names_place, read_titles
-from projections.readers.vocabulary import Dimension, Quantity, describe, dimension_of, is_category
-from projections.tables import Codes, Ints, Mask
+from projections.readers.vocabulary import describe, is_category
+from projections.tables import Codes, Ints
 
 _UNITS = re.compile(r"pessoas|unidades|")  # SIDRA can print the unit beside each figure
 _ALSO_FIGURES = re.compile(r"area|brasil")  # these may head numbers instead
@@ -193,10 +195,9 @@ def _are_keys(cells: Cells, dated: bool, silent: bool, named: dict[int, Dimensio
 def _with_rows(block: Block, columns: Ints) -> Table:
     """Return the block's table, with no axes yet. After a note, a row needs mostly figures."""
     runs = [run.rows for run in block.runs]
-    for index, rows in enumerate(runs):
-        if block.runs[index].after_note:
-            kinds = block.sheet.kinds[np.ix_(rows, columns)]
-            runs[index] = rows[(kinds > CellKind.TEXT).sum(1) > (kinds == CellKind.TEXT).sum(1)]
+    for index in (index for index, run in enumerate(block.runs) if run.after_note):
+        kinds = block.sheet.kinds[np.ix_(runs[index], columns)]
+        runs[index] = runs[index][(kinds > CellKind.TEXT).sum(1) > (kinds == CellKind.TEXT).sum(1)]
     if not any(map(len, runs)):
         runs[0] = block.runs[0].rows
     headings, codes = distinct(run.heading for run in block.runs)
@@ -213,9 +214,8 @@ def _down_axes(table: Table, named: dict[int, Dimension | None]) -> list[Axis]:
         own = merged[own] if len(labels) < len(firsts) else own
         if dimension in YEARS or (dimension is None and len(labels) < SAMPLE):
             labels = with_full_years(labels, [], named=dimension is not None)
-        axes.append(
-            Axis(dimension, table.block.name_of(column), labels, own[:, None], True, column)
-        )
+        name = table.block.name_of(column)
+        axes.append(Axis(dimension, name, labels, own[:, None], True, column))
     for index, axis in enumerate(axes):
         beside = (axis.line > table.columns[:1]).any() and not axis.dimension
         if beside and ("" in axis.labels or (not axis.name and len(text_of(axis.labels[0])) < 4)):
@@ -265,17 +265,13 @@ def _fill_merged(axes: list[Axis]) -> None:
         share, count = blank.mean(), np.count_nonzero(blank)
         if (count > 1 and 3 * share >= 1) or share >= 0.5:
             anywhere = share > 0.4 and group[0].dimension is not None
-            _fill(group, blank & labelled & (leading | anywhere))
+            for axis in group:
+                axis.codes = axis.codes[latest(~(blank & labelled & (leading | anywhere)))]
         leading = leading & blank if group[0].dimension or count else leading
     for states, towns in pairwise(places):  # a UF merged over the rows of its municipalities
         of_states = all(map(parse_place, filter(None, states.labels)))
         if of_states and not any(map(parse_place, towns.labels[:3])):
-            _fill([states], states.blanks.ravel() & ~blanks[towns])
-
-
-def _fill(axes: list[Axis], blank: Mask) -> None:
-    for axis in axes:
-        axis.codes = axis.codes[latest(~blank)]
+            states.codes = states.codes[latest(~states.blanks.ravel() | blanks[towns])]
 
 
 def _across_axes(table: Table, down: list[Axis]) -> list[Axis]:
@@ -361,12 +357,8 @@ def _read_corner(table: Table, down: list[Axis]) -> None:
 
 def _choose_year(table: Table) -> None:
     """Keep one line of years. Another is the year of birth, or else an edition or an update."""
-    dated = [
-        axis
-        for axis in table.axes
-        if axis.dimension is Dimension.YEAR
-        or (axis.is_phrases and all(said and said.year for said in axis.said))
-    ]
+    dated = [axis for axis in table.axes if axis.is_phrases or axis.dimension is Dimension.YEAR]
+    dated = [a for a in dated if not a.is_phrases or all(said and said.year for said in a.said)]
     registered = table.having(Dimension.REGISTRATION)
     if len(dated) + len(registered) < 2:
         return

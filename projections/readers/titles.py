@@ -9,27 +9,17 @@ from projections.geography import PLACES, Kind, fold
 from projections.readers.age_groups import ALL_AGES, SOME_AGES, age_code, age_group
 from projections.readers.cells.ages import AgeGroup, infant_days, parse_age
 from projections.readers.cells.dates import day_of, month_of, year_of, years_in
-from projections.readers.cells.labels import LONGEST_LABEL, is_total, is_unstated, parse_sex
+from projections.readers.cells.labels import LONGEST_LABEL, Sex, is_total, is_unstated
 from projections.readers.cells.municipalities import parse_municipality
 from projections.readers.cells.places import parse_place
+from projections.readers.facets import PART, TOTAL, UNSTATED, Dimension, Part, Quantity
 from projections.readers.grid import Cell, text_of
+from projections.readers.headers import TOWN_WORDS, dimension_of
 from projections.readers.vocabulary import (
-    BOTH_SEXES,
-    GROUP,
-    INFANT_AGE,
-    MONTH,
-    PART,
-    SEXES,
-    TOTAL,
-    TOWN_WORDS,
-    UNSTATED,
-    Dimension,
-    Quantity,
     age_in,
     category_of,
     describe,
-    dimension_of,
-    parts_in,
+    group_in,
     quantity_in,
     scale_in,
     sex_in,
@@ -69,7 +59,6 @@ _OF_PLACE = re.compile(
     )
 )
 PLACE = "place"  # what a heading holds beside the fields of `Facets` and the subgroups
-TERRITORY = "territory"  # a subgroup that takes some of a UF, and all of a municipality
 
 
 class Line(NamedTuple):
@@ -88,7 +77,7 @@ class Heading:
 
     @property
     def parts(self) -> dict[str, str]:
-        return {n.removeprefix(PART): v for n, v in self.said.items() if n.startswith(PART) and v}
+        return {name: each for name, each in self.said.items() if name.startswith(PART) and each}
 
     def over(self, other: "Heading") -> "Heading":
         """Return this heading, completed by the other."""
@@ -133,7 +122,7 @@ def _lapsed(before: Heading, sources: Mapping[str, Line], quantity: Quantity | N
 
     "POPULAÇÃO" after "POPULAÇÃO MULHERES" is of everybody again.
     """
-    names = ["sex", "age", PART + GROUP, *(["scale"] * (quantity != before.said.get("quantity")))]
+    names = ["sex", "age", Part.GROUP, *(["scale"] * (quantity != before.said.get("quantity")))]
     lines = {name: line for name, line in before.lines.items() if line.row is not None}
     return [name for name in names if name in lines and lines[name] is sources[name]]
 
@@ -143,14 +132,8 @@ def read_sheet_name(name: str, towns: Container[str]) -> Heading:
     said = describe(name)
     title = read_titles([Line(name)], Heading(), towns).said
     place = names_place(name, towns) or names_place(_AROUND_PLACE.sub(" ", fold(name)).strip())
-    found = {
-        "quantity": None if said.words else said.quantity,
-        "sex": title.get("sex"),
-        "year": title.get("year"),
-        "age": title.get("age"),
-        PLACE: place,
-        PART + GROUP: title.get(PART + GROUP),
-    }
+    found = {facet: title.get(facet) for facet in ("sex", "year", "age", Part.GROUP)}
+    found |= {"quantity": None if said.words else said.quantity, PLACE: place}
     found = {facet: value for facet, value in found.items() if value is not None}
     return Heading(found, dict.fromkeys(found, Line(name)))
 
@@ -173,16 +156,13 @@ def _filter_in(text: str, sidra: bool) -> dict[str, Any] | None:
     whole = is_total(value) or fold(value).startswith("tod")
     if _TERRITORY.fullmatch(name):
         date = _date_in(value)[1] if quantity_in(value) is not None else {}
-        return {PART + TERRITORY: TOTAL if whole else category_of(value)} | date
+        return {Part.TERRITORY: TOTAL if whole else category_of(value)} | date
     if dimension is Dimension.SUBGROUP or (sidra and not dimension):
         return {PART + name: TOTAL if whole else category_of(value)}
     if dimension is Dimension.PLACE:
         # "Brasil - População residente" and "Municípios: população" are titles.
-        if (
-            quantity_in(value) is not None
-            or year_of(value)
-            or (parse_place(found[1]) and not sidra)
-        ):
+        titled = quantity_in(value) is not None or year_of(value)
+        if titled or (parse_place(found[1]) and not sidra):
             return None
         if re.fullmatch(TOWN_WORDS, name) and "," not in value and not whole:
             return {PLACE: value}
@@ -196,8 +176,8 @@ def _tabnet_filter_in(text: str) -> dict[str, Any] | None:
     name, _, value = map(fold, text.partition(":"))
     if not value or names_place(text.partition(":")[2].strip()):
         return None
-    name = TERRITORY if _OF_TERRITORY.search(name) else name
-    return {PART + name: TOTAL if value.startswith("tod") else value}
+    name = Part.TERRITORY if _OF_TERRITORY.search(name) else PART + name
+    return {name: TOTAL if value.startswith("tod") else value}
 
 
 def _chosen(dimension: Dimension | None, value: str) -> dict[str, Any] | None:
@@ -206,7 +186,7 @@ def _chosen(dimension: Dimension | None, value: str) -> dict[str, Any] | None:
     match dimension:
         case Dimension.VARIABLE:
             named = Quantity.OTHER if said.quantity is None and said.words else said.quantity
-            part = {PART + GROUP: dict(said.parts).get(GROUP, TOTAL)}
+            part = {Part.GROUP: dict(said.parts).get(Part.GROUP, TOTAL)}
             more = {"sex": said.sex, "age": said.age, "restated": said.restated}
             more = {name: each for name, each in more.items() if each is not None}
             return {"quantity": named, "scale": said.scale} | part | more
@@ -218,14 +198,14 @@ def _chosen(dimension: Dimension | None, value: str) -> dict[str, Any] | None:
             days = category_of(value) if infant_days(value) else None
             group = AgeGroup(0, 0) if days else parse_age(value)
             age = age_code(group) if group else UNSTATED if is_unstated(value) else SOME_AGES
-            return {"age": None if whole else age, PART + INFANT_AGE: days}
+            return {"age": None if whole else age, Part.INFANT_AGE: days}
         case Dimension.SEX:
-            if {"masc", "fem"} <= set(re.findall("masc|fem", fold(value))):
-                return {"sex": BOTH_SEXES}
-            sex = parse_sex(value)
-            return {"sex": SEXES.index(sex) if sex else UNSTATED if said.sex is None else said.sex}
+            both = "masc" in fold(value) and "fem" in fold(value)
+            return {
+                "sex": Sex.BOTH if both or whole else UNSTATED if said.sex is None else said.sex
+            }
         case Dimension.MONTH:
-            return {PART + MONTH: TOTAL if whole else str(month_of(value))}
+            return {Part.MONTH: TOTAL if whole else str(month_of(value))}
         case Dimension.UNIT:
             return {"quantity": Quantity.OTHER} if "%" in value else {"scale": said.scale}
     return {} if dimension in (Dimension.EDITION, Dimension.LEVEL, Dimension.REMARK) else None
@@ -256,11 +236,11 @@ def _title(
     again = not first and re.search(r"\btotal\b", label) and sex_in(label) is None
     found = {
         "quantity": quantity,
-        "sex": BOTH_SEXES if again else sex_in(label),
+        "sex": Sex.BOTH if again else sex_in(label),
         "age": age,
         "scale": scale_in(fold(_AMOUNT.sub("", text))),
         PLACE: _town_in(text, towns) or _place_in(text, before.get(PLACE)),
-        PART + GROUP: dict(parts_in(fold(limits))).get(GROUP),
+        Part.GROUP: group_in(fold(limits)),
     }
     return {name: value for name, value in found.items() if value is not None}
 

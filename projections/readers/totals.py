@@ -5,7 +5,7 @@ Its stated total is taken; or a complete set of its parts is added up; or the fi
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from itertools import product
 
 import numpy as np
 
@@ -13,25 +13,13 @@ from projections.messages import Message
 from projections.readers.age_groups import ALL_AGES, age_code, age_group, cover, span_to_cover
 from projections.readers.arrays import first_seen, group_ids, present
 from projections.readers.cells.ages import LAST_DAY, AgeGroup, infant_days
+from projections.readers.cells.labels import Sex
 from projections.readers.cells.numbers import why_unreadable
-from projections.readers.observations import Observations, Request
-from projections.readers.observing import SOME_AGES_PART
+from projections.readers.facets import PART, UNSTATED, Dimension, Part, Quantity
+from projections.readers.observations import Observations, Request, Taken
 from projections.readers.report import Facts, Report
-from projections.readers.vocabulary import (
-    BOTH_SEXES,
-    GROUP,
-    INFANT_AGE,
-    MEN,
-    MONTH,
-    PART,
-    QUANTITY_NAMES,
-    UNSTATED,
-    WOMEN,
-    Dimension,
-    Quantity,
-)
-from projections.readers.wording import filled, where
-from projections.tables import Codes, Floats, Mask
+from projections.readers.wording import filled, name_of, where
+from projections.tables import Codes, Floats
 
 _FACETS = {Dimension.COHORT: "cohort", Dimension.SEX: "sex", Dimension.AGE: "age"}
 _TOTALS = {"age": ALL_AGES}  # the code of every other total is 0
@@ -44,12 +32,10 @@ _COMPLETE_SETS = [
     {str(month * 100 + 1) for month in range(1, 13)},
 ]
 _NAMES = {
+    **dict.fromkeys(("age", Part.INFANT_AGE, Part.SOME_AGES), Message("age")),
     "sex": Message("sex"),
-    "age": Message("age"),
     "cohort": Message("year of birth"),
-    PART + MONTH: Message("month"),
-    PART + INFANT_AGE: Message("age"),
-    PART + SOME_AGES_PART: Message("age"),
+    Part.MONTH: Message("month"),
 }
 _NOT_EVERY = Message(
     "“{text}” is a part with no whole: the table has neither the total nor every {what}."
@@ -61,12 +47,8 @@ _NO_COUNT = Message(
     "{what}: “{text}” is not a count of people, which is a whole number from zero up."
 )
 
-
-class Way(NamedTuple):
-    """Categories that count everybody once. The unstated are added where there are any."""
-
-    required: list[int]
-    optional: tuple[int, ...] = ()
+_Way = tuple[list[int], list[int]]
+"""Categories that count everybody once, and the unstated, who are added where there are any."""
 
 
 def add_up(found: Observations, request: Request, report: Report) -> Observations:
@@ -76,12 +58,13 @@ def add_up(found: Observations, request: Request, report: Report) -> Observation
         # One file may have the men and another the women.
         pooled, lost, blame = _reduce(lost, request, report, by_file=False)
         whole = whole.joined([pooled])
-    _refuse_parts(whole, lost, blame, report)
+    if len(lost):
+        _refuse_parts(set(whole.used), lost, blame, report)
     return _without_unreadable(whole, report)
 
 
 def _codes(found: Observations, name: str) -> Codes:
-    codes: Codes = found.parts[name[len(PART) :]] if name.startswith(PART) else getattr(found, name)
+    codes: Codes = found.parts[name] if name in found.parts else getattr(found, name)
     return codes
 
 
@@ -94,29 +77,24 @@ def _reduce(
     keys = [found.file, *keys] if by_file else keys
     keys = [*keys, found.restated] if request.restated else keys
     cells, size = group_ids(*keys)
-    names = [PART + name for name in found.parts]
-    names += [name for each, name in _FACETS.items() if each not in request.keep]
+    names = [*found.parts, *(name for each, name in _FACETS.items() if each not in request.keep)]
     names = [name for name in names if (_codes(found, name) != _TOTALS.get(name, 0)).any()]
 
     keys = [cells, *(_codes(found, name) for name in names)]
     kept = _without_repeats(found, keys, request, report)
-    values, blame = found.value[kept], np.zeros(size, dtype=np.int64)
-    examples = np.zeros(size, dtype=np.int64)
+    values, blame = found.value[kept], dict[int, str]()
     for number, name in enumerate(names):
-        rest = [cells[kept], *(_codes(found, later)[kept] for later in names[number + 1 :])]
-        chosen, values, dropped = _add_parts(found, kept, name, group_ids(*rest), values)
-        blame[cells[dropped[::-1]]], examples[cells[dropped[::-1]]] = number, dropped[::-1]
-        kept = chosen
+        rest = group_ids(cells[kept], *(key[kept] for key in keys[number + 2 :]))
+        kept, values, dropped = _add_parts(found, kept, name, rest, values)
+        blame |= dict.fromkeys(dropped[first_seen(cells[dropped])[0]].tolist(), name)
 
     whole = found if len(kept) == len(found) and not names else found.take(kept)
     whole = replace(whole, value=values, parts={})
     for name in set(names) & set(_FACETS.values()):
         getattr(whole, name)[:] = _TOTALS.get(name, 0)
-    missing = np.ones(size, dtype=bool)
-    missing[cells[kept]] = False
-    lost = np.flatnonzero(missing[cells]) if missing.any() else np.zeros(0, np.int64)
-    faulty = [names[blame[cells[n]]] if examples[cells[n]] == n else "" for n in lost.tolist()]
-    return whole, found.take(lost), faulty
+    lost = np.flatnonzero((np.bincount(cells[kept], minlength=size) == 0)[cells])
+    blamed = set({cells[index]: index for index in blame}.values())  # the last word on each cell
+    return whole, found.take(lost), [blame[n] if n in blamed else "" for n in lost.tolist()]
 
 
 def _without_repeats(
@@ -127,16 +105,17 @@ def _without_repeats(
     every = np.arange(len(found))
     if size == len(found):
         return every
-    firsts = np.empty(size, dtype=np.int64)
-    firsts[ids[::-1]] = every[::-1]
-    known = np.flatnonzero(~np.isnan(found.value))[::-1]
-    firsts[ids[known]] = known
+    firsts, order = np.empty(size, dtype=np.int64), np.isnan(found.value).argsort(kind="stable")
+    firsts[ids[order[::-1]]] = order[::-1]
     first = firsts[ids]
     again = (first != every) & np.isfinite(found.value) & np.isfinite(found.value[first])
     apart = found.table != found.table[first]
+    # One table may round another's figures.
+    scales = np.array([taken.scale for taken in found.tables])[found.table]
+    slack = np.maximum(scales, scales[first]) / 2 + 1e-6
+    slack = np.where(found.quantity <= Quantity.MIGRATION, slack, rounding_of_rates(found.value))
     with np.errstate(invalid="ignore"):
-        gap = np.abs(found.value - found.value[first])
-    differs = again & (gap > np.where(apart, _rounding(found, first), 1e-9))
+        differs = again & (np.abs(found.value - found.value[first]) > np.where(apart, slack, 1e-9))
 
     def about(index: int) -> Facts:
         other = {"other": found.value[first[index]], "where": where(found.origin[first[index]])}
@@ -151,13 +130,6 @@ def _without_repeats(
         message = Message("{what}: a duplicate of {where}. It was counted once.")
         report.each(again, message, about, warn=True)
     return np.flatnonzero((first == every) | np.isinf(found.value) & (len(keys) == 1))
-
-
-def _rounding(found: Observations, other: Codes) -> Floats:
-    """Return by how much each figure may differ from the other's if one table rounds the other."""
-    scales = np.array([taken.scale for taken in found.tables])[found.table]
-    people = np.maximum(scales, scales[other]) / 2 + 1e-6
-    return np.where(found.quantity <= Quantity.MIGRATION, people, rounding_of_rates(found.value))
 
 
 def rounding_of_rates(rates: Floats) -> Floats:
@@ -176,54 +148,42 @@ def _add_parts(
     chosen, sums = np.full(size, -1), np.full(size, np.nan)
     ways, known = list(_ways(found, kept, name)), ~np.isnan(values)
     additive = found.quantity[kept] <= Quantity.MIGRATION
+    said = _NAMES.get(name) or (Message("subgroup") if "group" in name else name.removeprefix(PART))
     # A total that has no figure gives way to parts that have.
-    for eligible in (known, np.ones_like(known)):
-        for way in ways:
-            if (chosen >= 0).all():
-                break
-            required = _among(codes, way.required) & eligible & (chosen < 0)[ids]
-            required &= additive | (not way.optional)
-            complete = np.bincount(ids[required], minlength=size) == len(way.required)
-            optional = _among(codes, way.optional) & known
-            take = np.flatnonzero((required | optional) & complete[ids])
-            sums[complete] = np.bincount(ids[take], values[take], size)[complete]
-            for examples in (take[::-1], take[~np.isfinite(values[take])]):
-                chosen[ids[examples]] = examples
-            if way.optional:
-                _note_added(found, kept[take], name)
+    for eligible, (parts, unstated) in product((known, np.ones_like(known)), ways):
+        if (chosen >= 0).all():
+            break
+        required = np.isin(codes, parts) & eligible & (chosen < 0)[ids]
+        required &= additive | (not unstated)
+        complete = np.bincount(ids[required], minlength=size) == len(parts)
+        take = np.flatnonzero((required | (np.isin(codes, unstated) & known)) & complete[ids])
+        sums[complete] = np.bincount(ids[take], values[take], size)[complete]
+        for examples in (take[::-1], take[~np.isfinite(values[take])]):
+            chosen[ids[examples]] = examples
+        for table in present(found.table[kept[take]]) if unstated else ():
+            found.tables[table].added.append(said)
     done = chosen >= 0
     return kept[chosen[done]], sums[done], kept[~done[ids]]
 
 
-def _among(codes: Codes, wanted: list[int] | tuple[int, ...]) -> Mask:
-    return codes == wanted[0] if len(wanted) == 1 else np.isin(codes, wanted)
-
-
-def _note_added(found: Observations, parts: Codes, name: str) -> None:
-    said = _NAMES.get(name) or (Message("subgroup") if GROUP in name else name.removeprefix(PART))
-    for table in present(found.table[parts]):
-        found.tables[table].added.append(said)
-
-
-def _ways(found: Observations, kept: Codes, name: str) -> Iterator[Way]:
+def _ways(found: Observations, kept: Codes, name: str) -> Iterator[_Way]:
     """Yield the ways to count everybody once with the categories at hand, the total first."""
-    yield Way([_TOTALS.get(name, 0)])
+    yield [_TOTALS.get(name, 0)], []
     if name == "sex":
-        yield Way([MEN, WOMEN], (UNSTATED,))
+        yield [Sex.MALE, Sex.FEMALE], [UNSTATED]
     elif name == "age":
         yield from _ways_by_age(found, kept)
     elif name != "cohort":
-        used = set(present(_codes(found, name)[kept])) - {0, 1}
+        used = set(present(found.parts[name][kept])) - {0, 1}
         codes = {each: code for each, code in found.categories.items() if code in used}
         days = {span: code for each, code in codes.items() if (span := infant_days(each))}
-        for finest in (False, True):
-            if chain := cover(days, AgeGroup(0, LAST_DAY), finest=finest):
-                yield Way([days[span] for span in chain], (1,))
+        chains = (cover(days, AgeGroup(0, LAST_DAY), finest=finest) for finest in (False, True))
+        yield from (([days[span] for span in chain], [1]) for chain in chains if chain)
         if set(codes) in _COMPLETE_SETS:
-            yield Way(list(codes.values()), (1,))
+            yield list(codes.values()), [1]
 
 
-def _ways_by_age(found: Observations, kept: Codes) -> Iterator[Way]:
+def _ways_by_age(found: Observations, kept: Codes) -> Iterator[_Way]:
     some = found.take(kept[first_seen(found.table[kept], found.age[kept])[0]])
     some = some.take((some.age >= 0) & (some.age != ALL_AGES))
     of_mothers = bool((found.quantity[kept] == Quantity.BIRTHS).all())
@@ -232,37 +192,27 @@ def _ways_by_age(found: Observations, kept: Codes) -> Iterator[Way]:
         groups = list(map(age_group, present(own.age)))
         span = span_to_cover(groups, of_mothers)
         chains += [tuple(cover(groups, span, finest=finest)) for finest in (False, True)]
-    for chain in filter(None, dict.fromkeys(chains)):
-        yield Way(list(map(age_code, chain)), (UNSTATED,))
+    return (([*map(age_code, chain)], [UNSTATED]) for chain in dict.fromkeys(chains) if chain)
 
 
-def _refuse_parts(
-    whole: Observations, lost: Observations, blame: list[str], report: Report
-) -> None:
+def _refuse_parts(used: set[Taken], lost: Observations, blame: list[str], report: Report) -> None:
     """Report the parts that make no whole. A table of only such, beside others, is just skipped."""
-    if not len(lost):
-        return
-    used = set(whole.used)
     files = {taken.file for taken in used}
     spare = np.array([each not in used and each.file in files for each in lost.tables])[lost.table]
     cells, size = group_ids(lost.quantity, lost.place, lost.year, lost.table)
     counted = np.bincount(cells, np.nan_to_num(lost.value, posinf=1) != 0, size) > 0
     faulty = np.array(list(map(bool, blame))) & counted[cells]
-
-    def about(index: int) -> Facts:
-        return part_with_no_whole(lost, index, blame[index])
-
-    report.each(faulty & ~spare, None, about)
-    report.each(faulty & spare, None, about, warn=True)
+    for warn, own in ((False, faulty & ~spare), (True, faulty & spare)):
+        report.each(own, None, lambda index: part_with_no_whole(lost, index, blame[index]), warn)
 
 
 def part_with_no_whole(found: Observations, index: int, name: str) -> Facts:
     """Return the `fault` that a figure is of only some people, and the `origin` of that label."""
-    facet = "age" if name == PART + SOME_AGES_PART else name
+    facet = "age" if name == Part.SOME_AGES else name
     label = found.tables[found.table[index]].table.label(found.origin[index], facet)
     message = filled(_NOT_EVERY if name in _NAMES else _NO_SET, **label, what=_NAMES.get(name))
     if (quantity := Quantity(found.quantity[index])) in (Quantity.BIRTHS, Quantity.DEATHS):
-        message = Message("{part} It holds {what}.", part=message, what=QUANTITY_NAMES[quantity])
+        message = Message("{part} It holds {what}.", part=message, what=name_of(quantity))
     return {"fault": message, "origin": label["origin"]}
 
 
@@ -281,7 +231,7 @@ def _without_unreadable(whole: Observations, report: Report) -> Observations:
 def totals_of(found: Observations, quantity: Quantity) -> Observations:
     """Return the figures of one quantity for both sexes and all ages, wherever there are such."""
     own = (found.quantity == quantity) & ~np.isnan(found.value)
-    stated = own & (found.sex == BOTH_SEXES) & (found.age == ALL_AGES) & (found.cohort == 0)
+    stated = own & (found.sex == Sex.BOTH) & (found.age == ALL_AGES) & (found.cohort == 0)
     if present(found.table[stated]) == present(found.table[own]):
         return found.take(stated)
     quiet = replace(found.take(own), tables=[replace(each, added=[]) for each in found.tables])

@@ -2,18 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from enum import Enum, IntEnum, auto
 from functools import lru_cache
-from typing import NamedTuple
 
 from projections.geography import fold
-from projections.messages import Message
 from projections.readers.age_groups import SOME_AGES, age_code
 from projections.readers.cells.ages import infant_days, parse_age
-from projections.readers.cells.dates import MONTHS, day_of, year_of
+from projections.readers.cells.dates import MONTHS, age_typed_as_date, day_of, month_of, year_of
 from projections.readers.cells.labels import (
-    LONGEST_LABEL,
     Sex,
+    is_sex,
     is_total,
     is_unstated,
     label_of,
@@ -21,155 +18,17 @@ from projections.readers.cells.labels import (
     strip_marks,
 )
 from projections.readers.cells.places import parse_place
+from projections.readers.facets import (
+    NOT_STATED,
+    TOTAL,
+    UNSTATED,
+    Dimension,
+    Facets,
+    Part,
+    Quantity,
+)
 from projections.readers.grid import Cell, text_of
-
-
-class Quantity(IntEnum):
-    """What a figure measures. The first four are counts of people."""
-
-    POPULATION = 0
-    BIRTHS = 1
-    DEATHS = 2
-    MIGRATION = 3
-    TOTAL_FERTILITY = 4
-    FERTILITY = 5
-    E0 = 6
-    E60 = 7
-    INFANT_MORTALITY = 8
-    QX = 9
-    PX = 10
-    MX = 11
-    EX = 12
-    OTHER = 13  # a ratio, an area, voters: anything that no command takes
-
-
-class Dimension(Enum):
-    """What a line of labels holds."""
-
-    PLACE = auto()
-    LEVEL = auto()  # of the place: UF, municipality, microregion…
-    YEAR = auto()
-    COHORT = auto()  # the year of birth
-    REGISTRATION = auto()  # the year in which a birth was registered
-    MONTH = auto()
-    AGE = auto()
-    SEX = auto()
-    VARIABLE = auto()
-    UNIT = auto()
-    EDITION = auto()
-    REMARK = auto()
-    SUBGROUP = auto()  # any other classification of people
-
-
-COUNTS = (Quantity.POPULATION, Quantity.BIRTHS, Quantity.DEATHS, Quantity.MIGRATION)
-SEXES = (Sex.BOTH, Sex.MALE, Sex.FEMALE)  # a sex travels as its position here
-BOTH_SEXES, MEN, WOMEN = range(3)
-UNSTATED = -1  # the sex, age or cohort of people whom a classification could not place
-TOTAL, NOT_STATED = "total", "not stated"  # the same two, as categories of a subgroup
-MONTH, INFANT_AGE, GROUP = "month", "infant age", "group"  # subgroups that no header need name
-PART = "part:"  # before a subgroup's name, makes it that of a facet
-
-QUANTITY_NAMES = {
-    Quantity.POPULATION: Message("population"),
-    Quantity.BIRTHS: Message("births"),
-    Quantity.DEATHS: Message("deaths"),
-    Quantity.MIGRATION: Message("net migration"),
-    Quantity.TOTAL_FERTILITY: Message("total fertility"),
-    Quantity.FERTILITY: Message("fertility by age"),
-    Quantity.E0: Message("life expectancy at birth"),
-    Quantity.E60: Message("life expectancy at 60"),
-    Quantity.INFANT_MORTALITY: Message("infant mortality"),
-    Quantity.QX: Message("probability of dying"),
-    Quantity.PX: Message("probability of surviving"),
-    Quantity.MX: Message("death rate by age"),
-    Quantity.EX: Message("life expectancy by age"),
-    Quantity.OTHER: Message("another measure"),
-}
-
-
-class Facets(NamedTuple):
-    """What a label says of a figure. None is where it says nothing."""
-
-    quantity: Quantity | None = None
-    scale: int | None = None  # people for each unit
-    restated: bool | None = None  # a census within later borders; False for other counts
-    year: int | None = None
-    day: int | None = None  # as in `cells.dates`
-    cohort: int | None = None
-    sex: int | None = None
-    age: int | None = None  # as in `age_groups`
-    parts: tuple[tuple[str, str], ...] = ()  # each subgroup's name and category
-    words: str = ""  # those of the label that were not understood
-    total: bool = False  # it calls itself a total
-
-    def gives(self, facet: str) -> bool:
-        """Whether it limits its figures by this facet."""
-        if (name := facet.removeprefix(PART)) != facet:
-            return name in dict(self.parts) or (name == MONTH and self.day is not None)
-        return bool(self.sex) if facet == "sex" else getattr(self, facet) is not None
-
-
-NOTHING = Facets()
-
-_OF = r"(?: d[aeo]s?| of)?"
-STATE_WORDS = r"ufs?|estados?|states?|unidades? (?:d[ae] federacao|federativas?)"
-TOWN_WORDS = (
-    r"muni?|munic|municipios?|municipal|municipalit(?:y|ies)|cidades?|city|town|capital|capitais"
-)
-COUNTRY_WORDS = r"pais(?:es)?|country|countries|entity"
-_TERRITORY = (
-    rf"{TOWN_WORDS}|{STATE_WORDS}|{COUNTRY_WORDS}|places?|localidades?|locais|locality|location"
-    r"|territorio|territory|unidade (?:territorial|geografica)|(?:grandes? )?regi(?:ao|oes)|region"
-    r"|(?:meso|micro)rregi(?:ao|oes)|concentracao urbana|brasil"
-)
-_CODE = r"cod|codigo|code|geocod(?:igo|e)?|ibge|sigla|nome|name|tcode|tercodigo"
-_PLACE_WORD = rf"{_TERRITORY}|{_CODE}|local|lugar|geo|area"
-_BESIDE = r"cd|co|id|sg|nm|no|abbrev|res|residencia|completo|digitos|\d|e|d[aeo]|and|of|ref|labels"
-_AGE = (
-    r"(?:nu )?(?:idades?|ages?)|(?:faixas?|grupos?)(?: quinquena\w+)?(?: etari[ao]s?| de idades?)"
-)
-# The first that matches the whole header wins.
-_DIMENSIONS = {
-    Dimension.EDITION: r"(?:ano de )?(?:edicao|revisao)(?: da projecao)?|revision|edition",
-    Dimension.LEVEL: r"nivel(?: territorial)?|level",
-    Dimension.SUBGROUP: (
-        r"(?:cor|raca|race)(?: ou)?(?: cor| raca)?|situacao do domicilio|religiao|nacionalidade"
-        r"|estado civil|(?:nivel|grau) de instrucao|escolaridade|alfabetizacao|natureza do obito"
-        r"|causas?(?: \D+)?|causes?(?: of death)?|(?:capitulo )?cid(?: 10)?|tipo de parto"
-        r"|[bt]r?imestre|semestre|quarter"
-        rf"|forma de declaracao(?: da idade)?|local{_OF} (?:ocorrencia|nascimento)"
-        r"|tipo de (?:parto|gravidez)|causas?(?: basica)?(?: cid.*)?|\w+ cid ?10"
-    ),
-    Dimension.PLACE: (
-        rf"(?=.*(?:{_PLACE_WORD}))(?:(?:{_PLACE_WORD}|{_BESIDE}) ?){{1,8}}"
-        rf"|(?!estado civil)(?:{_TERRITORY}) \D*"
-    ),
-    Dimension.REMARK: (
-        r".+ (?:codigo|code)|id|index|obs|observac(?:ao|oes)|remarks?|notas?|notes?|comments?"
-        r"|comentarios?|fontes?|sources?|status|(?:obs )?flags?|freq|dataflow|last update"
-    ),
-    Dimension.COHORT: rf"ano{_OF} ?nasc(?:imento)?|year of birth|birth ?year|coorte|cohort",
-    Dimension.REGISTRATION: (
-        rf"ano{_OF} ?registro|year of registration|registration ?year|year registered"
-        r"|registered(?: in)?"
-    ),
-    Dimension.YEAR: (
-        r"(?:nu |num )?(?:anos?|years?|periodo|period|time(?: period)?|(?:val)?data|date)"
-        rf"(?:{_OF} (?:referencia|censo|obito|ocorrencia|death)| d?\d\d?)?"
-    ),
-    Dimension.MONTH: rf"(?:mes|month)(?:{_OF} \w+)?",
-    Dimension.AGE: (
-        rf"x|faixa|(?!idade medi)(?:{_AGE})(?: (?:simples|exatas?|groups?|grp|em anos|anos"
-        r"|x|(?<=aria )\d$"
-        r"|detalhada|det|ops|d[ao] \D+|of \D+))*|mother s age"
-    ),
-    Dimension.SEX: r"sexo|sex|genero|gender",
-    Dimension.VARIABLE: (
-        r"variavel|variable|indicador(?:es)?|(?:indicator|series)(?: name)?|medida|measure|indic de"
-    ),
-    Dimension.UNIT: r"unidade(?: de medida)?|unit",
-}
-_HEADERS = {dimension: re.compile(pattern) for dimension, pattern in _DIMENSIONS.items()}
+from projections.readers.headers import TERRITORY_WORDS, spaced
 
 # The earliest match in the text wins, and among those the first here.
 _QUANTITIES = {
@@ -224,7 +83,7 @@ _CAUSE = re.compile(
     r"|causad[ao]s por|due to|caused by|attributed to|from|by) (?P<cause>\D+)"
 )
 _NO_CAUSE = re.compile(
-    rf"(?:{_TERRITORY}|(?:resid|ocorr|occur|regi|loca|lugar|distri|tod|ida?d|fx|faixa|grupo)\w*"
+    rf"(?:{TERRITORY_WORDS}|(?:resid|ocorr|occur|regi|loca|lugar|distri|tod|ida?d|fx|faixa|grupo)\w*"
     r"|anos?|years?|mes(?:es)?|months?|dias?|days?|datas?|dates?|semanas?|weeks?|periodos?|periods?"
     r"|[bt]r?imestres?|semestres?|quarters?|ages?|single|five|calendar|sexos?|sex(?:es)?|genero"
     r"|gender|coortes?|cohorts?|birth|mother\w*|maternal|mae|cor|raca|race|natureza|situacao|forma"
@@ -241,10 +100,8 @@ _PART = re.compile(
     r"|causas externas|(?<=por )covid(?: 19)?"
     r"|(?<=migracao )interna|(?<=migratorio )interno|intern\w+(?= (?:net )?migration))\b"
 )
-_SPELLINGS = dict.fromkeys(("urb", "urban", "urbano", "urbanos", "urbanas"), "urbana") | {
-    "rur": "rural",
-    "rurais": "rural",
-}
+_SPELLINGS = dict.fromkeys(("urb", "urban", "urbano", "urbanos", "urbanas"), "urbana")
+_SPELLINGS |= {"rur": "rural", "rurais": "rural"}
 _BOTH_AREAS = re.compile(r"\burban\w* (?:e |and )?rura\w+|concentrac\w+ urbanas?")
 _SOME_AGES = re.compile(r"\b(idos[ao]s?|jovens|criancas|adultos|em idade|children|elderly)\b")
 _INFANTS = re.compile(r"\b(infantis|infant)\b")
@@ -257,14 +114,6 @@ _THOUSANDS = re.compile(
 _MILLIONS = re.compile(r"\b(milhao|milhoes|millions?)\b")
 _RESTATED = re.compile(r"limites|compatibiliz|base territorial|borders|boundaries")
 _COUNTED = re.compile(r"\bestima|\bproje[ct]|\bcens[ou]|recense|sinopse")
-_VARIANTS = re.compile(r"variante?|scenario|cenario|hipotese|(?:type of )?projection")
-_CENTRAL = re.compile(
-    r"(?:cenario |hipotese )?(?:estimates|medium|medi[ao]|central|base|baseline|bsl)"
-    r"(?: variant| projections)?"
-)
-_JOINT = re.compile(
-    r"(?<=[a-z]{2})(?=[A-Z]|1[A-Z])|(?<=1)(?=J[au])|(?i:(?<=^pop)(?=total$|(?:fe)?male$))"
-)
 _FILLER = re.compile(
     r"\b(?:(?:val)?valor(?:es)?|obs|values?|v|count|contagem|quantidade|qtde?|qt|n[ou]?|num|numero"
     r"|number|pessoas?|people|persons|hab|resid\w*|absolut[ao]s?|anos?|years?|total|totais|t|p|e"
@@ -273,28 +122,13 @@ _FILLER = re.compile(
 )
 _DATE = re.compile(r"(?<!\d)(\d\d?[/.º°o ]+(de )?\w{1,9}[/. ](de )?)?(19|20|21)\d\d(?![.,]?\d)")
 _DAY = re.compile(rf"\b(?:(0?1|3[01]) ?(?:o|st)? ?(?:de )?(?={MONTHS.pattern})\w+|01 07|31 12)\b")
+_AGE_AS_SUFFIX = re.compile(r"(?i)(?:\b(?:age|idade) ?_?|(?<=[^\W\d])_)(\d{1,3})$")  # obitos_0
 _AGES = re.compile(
     r"(?<![^\W_])(?:(?:menos|menor(?:es)?) de |under )?\d{1,3}"
     r"(?:(?: ?[-–_] ?| ?a ?| to )\d{1,3}(?: anos| years)?|(?: anos| years)?"
     r"(?: ?\+|[ _]?(?:e|ou|and|or)?[ _]?(?:mais|over|more|above|older))| anos?\b)",
     re.IGNORECASE,
 )
-
-
-def _spaced(text: str) -> str:
-    """Write `CodUF` as `Cod UF`."""
-    return _JOINT.sub(" ", text[:LONGEST_LABEL])
-
-
-def header_words(cell: Cell) -> str:
-    return label_of(_spaced(text_of(cell)))
-
-
-@lru_cache(maxsize=4096)
-def dimension_of(header: Cell) -> Dimension | None:
-    """Return the dimension that a header names."""
-    label = header_words(header)
-    return next((each for each, names in _HEADERS.items() if names.fullmatch(label)), None)
 
 
 def quantity_in(text: str) -> Quantity | None:
@@ -308,8 +142,8 @@ def quantity_in(text: str) -> Quantity | None:
 def sex_in(label: str) -> int | None:
     male, female = _MALE.search(label), _FEMALE.search(label)
     if male or female:
-        return BOTH_SEXES if male and female else MEN if male else WOMEN
-    return BOTH_SEXES if _BOTH.search(label) else None
+        return Sex.BOTH if male and female else Sex.MALE if male else Sex.FEMALE
+    return Sex.BOTH if _BOTH.search(label) else None
 
 
 def age_in(text: str) -> int | None:
@@ -327,14 +161,12 @@ def scale_in(label: str) -> int | None:
     return 10**6 if _MILLIONS.search(label) else 1000 if _THOUSANDS.search(label) else None
 
 
-def parts_in(label: str) -> tuple[tuple[str, str], ...]:
+def group_in(label: str) -> str | None:
     """Return the subgroup that a phrase such as `população urbana` is limited to."""
     if found := _PART.search(_BOTH_AREAS.sub("", label)):
-        return ((GROUP, category_of(found[0])),)
+        return category_of(found[0])
     cause = found["cause"] if (found := _CAUSE.search(label)) else ""
-    if not cause or _NO_CAUSE.match(cause) or parse_place(cause):
-        return ()
-    return ((GROUP, category_of(cause)),)
+    return None if not cause or _NO_CAUSE.match(cause) or parse_place(cause) else category_of(cause)
 
 
 def is_category(cell: Cell) -> bool:
@@ -349,12 +181,6 @@ def category_of(cell: Cell) -> str:
     return NOT_STATED if is_unstated(cell) else _SPELLINGS.get(label_of(cell), label_of(cell))
 
 
-def central_variants(header: str, labels: Iterable[Cell]) -> list[Cell]:
-    """Return the labels of a projection's main variant, if the header is that of variants."""
-    own = labels if _VARIANTS.fullmatch(header_words(header)) else ()
-    return [label for label in own if _CENTRAL.fullmatch(label_of(label))]
-
-
 def meaning_of_m(labels: Iterable[Cell]) -> Sex | None:
     """Return the sex that M stands for: mulheres beside an H, and masculino beside an F."""
     endings = {label_of(cell).rpartition(" ")[2] for cell in labels}
@@ -365,19 +191,45 @@ def meaning_of_m(labels: Iterable[Cell]) -> Sex | None:
 @lru_cache(maxsize=4096)
 def describe(cell: Cell, m_means: Sex | None = None) -> Facets:
     """Return all that a label says, where nothing tells which dimension it is of."""
-    if cell == "":
-        return NOTHING
-    if is_total(cell):
-        return Facets(total=True)
+    if cell == "" or is_total(cell):
+        return Facets(total=cell != "")
     if year_of(cell) or day_of(cell):
         return Facets(year=year_of(cell), day=day_of(cell))
-    if sex := parse_sex(cell, m_means):
-        return Facets(sex=SEXES.index(sex))
-    if age := parse_age(cell):
-        return Facets(age=age_code(age))
-    if infant_days(cell):
-        return Facets(age=0, parts=((INFANT_AGE, label_of(cell)),))
-    return _describe_phrase(_spaced(strip_marks(text_of(cell))), m_means)
+    if is_sex(cell, m_means):
+        return Facets(sex=parse_sex(cell, m_means))
+    return _age(cell) or _describe_phrase(spaced(strip_marks(text_of(cell))), m_means)
+
+
+def _age(label: Cell) -> Facets | None:
+    if infant_days(label):
+        return Facets(age=0, parts=((Part.INFANT_AGE, label_of(label)),))
+    return Facets(age=age_code(group)) if (group := parse_age(label)) else None
+
+
+def read_label(dimension: Dimension, label: Cell, m_means: Sex | None = None) -> Facets | None:
+    """Return what a label of a known dimension says, or None if it is not one of its labels."""
+    total, year, day = is_total(label), year_of(label), month_of(label)
+    unstated = UNSTATED if is_unstated(label) else None
+    match dimension:
+        case Dimension.YEAR | Dimension.REGISTRATION:
+            return Facets(year=year, day=day_of(label)) if year else None
+        case Dimension.COHORT:
+            return Facets(cohort=unstated or year or 0) if total or unstated or year else None
+        case Dimension.MONTH if unstated:
+            return Facets(parts=((Part.MONTH, NOT_STATED),))
+        case Dimension.MONTH:
+            return Facets(day=day) if total or day else None
+        case Dimension.AGE if group := age_typed_as_date(label):
+            return Facets(age=age_code(group))
+        case Dimension.AGE:
+            whole = parse_sex(label) is Sex.BOTH or (total and "sub" not in label_of(label))
+            return _age(label) or (Facets(age=unstated, total=whole) if unstated or whole else None)
+        case Dimension.SEX:
+            sex = parse_sex(label, m_means) or unstated or Sex.BOTH
+            return Facets(sex=sex) if total or unstated or is_sex(label, m_means) else None
+        case Dimension.UNIT if "%" in text_of(label) or label_of(label).startswith("percent"):
+            return Facets(Quantity.OTHER)
+    return Facets(scale=1000 if label == "THS" else scale_in(label_of(label)))
 
 
 def _describe_phrase(text: str, m_means: Sex | None) -> Facets:
@@ -392,15 +244,13 @@ def _describe_phrase(text: str, m_means: Sex | None) -> Facets:
     if found := _DAY.search(fold(text)):
         day = day_of(f"{found[0]} 2000")
     quantity = quantity_in(text)
-    text = re.sub(
-        r"(?i)(?:\b(?:age|idade) ?_?|(?<=[^\W\d])_)(\d{1,3})$", r" \1 anos", text
-    )  # obitos_0
+    text = _AGE_AS_SUFFIX.sub(r" \1 anos", text)
     age = None if quantity is Quantity.E60 else age_in(text)
     label = _DAY.sub("", fold(text if age is None else _AGES.sub(" ", text)))
     sex = sex_in(label)
     stem, _, ending = label.rpartition(" ")
-    if (stem or year or age is not None) and (letter := parse_sex(ending, m_means)) in SEXES[1:]:
-        sex, label = SEXES.index(letter), stem
+    if (stem or year or age is not None) and (letter := parse_sex(ending, m_means)):
+        sex, label = letter, stem
     rest = _BOTH.sub("", _FEMALE.sub("", _MALE.sub("", label))).strip()
     if column := _LIFE_TABLE.fullmatch(re.sub(" (total|t)$", "", rest)):
         return Facets(Quantity[f"{column[1].upper()}X"], year=year, sex=sex, age=age)
@@ -410,5 +260,5 @@ def _describe_phrase(text: str, m_means: Sex | None) -> Facets:
     if quantity is None and not words and (restated is not None or "residentes" in label):
         quantity = Quantity.POPULATION
     total = not {"total", "totais", "t"}.isdisjoint(label.split())
-    scale, parts = scale_in(label), parts_in(label)
+    scale, parts = scale_in(label), ((Part.GROUP, group),) if (group := group_in(label)) else ()
     return Facets(quantity, scale, restated, year, day, None, sex, age, parts, words, total)

@@ -9,8 +9,9 @@ import numpy as np
 
 from projections.messages import Message
 from projections.readers.age_groups import ALL_AGES, age_group, age_text
+from projections.readers.cells.labels import Sex
+from projections.readers.facets import QUANTITY_NAMES, Quantity
 from projections.readers.grid import excerpt, whereabouts
-from projections.readers.vocabulary import BOTH_SEXES, MEN, QUANTITY_NAMES, WOMEN, Quantity
 
 
 def filled(message: Message, /, **facts: Any) -> Message:
@@ -46,12 +47,12 @@ def listed(names: Sequence[Message | str]) -> Message | str:
     return reduce(lambda first, then: Message("{first}, {then}", first=first, then=then), names)
 
 
-def name_of(quantity: int, sex: int = BOTH_SEXES, age: int = ALL_AGES) -> Message:
+def name_of(quantity: int, sex: int = Sex.BOTH, age: int = ALL_AGES) -> Message:
     """Say what a figure counts, as in `deaths (men) at age 5-9`."""
     name = QUANTITY_NAMES[Quantity(quantity)]
-    if sex == MEN:
+    if sex == Sex.MALE:
         name = Message("{what} (men)", what=name)
-    elif sex == WOMEN:
+    elif sex == Sex.FEMALE:
         name = Message("{what} (women)", what=name)
     if age >= 0 and age != ALL_AGES:
         return Message("{what} at age {age}", what=name, age=age_text(age_group(age)))

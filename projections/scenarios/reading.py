@@ -10,23 +10,14 @@ from projections.messages import Message, Rejected
 from projections.readers.age_groups import SOME_AGES
 from projections.readers.axes import Axis
 from projections.readers.cells.dates import parse_year
-from projections.readers.cells.labels import Sex, is_total, label_of, parse_sex
+from projections.readers.cells.labels import Sex, is_sex, is_total, label_of
 from projections.readers.cells.places import parse_place
 from projections.readers.cube import Cube, cube_of, find_cube_tables, select_for_cube
+from projections.readers.facets import Dimension, Facets, Part, Quantity
 from projections.readers.grid import Cell, Grid, distinct, excerpt, text_of
+from projections.readers.headers import dimension_of, header_words
 from projections.readers.tables import Table
 from projections.readers.titles import Heading
-from projections.readers.vocabulary import (
-    GROUP,
-    NOTHING,
-    PART,
-    WOMEN,
-    Dimension,
-    Facets,
-    Quantity,
-    dimension_of,
-    header_words,
-)
 from projections.readers.wording import filled
 
 _NAMES = {
@@ -60,7 +51,7 @@ def _variable(label: Cell, said: Facets) -> str:
     """Return the variable that a label names, whatever sex, year or age it names too."""
     if said.quantity is None and not said.words:
         return "total" if is_total(label) else ""
-    words = [word for word in header_words(label).split() if not parse_sex(word, Sex.MALE)]
+    words = [word for word in header_words(label).split() if not is_sex(word, Sex.MALE)]
     if "%" in text_of(label) and not words:
         return "%"
     if said.quantity is Quantity.POPULATION:
@@ -170,7 +161,7 @@ class ScenarioTable:
         for column in table.columns.tolist():
             if _name(table.block.header[-1, column]) == _name(name):
                 labels, codes = distinct(table.grid.cells[table.rows, column][:, None])
-                said: list[Facets | None] = [NOTHING] * len(labels)
+                said: list[Facets | None] = [Facets()] * len(labels)
                 axis = Axis(Dimension.REMARK, name, labels, codes, True, column, said)
                 table = self._choose(table, lambda label, _: _name(label) != _name(name))
                 return replace(table, axes=[*table.axes, axis]), axis
@@ -226,9 +217,12 @@ def _unnamed(table: Table, name: str) -> Table:
         dropped = ["quantity"] * (name != "population" or not _is_of_another_measure(own))
         dropped += ["sex"] * (name in _OF_WOMEN)
         if name != "population" and len(table.headings) == 1:  # "Scenario: young arrivals"
-            dropped += [PART + GROUP] + ["age"] * (own.said.get("age") == SOME_AGES)
+            dropped += [Part.GROUP] + ["age"] * (own.said.get("age") == SOME_AGES)
         return replace(own, said={**own.said, **dict.fromkeys(dropped)})
 
-    only_women = {said.sex for axis in table.axes for said in axis.said if said} <= {None, WOMEN}
+    only_women = {said.sex for axis in table.axes for said in axis.said if said} <= {
+        None,
+        Sex.FEMALE,
+    }
     axes = [replace(a, said=[said and plain(said, a) for said in a.said]) for a in table.axes]
     return replace(table, axes=axes, headings=list(map(heading, table.headings)))

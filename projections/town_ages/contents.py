@@ -3,12 +3,12 @@
 from enum import Enum, auto
 
 from projections.readers.age_groups import ALL_AGES
+from projections.readers.facets import Quantity
 from projections.readers.observations import Request, Taken
 from projections.readers.observing import facet_of, measure_of
 from projections.readers.reading import Reading
 from projections.readers.source import Source
 from projections.readers.tables import Table
-from projections.readers.vocabulary import Quantity
 
 
 class Content(Enum):

@@ -9,9 +9,9 @@ from projections.messages import Message
 from projections.readers.age_groups import ALL_AGES, age_code, age_group, cover, first_gap
 from projections.readers.arrays import arrange, first_seen, present
 from projections.readers.cells.ages import AgeGroup
+from projections.readers.cells.labels import Sex
 from projections.readers.observations import Observations
 from projections.readers.report import Report
-from projections.readers.vocabulary import MEN, WOMEN
 from projections.tables import Codes, Floats, Ints
 
 
@@ -39,7 +39,7 @@ def pyramids(found: Observations, report: Report) -> list[Pyramid]:
 
 def _pyramid(found: Observations, own: Codes, report: Report) -> Pyramid | None:
     year, origin = int(found.year[own[0]]), int(found.origin[own[0]])
-    own = own[found.sex[own] >= MEN]
+    own = own[found.sex[own] >= Sex.MALE]
     if not len(own):
         report.error(Message("The ages of {year} are not given by sex.", year=year), origin)
         return None
@@ -59,7 +59,7 @@ def _pyramid(found: Observations, own: Codes, report: Report) -> Pyramid | None:
         return None
     at = arrange(
         (place, range(len(firsts))),
-        (found.sex[own], [MEN, WOMEN]),
+        (found.sex[own], [Sex.MALE, Sex.FEMALE]),
         (found.age[own], list(map(age_code, chain))),
     )
     people = np.where(at >= 0, found.value[own][at], np.nan)

@@ -7,12 +7,12 @@ import numpy as np
 
 from projections.geography import Kind
 from projections.messages import Finding, Message
+from projections.readers.facets import Dimension, Quantity
 from projections.readers.observations import Observations, Request
 from projections.readers.reading import Reading
 from projections.readers.report import Report
 from projections.readers.size import Known, check_size, report_far
 from projections.readers.source import Source
-from projections.readers.vocabulary import Dimension, Quantity
 from projections.tables import Measure
 from projections.town_ages.contents import Content, contents
 from projections.town_ages.pyramids import pyramids

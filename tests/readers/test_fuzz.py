@@ -17,12 +17,12 @@ import pytest
 from projections.messages import Refusal
 from projections.municipalities.reading import read_municipal
 from projections.readers.cells.ages import AgeGroup
+from projections.readers.facets import Dimension, Quantity
 from projections.readers.hmd import read_hmd
 from projections.readers.loading import load_grids
 from projections.readers.observations import Request
 from projections.readers.reading import Reading
 from projections.readers.source import Source
-from projections.readers.vocabulary import Dimension, Quantity
 from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import fit_findings
 from projections.scenarios.reading import ScenarioTable

@@ -9,11 +9,11 @@ import pytest
 from projections.geography import PORTUGAL
 from projections.messages import Rejected
 from projections.municipalities.reading import read_municipal
+from projections.readers.facets import Dimension, Quantity
 from projections.readers.loading import load_grids
 from projections.readers.observations import Request
 from projections.readers.reading import Reading
 from projections.readers.source import Source
-from projections.readers.vocabulary import Dimension, Quantity
 from projections.revisions.reading.files import read_revision
 from projections.town_ages.contents import Content, contents
 from projections.town_ages.pyramids import pyramids

@@ -1,6 +1,7 @@
 """Ages and age groups, in completed years."""
 
 import re
+from math import inf
 from typing import NamedTuple
 
 from projections.geography import fold
@@ -13,6 +14,11 @@ OLDEST = 130
 class AgeGroup(NamedTuple):
     first: int
     last: int | None  # included; None where the group is open
+
+    @property
+    def end(self) -> float:
+        """The age that comes after it, which is infinity if it is open."""
+        return inf if self.last is None else self.last + 1
 
 
 _UNIT = r"(?: ?(?:anos?|years?|yrs?|a|y))?(?: de idade| old)?"
@@ -52,9 +58,7 @@ def parse_age(cell: Cell) -> AgeGroup | None:
         group = AgeGroup(0, int(found[1]) - 1)
     else:
         return None
-    return (
-        group if group.first <= (OLDEST if group.last is None else group.last) <= OLDEST else None
-    )
+    return group if group.first < group.end and (group.last or group.first) <= OLDEST else None
 
 
 def infant_days(cell: Cell) -> AgeGroup | None:

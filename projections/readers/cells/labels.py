@@ -1,7 +1,7 @@
 """Words in cells, without their footnote marks."""
 
 import re
-from enum import StrEnum
+from enum import IntEnum
 from functools import lru_cache
 
 from projections.geography import fold
@@ -14,10 +14,10 @@ _LEADER = r"(?<=[^\d .]) ?\.{3,}"  # the dots that lead the eye across a printed
 _MARKS = re.compile(rf"(?:\s?(?:{_MARK})){{1,6}}$|^(?:{_MARK})\s?|{_LEADER}$")
 
 
-class Sex(StrEnum):
-    BOTH = "both"
-    MALE = "male"
-    FEMALE = "female"
+class Sex(IntEnum):
+    BOTH = 0
+    MALE = 1
+    FEMALE = 2
 
 
 _SEXES = {
@@ -68,3 +68,7 @@ def parse_sex(cell: Cell, m_means: Sex | None = None) -> Sex | None:
     """Read a sex. `M` is mulheres beside `H` and masculino beside `F`, so it must be told."""
     label = label_of(cell)
     return m_means if label == "m" else _SEXES.get(label)
+
+
+def is_sex(cell: Cell, m_means: Sex | None = None) -> bool:
+    return parse_sex(cell, m_means) is not None

@@ -110,9 +110,8 @@ def _lines(text: str) -> Iterator[str]:
 def _separator(sample: str) -> str:
     scores = {separator: _regular_rows(sample, separator) for separator in _SEPARATORS}
     best = max(scores.values())
-    if not best:
-        return max(_SEPARATORS, key=sample.count)
-    return next(separator for separator, score in scores.items() if score >= 0.7 * best)
+    regular = (separator for separator, score in scores.items() if best and score >= 0.7 * best)
+    return next(regular, max(_SEPARATORS, key=sample.count))
 
 
 def _regular_rows(sample: str, separator: str) -> int:

@@ -7,10 +7,8 @@ from contextlib import suppress
 from projections.readers.loading.faults import damaged, not_a_table
 
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 # What Excel writes for "CSV" on Windows, "CSV (MS-DOS)" and "CSV (Macintosh)".
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
@@ -64,12 +62,9 @@ def _from_windows(stray: re.Match[str]) -> str:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
+    if encoding := next((own for marks, own in _MARKS if content.startswith(marks)), None):
+        return encoding
     even, odd = content[:2000:2], content[1:2000:2]
     if odd.count(0) > 0.8 * len(odd) and not even.count(0):
         return "utf-16-le"
-    if even.count(0) > 0.8 * len(even) and not odd.count(0):
-        return "utf-16-be"
-    return None
+    return "utf-16-be" if even.count(0) > 0.8 * len(even) and not odd.count(0) else None

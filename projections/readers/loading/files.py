@@ -14,11 +14,10 @@ from dataclasses import dataclass, field
 from projections.messages import Finding, Message, Refusal
 from projections.readers import limits
 from projections.readers.grid import Grid, clean
-from projections.readers.loading.data_frames import without_frame_labels
 from projections.readers.loading.dbase import is_dbase, read_dbase
 from projections.readers.loading.delimited import read_delimited
+from projections.readers.loading.dialects import unpack_eurostat, without_frame_labels
 from projections.readers.loading.encodings import decode_text
-from projections.readers.loading.eurostat import unpack_eurostat
 from projections.readers.loading.faults import NotATable, damaged, encrypted, not_a_table
 from projections.readers.loading.json_replies import read_json
 from projections.readers.loading.spreadsheet_xml import is_spreadsheet_xml, read_spreadsheet_xml

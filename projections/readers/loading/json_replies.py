@@ -9,10 +9,10 @@ from projections.messages import Refusal
 from projections.readers.axes import guess_dimension
 from projections.readers.cells.dates import parse_year
 from projections.readers.cells.places import parse_place
+from projections.readers.facets import Dimension
 from projections.readers.grid import Cell, clean, excerpt
 from projections.readers.limits import Allowance
 from projections.readers.loading.faults import NotATable, damaged
-from projections.readers.vocabulary import Dimension
 
 Record = dict[str, Any]
 
@@ -47,30 +47,16 @@ def read_json(text: str, allowance: Allowance) -> list[list[Cell]]:
 
 def _aggregates(variables: list[Record], allowance: Allowance) -> list[Record]:
     records: list[Record] = []
-    for variable in variables:
-        for result in variable["resultados"]:
-            categories = {
-                each["nome"]: " + ".join(each["categoria"].values())
-                for each in result["classificacoes"]
-            }
-            # Where the year is a classification, the period is the projection's edition.
-            period = "Ano de edição da projeção" if "ano" in map(fold, categories) else "Ano"
-            for series in result["series"]:
-                place = series["localidade"]
-                allowance.check_cells(len(records) * (len(categories) + 7))
-                records += (
-                    {
-                        "Nível Territorial": place["nivel"]["nome"],
-                        "Localidade (Código)": place["id"],
-                        "Localidade": place["nome"],
-                        "Variável": variable["variavel"],
-                        period: key,
-                        **categories,
-                        "Unidade de Medida": variable.get("unidade"),
-                        "Valor": value,
-                    }
-                    for key, value in series["serie"].items()
-                )
+    for variable, result in ((each, own) for each in variables for own in each["resultados"]):
+        classes = {c["nome"]: " + ".join(c["categoria"].values()) for c in result["classificacoes"]}
+        # Where the year is a classification, the period is the projection's edition.
+        period = "Ano de edição da projeção" if "ano" in map(fold, classes) else "Ano"
+        unit = {"Unidade de Medida": variable.get("unidade")}
+        for place, series in ((each["localidade"], each["serie"]) for each in result["series"]):
+            allowance.check_cells(len(records) * (len(classes) + 7))
+            row = {"Nível Territorial": place["nivel"]["nome"], "Localidade (Código)": place["id"]}
+            row |= {"Localidade": place["nome"], "Variável": variable["variavel"]}
+            records += ({**row, period: n, **classes, **unit, "Valor": series[n]} for n in series)
     return records
 
 
@@ -81,11 +67,8 @@ def _world_bank(paging: Record, records: list[Record]) -> list[Record]:
             pages=excerpt(clean(paging["pages"])),
             total=excerpt(clean(paging["total"])),
         )
-    return [
-        {name: record[name]["value"] for name in ("country", "indicator")}
-        | {name: record[name] for name in ("date", "value")}
-        for record in records
-    ]
+    keys = ("country", "indicator", "date", "value")
+    return [{key: r[key]["value"] if key in keys[:2] else r[key] for key in keys} for r in records]
 
 
 def _values(records: list[Record]) -> list[Record]:

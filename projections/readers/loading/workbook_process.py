@@ -17,10 +17,8 @@ TOO_LARGE, ENCRYPTED, DAMAGED = 3, 4, 5
 def write_sheets(cells_left: int) -> int:
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
     for index, about in enumerate(workbook.sheets_metadata):
-        if about.typ != SheetTypeEnum.WorkSheet:
-            continue
-        sheet = workbook.get_sheet_by_index(index)
-        if sheet.end is None:
+        sheet = workbook.get_sheet_by_index(index) if about.typ == SheetTypeEnum.WorkSheet else None
+        if sheet is None or sheet.end is None:
             continue
         cells_left -= (sheet.end[0] + 1) * (sheet.end[1] + 1)
         if cells_left < 0:

@@ -18,11 +18,11 @@ from projections.readers.age_groups import (
 )
 from projections.readers.arrays import arrange, present
 from projections.readers.cells.ages import AgeGroup
+from projections.readers.facets import COUNTS, UNSTATED, Quantity
 from projections.readers.grid import NOWHERE
 from projections.readers.observations import Observations
 from projections.readers.report import Report
 from projections.readers.totals import part_with_no_whole
-from projections.readers.vocabulary import COUNTS, UNSTATED, Quantity
 from projections.readers.wording import name_of, spans
 from projections.revisions.reading.measures import BY_AGE, BY_YEAR
 from projections.revisions.reading.sums import check_sum
@@ -107,8 +107,8 @@ def _are_selected(groups: list[AgeGroup]) -> bool:
     """Whether the groups are a few that cross, as 15-64 and 60+ do, and so are no pyramid."""
     if len(groups) > 20 or len(cover(groups, AgeGroup(0, None))) > 3:
         return False
-    ends = [(group.first, 999 if group.last is None else group.last) for group in groups]
-    return any(a < c <= b < d for (a, b), (c, d) in combinations(sorted(ends), 2))
+    ends = [(group.first, group.end) for group in groups]
+    return any(a < c < b < d for (a, b), (c, d) in combinations(sorted(ends), 2))
 
 
 def _without_cut_years(ages: Traced, total: Traced, report: Report) -> Traced:

@@ -6,8 +6,8 @@ import numpy as np
 
 from projections.geography import PLACES, UFS
 from projections.messages import Message, shortened
+from projections.readers.facets import Quantity
 from projections.readers.report import Facts, Report
-from projections.readers.vocabulary import Quantity
 from projections.readers.wording import spans
 from projections.revisions.reading.measures import QUANTITY_OF, measure_name, subject
 from projections.revisions.reading.traced import Traced, TracedFigures, first_origin

@@ -9,6 +9,7 @@ import numpy as np
 from projections.geography import BRAZIL, PLACES, UFS, Country, fold
 from projections.messages import Message, Rejected, Severity, shortened
 from projections.readers.cells.dates import parse_year, years_in
+from projections.readers.facets import Dimension, Quantity
 from projections.readers.limits import MAX_REVISION_CELLS
 from projections.readers.mentions import Mention, Mentions, Sort
 from projections.readers.observations import STATES, Observations, Request, Strangers
@@ -17,7 +18,6 @@ from projections.readers.report import Report, finding_at
 from projections.readers.size import Known, Named, check_size
 from projections.readers.source import Source
 from projections.readers.titles import EDITION
-from projections.readers.vocabulary import Dimension, Quantity
 from projections.revisions.reading.assembly import assemble
 from projections.revisions.reading.checks import check_series, check_values
 from projections.revisions.reading.result import RevisionTables, add_figures

@@ -2,10 +2,10 @@
 
 from projections.geography import PLACES
 from projections.messages import Message
+from projections.readers.facets import COUNTS, Quantity
 from projections.readers.report import Facts
-from projections.readers.vocabulary import COUNTS, Quantity
 from projections.readers.wording import name_of
-from projections.tables import Measure
+from projections.tables import PEOPLE_BY_AGE, Measure
 
 Trio = tuple[Measure | None, Measure | None, Measure | None]  # both sexes, men, women
 M = Measure
@@ -27,21 +27,18 @@ BY_AGE: dict[Quantity, Trio] = {
     Quantity.MX: (None, M.MALE_MX, M.FEMALE_MX),
     Quantity.EX: (None, M.MALE_EX, M.FEMALE_EX),
 }
-QUANTITY_OF = {
-    measure: quantity
-    for measures in (BY_YEAR, BY_AGE)
-    for quantity, trio in measures.items()
-    for measure in trio
-    if measure
+_BY_MEASURE = {
+    measure: (quantity, trio.index(measure))
+    for quantity, trio in (*BY_YEAR.items(), *BY_AGE.items())
+    for measure in filter(None, trio)
 }
+QUANTITY_OF = {measure: quantity for measure, (quantity, _) in _BY_MEASURE.items()}
 ADDITIVE = tuple(measure for measure, quantity in QUANTITY_OF.items() if quantity in COUNTS)
 
 
 def measure_name(measure: Measure) -> Message:
-    quantity = QUANTITY_OF[measure]
-    by_age = measure in BY_AGE.get(quantity, ())
-    name = name_of(quantity, (BY_AGE if by_age else BY_YEAR)[quantity].index(measure))
-    return Message("{what} by age", what=name) if by_age and quantity in COUNTS else name
+    name = name_of(*_BY_MEASURE[measure])
+    return Message("{what} by age", what=name) if measure in PEOPLE_BY_AGE else name
 
 
 def subject(place: str, measure: Measure) -> Facts:

@@ -9,9 +9,9 @@ from projections.methods.school_age import AGES, split_evenly
 from projections.readers.age_groups import ALL_AGES, age_code, age_group, age_text
 from projections.readers.arrays import present
 from projections.readers.cells.ages import AgeGroup
+from projections.readers.facets import UNSTATED
 from projections.readers.observations import Observations
 from projections.readers.report import Report
-from projections.readers.vocabulary import UNSTATED
 from projections.school_age.reading.tally import Gaps, Tally, span_text, within
 from projections.tables import Ints, Mask
 
@@ -62,13 +62,10 @@ class Deaths(Tally):
     @property
     def ages(self) -> int:
         """How many ages, from 0, the files speak of. An open group is a remainder, not an age."""
-        lasts = [
-            last
-            for first, last in compress(self.groups, np.ravel(self.listed.any(axis=(0, 1))))
-            if last is not None
-            if last < _FIRST_SPLIT_AGE or (first, last) in _SPLIT_GROUPS or first == last
-        ]
-        return min(max(lasts, default=-1) + 1, AGES)
+        listed = compress(self.groups, np.ravel(self.listed.any(axis=(0, 1))))
+        usable = (*self.groups[:_SINGLE_AGES], *_SPLIT_GROUPS)
+        ends = [group.end for group in listed if group.end <= _FIRST_SPLIT_AGE or group in usable]
+        return int(min(max(ends, default=0), AGES))
 
     def has_single_ages(self, report: Report) -> bool:
         """Report a table that has no single ages, and warn of subtotals that differ from them."""
@@ -110,10 +107,10 @@ class Deaths(Tally):
         Those ages are cleared from `missing`.
         """
         listed, grouped = self.listed, np.zeros_like(self.listed)
-        spans = [(first, 1000 if last is None else last) for first, last in self.groups]
-        for column, (first, last) in sorted(enumerate(spans), key=lambda s: s[1][1] - s[1][0]):
-            if first < min(last, _FIRST_SPLIT_AGE):
-                ages = slice(first, min(_FIRST_SPLIT_AGE, last + 1))
+        for group in sorted(self.groups, key=lambda group: group.end - group.first):
+            first, column = group.first, self.groups.index(group)
+            if first < _FIRST_SPLIT_AGE and first != group.last:
+                ages = slice(first, int(min(_FIRST_SPLIT_AGE, group.end)))
                 alone = listed[:, :, column] & ~listed[:, :, max(first, 1) : ages.stop].any(axis=2)
                 grouped[:, :, column] = alone & missing[:, :, ages].any(axis=2)
                 missing[:, :, ages] &= ~alone[:, :, None]

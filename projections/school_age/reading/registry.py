@@ -9,12 +9,12 @@ from projections.geography import Kind, Place, ufs_of
 from projections.messages import Message, Rejected, shortened
 from projections.municipal_codes import with_check_digit
 from projections.readers.arrays import present
+from projections.readers.facets import Dimension, Quantity
 from projections.readers.observations import Observations, Request, Strangers, Taken
 from projections.readers.reading import Reading
 from projections.readers.report import Facts, Report
 from projections.readers.size import CHECK_UNIT, UNNAMED, Known, Named, check_size, report_far
 from projections.readers.source import Source
-from projections.readers.vocabulary import Dimension, Quantity
 from projections.readers.wording import filled, name_of
 from projections.school_age.reading.births import Births, has_years_of_birth
 from projections.school_age.reading.coverage import check_coverage
