@@ -1,7 +1,6 @@
 """The table that says which municipalities a new one was split from."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 
@@ -26,12 +25,8 @@ _NO_PARENT = Message(
     "{child} cannot be split from {parent}: a parent is another municipality of its UF."
 )
 
-
-class Columns(NamedTuple):
-    header_row: int
-    child: int
-    parent: int
-    share: int | None
+Columns = tuple[int, int, int, int | None]
+"""The row of the header, and the columns of the child, the parent and the share."""
 
 
 def find_columns(grid: Grid) -> Columns | None:
@@ -39,11 +34,10 @@ def find_columns(grid: Grid) -> Columns | None:
     for row, cells in enumerate(grid.cells[:20]):
         labels = [label if len(label) < 40 else "" for label in map(label_of, cells)]
         parents = [c for c, label in enumerate(labels) if _is_parent(label)]
-        children = [c for c, label in enumerate(labels) if _CHILD.search(label)]
-        children = [column for column in children if column not in parents]
+        children = [c for c, each in enumerate(labels) if _CHILD.search(each) and c not in parents]
         shares = [c for c, label in enumerate(labels) if _SHARE.fullmatch(label)]
         if parents and children:
-            return Columns(row, children[0], parents[0], shares[0] if shares else None)
+            return row, children[0], parents[0], shares[0] if shares else None
     return None
 
 
@@ -82,9 +76,8 @@ def read_parents(sheet: Sheet, columns: Columns, reading: Reading) -> list[Paren
 
 
 def parentage_problem(child: str, parent: str) -> Message | None:
-    if child == parent or child[:2] != parent[:2]:
-        return filled(_NO_PARENT, child=child, parent=parent)
-    return None
+    sound = child != parent and child[:2] == parent[:2]
+    return None if sound else filled(_NO_PARENT, child=child, parent=parent)
 
 
 def _code(cell: Cell, reading: Reading) -> str:

@@ -10,9 +10,9 @@ from projections.geography import Kind
 from projections.messages import Message
 from projections.municipalities.counts import Counts, Edition, Parent
 from projections.municipalities.parents_table import find_columns, read_parents
-from projections.readers.age_groups import ALL_AGES, age_code, age_group, age_text, cover
+from projections.readers.age_groups import cover
 from projections.readers.arrays import present
-from projections.readers.cells.ages import AgeGroup
+from projections.readers.cells.ages import ALL_AGES, AgeGroup
 from projections.readers.facets import Dimension, Quantity
 from projections.readers.grid import Cells
 from projections.readers.mentions import Sort
@@ -116,14 +116,14 @@ def _editions(found: Observations, ages: AgeGroup | None, report: Report) -> Ite
         yield from _edition(everyone.take(everyone.value > 0), codes, by_age=False)
         if ages and (year.age != ALL_AGES).any():
             if not len(some := _of_ages(year, ages)):
-                report.error(_OTHER_AGES, **year.facts(0), ages=age_text(ages))
+                report.error(_OTHER_AGES, **year.facts(0), ages=str(ages))
             yield from _edition(some, codes, by_age=True)
 
 
 def _of_ages(year: Observations, ages: AgeGroup) -> Observations:
     """Return each place's sum of the widest groups that tile the ages."""
-    groups = map(age_group, present(year.age[year.age >= 0]))
-    tiles = list(map(age_code, cover(groups, ages, finest=False)))
+    groups = map(AgeGroup.of, present(year.age[year.age >= 0]))
+    tiles = [group.code for group in cover(groups, ages, finest=False)]
     return year.summed(year.age, tiles, year.place) if tiles else year.take(np.arange(0))
 
 

@@ -1,32 +1,13 @@
-"""Age groups as numbers, and which of them cover every age exactly once."""
+"""Which age groups cover every age exactly once."""
 
 from collections.abc import Iterable
 from itertools import pairwise
 from math import inf
-from typing import SupportsInt
 
 from projections.readers.cells.ages import AgeGroup
 
 _YOUNGEST_OPEN_AGE = 70
-_OPEN = 255  # the last age of an open group
 _FERTILE_AGES = (15, 44)  # births by the mother's age must cover at least these
-ALL_AGES = _OPEN  # the code of 0+
-SOME_AGES = -2  # until it becomes `Part.SOME_AGES`
-
-
-def age_code(age: AgeGroup) -> int:
-    return age.first * 256 + (_OPEN if age.last is None else age.last)
-
-
-def age_group(code: SupportsInt) -> AgeGroup:
-    first, last = divmod(int(code), 256)
-    return AgeGroup(first, None if last == _OPEN else last)
-
-
-def age_text(age: AgeGroup) -> str:
-    if age.last is None:
-        return f"{age.first}+"
-    return f"{age.first}" if age.first == age.last else f"{age.first}-{age.last}"
 
 
 def span_to_cover(groups: list[AgeGroup], of_mothers: bool) -> AgeGroup:

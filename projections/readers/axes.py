@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 
 from projections.geography import fold
 from projections.messages import Message
-from projections.readers.age_groups import ALL_AGES, age_code
 from projections.readers.arrays import latest
-from projections.readers.cells.ages import infant_days, parse_age
+from projections.readers.cells.ages import ALL_AGES, infant_days, parse_age
 from projections.readers.cells.dates import age_typed_as_date, day_of, month_of, year_of
 from projections.readers.cells.labels import Sex, is_sex, is_total, is_unstated, label_of
 from projections.readers.cells.places import parse_place
@@ -209,7 +208,7 @@ def _level(label: Cell, named: Dimension | None, towns: Container[str]) -> Dimen
         return Dimension.SUBGROUP
     bare = text_of(label).replace(".", "").isdecimal()
     if (age := parse_age(label)) and not (bare and named is Dimension.PLACE):
-        return Dimension.AGE if age_code(age) != ALL_AGES else None
+        return Dimension.AGE if age.code != ALL_AGES else None
     placed = named is Dimension.PLACE or is_municipal_code(label)
     return Dimension.PLACE if placed or names_place(label, towns) else None
 

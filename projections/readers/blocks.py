@@ -4,6 +4,8 @@ import re
 from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import pairwise
+from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,11 +24,11 @@ from projections.tables import Ints
 
 _DEEPEST_HEADER = 10
 _MOST_TITLES = 60
-_TIMES = re.compile(" [x×] ")
+_EVERY_COLUMN = range(1 << 20)
+_FILLER = re.compile(r"-|\(\d+\)")  # in a row of units, or of a printed table's column numbers
 
 
-@dataclass(eq=False)
-class Run:
+class Run(NamedTuple):
     """Rows of figures that follow one another."""
 
     rows: Ints
@@ -55,7 +57,7 @@ def _lowest(headers: Cells) -> str:
 
 def crossed_names(cell: Cell) -> list[str]:
     """Split SIDRA's `Ano x Sexo`, which announces a row of labels for each name."""
-    names = _TIMES.split(text_of(cell))
+    names = re.split(" [x×] ", text_of(cell))
     return names if len(names) > 1 and any(map(dimension_of, names)) else []
 
 
@@ -66,7 +68,8 @@ def find_blocks(sheet: Sheet, towns: Container[str]) -> tuple[list[Block], list[
         if scanner.headers > MAX_TABLES:
             raise Refusal("The sheet has more than {limit} tables.", limit=MAX_TABLES)
         scanner.read(words, rows)
-    if not scanner.blocks and (aligned := _split_at_spaces(sheet.grid)):
+    plain = sheet.grid.delimited and sheet.kinds.shape[1] <= 20
+    if plain and not scanner.blocks and (aligned := _split_at_spaces(sheet.grid)):
         return find_blocks(Sheet.of(aligned), towns)
     return scanner.blocks, scanner.findings
 
@@ -120,17 +123,12 @@ class _Scanner:
         corner = min(corner, sheet.start(words[main]))
         while top and self._is_upper_header(words[top - 1], words[top], corner, bool(named)):
             top -= 1
-        corners = ("", "-", "(1)", cells[words[main], corner])
-        for index, row in enumerate(words[main:], start=main):
-            label = cells[row, corner]
-            if row in wide and label not in corners and not dimension_of(label):
-                words = words[:index]  # the table's first rows, which have no figures
-                break
-        return [
-            row
-            for row in words[top:]
-            if row in wide or self._is_lone_header(row, words[main], corner, row == words[-1])
-        ]
+        corners, main = ("", "-", "(1)", cells[words[main], corner]), words[main]
+        # A label in the corner starts the table's first rows, which have no figures.
+        labelled = (r for r in wide if r > main and cells[r, corner] not in corners)
+        end = next((row for row in labelled if not dimension_of(cells[row, corner])), inf)
+        rows = [row for row in words[top:] if row < end]
+        return [r for r in rows if r in wide or self._stands_over(r, main, corner, r == rows[-1])]
 
     def _is_upper_header(self, row: int, below: int, corner: int, named: bool) -> bool:
         sheet = self.sheet
@@ -141,7 +139,7 @@ class _Scanner:
             return row + 1 == below
         return bool(own in ("", lower) or (names_dimension(own) and row + 1 == below))
 
-    def _is_lone_header(self, row: int, main: int, corner: int, last: bool) -> bool:
+    def _stands_over(self, row: int, main: int, corner: int, last: bool) -> bool:
         """Whether a row of one cell is part of the header, and not a title over the next rows."""
         cell, *others = self.sheet.filled(row)
         if others or self.sheet.start(row) == corner:
@@ -168,19 +166,16 @@ class _Scanner:
     def _start(self, rows: list[int], titles: list[int], notes: list[int]) -> None:
         self.headers, self._after_note = self.headers + 1, False
         header = self.sheet.grid.cells[rows]
-        header = np.where(np.vectorize(_is_filler, [bool])(header), "", header)
+        header[np.vectorize(lambda cell: bool(_FILLER.fullmatch(str(cell))))(header)] = ""
         notes = notes if self._open else []
         if not (self._open and np.array_equal(header, self._open[0].header)):
-            self._open = [
-                Block(self.sheet, columns, rows, header, self._titles, self.towns)
-                for columns in _side_by_side(header)
-            ]
+            shared = rows, header, self._titles, self.towns
+            self._open = [Block(self.sheet, columns, *shared) for columns in _side_by_side(header)]
             self.blocks += self._open
         self._read_titles(titles, notes)
 
-    def _line(self, row: int, columns: range | None = None) -> Line:
-        span = slice(columns.start, columns.stop) if columns else slice(0, None)
-        filled = np.flatnonzero(self.sheet.kinds[row, span]) + span.start
+    def _line(self, row: int, columns: range = _EVERY_COLUMN) -> Line:
+        filled = np.flatnonzero(self.sheet.kinds[row, columns.start : columns.stop]) + columns.start
         text = ", ".join(map(text_of, self.sheet.grid.cells[row, filled[:20]]))
         return Line(text.replace(":,", ":"), row, int(filled[0]) if len(filled) else 0)
 
@@ -190,11 +185,8 @@ class _Scanner:
         rows = [row for row in rows if row > last_note][-_MOST_TITLES:]
         if not self._after_note:
             self._titles += [self._line(row).text for row in rows[: 200 - len(self._titles)]]
-        for columns in [block.columns for block in self._open] or [
-            range(self.sheet.kinds.shape[1])
-        ]:
-            lines = [line for row in rows if (line := self._line(row, columns)).text]
-            if lines:
+        for columns in [block.columns for block in self._open] or [_EVERY_COLUMN]:
+            if lines := [line for row in rows if (line := self._line(row, columns)).text]:
                 before = self._headings.get(columns.start, Heading())
                 self._headings[columns.start] = read_titles(lines, before, self.towns)
 
@@ -209,22 +201,13 @@ class _Scanner:
             block.runs.append(Run(rows, heading, self._after_note))
 
 
-def _is_filler(cell: Cell) -> bool:
-    """Whether a header cell is the `-` of a row of units, or a printed table's column number."""
-    return isinstance(cell, str) and re.fullmatch(r"-|\(\d+\)", cell) is not None
-
-
 def _side_by_side(header: Cells) -> list[range]:
     """Return the columns of each table: a new one starts where the first label's name recurs."""
     lowest = list(map(_lowest, header.T))
     named = next(filter(names_dimension, lowest), None)
-    starts = [column for column, label in enumerate(lowest) if label == named]
-    starts = [
-        start
-        for before, start in pairwise(starts)
-        if not all(map(dimension_of, lowest[before:start]))
-        and not all(map(dimension_of, lowest[start:]))
-    ]
+    recurring = pairwise(column for column, label in enumerate(lowest) if label == named)
+    keys = [dimension_of(label) for label in lowest]
+    starts = [at for before, at in recurring if not (all(keys[before:at]) or all(keys[at:]))]
     if len(starts) > MAX_TABLES:
         raise Refusal("The sheet has more than {limit} tables.", limit=MAX_TABLES)
     return [range(*edges) for edges in pairwise([0, *starts, len(lowest)])]
@@ -232,8 +215,6 @@ def _side_by_side(header: Cells) -> list[range]:
 
 def _split_at_spaces(grid: Grid) -> Grid | None:
     """Split text whose columns are aligned by spaces, as the Human Mortality Database's are."""
-    if not grid.delimited or grid.cells.shape[1] > 20:
-        return None
     lines = (" ".join(map(text_of, row)).split() for row in grid.cells[:_MOST_TITLES])
     top = [(number, words) for number, words in enumerate(lines) if words]
     for (header, names), (_, below) in pairwise(top):

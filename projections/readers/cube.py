@@ -8,9 +8,8 @@ from typing import Self
 import numpy as np
 
 from projections.messages import Message, Refusal, Rejected, Severity
-from projections.readers.age_groups import ALL_AGES, age_group
 from projections.readers.arrays import arrange, present
-from projections.readers.cells.ages import AgeGroup
+from projections.readers.cells.ages import ALL_AGES, AgeGroup
 from projections.readers.cells.labels import Sex
 from projections.readers.facets import Dimension, Quantity
 from projections.readers.grid import Grid
@@ -107,8 +106,7 @@ def cube_of(found: Observations, name: str, low: float, high: float, gaps: bool 
     outside = (found.value < low) | (found.value > high)
     report.each(outside, beyond, found.facts, low=f"{low}", high=f"{high}")
     report.each(np.isnan(found.value) & (not gaps), Message("A figure is missing."), found.facts)
-    years, ages = present(found.year), present(found.age)
-    groups = [age_group(code) for code in ages if code != ALL_AGES]
+    years, ages, groups = present(found.year), present(found.age), found.age_groups
     if index := _first_gap(groups):
         gap = Message("The ages have a gap or an overlap between {age} and {next}.")
         origin = found.origin[found.age == ages[index]][0]
@@ -124,10 +122,9 @@ def cube_of(found: Observations, name: str, low: float, high: float, gaps: bool 
 
     report.each(at < 0, Message("There is no row for {keys}."), lacking)
     report.raise_errors()
-    first, last = groups[-1] if groups else (0, None)
-    end = last + 1 if last is not None and last > first else None
-    labels = [year for year in years if year], [group.first for group in groups]
-    return Cube(found.value[at], np.array(labels[0], int), np.array(labels[1], int), end)
+    end = next((last + 1 for first, last in groups[-1:] if last and last > first), None)
+    firsts = np.array([group.first for group in groups], dtype=np.int64)
+    return Cube(found.value[at], np.setdiff1d(years, 0), firsts, end)
 
 
 def _first_gap(groups: list[AgeGroup]) -> int:

@@ -86,7 +86,7 @@ class Facets(NamedTuple):
     day: int | None = None  # as in `cells.dates`
     cohort: int | None = None
     sex: int | None = None
-    age: int | None = None  # as in `age_groups`
+    age: int | None = None  # the code of an `AgeGroup`
     parts: tuple[tuple[str, str], ...] = ()  # each subgroup's name and category
     words: str = ""  # those of the label that were not understood
     total: bool = False  # it calls itself a total

@@ -10,6 +10,7 @@ import numpy as np
 from projections.geography import Kind, Place
 from projections.messages import Message
 from projections.readers.arrays import arrange, group_ids, present
+from projections.readers.cells.ages import ALL_AGES, AgeGroup
 from projections.readers.facets import NOT_STATED, TOTAL, Dimension, Quantity
 from projections.readers.grid import Cell, cell_of, text_of
 from projections.readers.report import Facts
@@ -91,7 +92,7 @@ class Observations:
     day: Codes  # as in `cells.dates`; 0 where the table gives none
     cohort: Codes  # the year of birth; 0 for all
     sex: Codes  # a `Sex`, or `UNSTATED`
-    age: Codes  # as in `age_groups`
+    age: Codes  # the code of an `AgeGroup`, or `UNSTATED`
     value: Floats  # NaN where there is no figure
     origin: Ints  # as in `grid`; a sum has that of one of its parts
     parts: dict[str, Codes] = field(default_factory=dict)  # by subgroup, until they are added up
@@ -113,6 +114,11 @@ class Observations:
     def used(self) -> list[Taken]:
         """The tables that the figures are from."""
         return [self.tables[number] for number in present(self.table)]
+
+    @property
+    def age_groups(self) -> list[AgeGroup]:
+        """The groups that the figures are of, in order. All ages together are none."""
+        return [AgeGroup.of(code) for code in present(self.age[self.age >= 0]) if code != ALL_AGES]
 
     def of_kind(self, kind: Kind) -> Mask:
         """Return which figures are of a place of this kind."""

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from projections.geography import PORTUGAL, Kind, fold
 from projections.messages import Finding, Message
-from projections.readers.age_groups import ALL_AGES, SOME_AGES
 from projections.readers.arrays import group_ids, present
 from projections.readers.axes import Axis
+from projections.readers.cells.ages import ALL_AGES, SOME_AGES
 from projections.readers.cells.labels import Sex
 from projections.readers.cells.numbers import choose_notation
 from projections.readers.facets import COUNTS, PART, TOTAL, Dimension, Facets, Part, Quantity

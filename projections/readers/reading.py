@@ -13,14 +13,15 @@ import numpy as np
 from projections.geography import Kind, Place, fold
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.municipal_codes import CAPITALS
-from projections.readers.age_groups import ALL_AGES, age_code, age_group, implied_groups
-from projections.readers.arrays import first_seen, latest, present
+from projections.readers.age_groups import implied_groups
+from projections.readers.arrays import first_seen, group_ids, latest, present
 from projections.readers.axes import NO_LABEL
 from projections.readers.blocks import find_blocks
+from projections.readers.cells.ages import ALL_AGES
 from projections.readers.cells.places import near_places
 from projections.readers.facets import Quantity
 from projections.readers.gazetteer import Gazetteer, Match
-from projections.readers.grid import excerpt
+from projections.readers.grid import distinct, excerpt
 from projections.readers.limits import MAX_CELLS, Allowance
 from projections.readers.loading import open_source
 from projections.readers.mentions import Mention, Mentions, Sort, read_mentions
@@ -267,12 +268,10 @@ def _stranger(mention: Mention, outcome: Message) -> Message:
 def _widen_ages(found: Observations) -> None:
     """Read bare first ages as groups, over all the tables of each sheet. See `implied_groups`."""
     firsts, kinds = first_seen(found.table, found.quantity, found.age)
-    some, used = found.take(firsts), dict[object, list[int]]()
-    for index in np.flatnonzero((some.age >= 0) & (some.age != ALL_AGES)).tolist():
-        grid = found.tables[some.table[index]].table.grid
-        used.setdefault((grid, some.quantity[index]), []).append(index)
-    for own in used.values():
-        codes, position = np.unique(some.age[own], return_inverse=True)
-        wider = map(age_code, implied_groups(list(map(age_group, codes))))
-        some.age[own] = np.array(list(wider))[position]
+    some, sheets = found.take(firsts), distinct(taken.table.grid for taken in found.tables)[1]
+    series, size = group_ids(sheets[some.table], some.quantity)
+    for own in (series == number for number in range(size)):
+        groups = some.take(own).age_groups
+        for group, wider in zip(groups, implied_groups(groups), strict=True):
+            some.age[own & (some.age == group.code)] = wider.code
     found.age[:] = some.age[kinds]

@@ -12,13 +12,13 @@ from projections.geography import PLACES, UFS, Place
 from projections.messages import Message, shortened
 from projections.municipal_codes import COUNT_IN_2010
 from projections.readers.arrays import present
-from projections.readers.facets import QUANTITY_NAMES, Quantity
+from projections.readers.facets import Quantity
 from projections.readers.grid import NOWHERE, excerpt
 from projections.readers.observations import Observations, Taken
-from projections.readers.report import Report
+from projections.readers.report import Report, finding_at
 from projections.readers.totals import totals_of
 from projections.readers.vocabulary import describe
-from projections.readers.wording import figure, filled
+from projections.readers.wording import figure, filled, name_of
 from projections.tables import Codes, Floats, Ints
 
 Known = Callable[[str], Mapping[int, float]]
@@ -38,9 +38,13 @@ _REMOTE = 8  # years
 _FEWEST_PEOPLE = 500  # the smallest municipality has had about 770
 _NEARLY_ALL = 0.9  # of a UF's municipalities
 
-OVERRIDDEN = Message("It was loaded all the same, as the operator asked.")
+_OVERRIDE = Message("If you mean it, accept any size (--any-size).")
+_OVERRIDDEN = Message("It was loaded all the same, as the operator asked.")
 UNNAMED = Message("Nothing in it says what it counts, so its size decides.")
 CHECK_UNIT = Message("Check that it counts everybody, and in people rather than thousands.")
+_FAR_OFF = Message(
+    "This table is far from the known {what}: {place} has {value} in {year}, and {known}. {cause}"
+)
 
 
 class Named(Enum):
@@ -94,16 +98,9 @@ class _Pair(NamedTuple):
     def far(self, quantity: Quantity, cause: Message) -> Message:
         known = Message("the nearest known figure is {known}, of {year}", year=self.known_year)
         known = known if self.known_year else Message("no municipality has under {least}")
-        return Message(
-            "This table is far from the known {what}: {place} has {value} in {year}, and {known}. "
-            "{cause}",
-            what=QUANTITY_NAMES[quantity],
-            place=self.place.label,
-            value=figure(round(self.value)),
-            year=self.year,
-            known=filled(known, known=figure(round(self.known)), least=_FEWEST_PEOPLE),
-            cause=cause,
-        )
+        known = filled(known, known=round(self.known, 0), least=_FEWEST_PEOPLE)
+        about = {"what": name_of(quantity), "place": self.place.label, "year": self.year}
+        return filled(_FAR_OFF, **about, value=round(self.value, 0), known=known, cause=cause)
 
 
 class _Year(NamedTuple):
@@ -214,16 +211,12 @@ def far_from_known(place: Place, year: int, people: float, known: Known) -> Mess
     """Say so if one population, which its owner calls one, is far from the known figure."""
     figures, years = _Sizes([place], known).nearest(np.array([0]), year)
     error = _errors(np.array([people]), year, figures, years).item()
-    pair = _Pair(place, year, people, figures.item(), years.item(), error)
+    pair = _Pair(place, year, float(people), figures.item(), years.item(), error)
     return pair.far(Quantity.POPULATION, CHECK_UNIT) if abs(error) > log(_FAR) else None
 
 
 def report_far(far: Message, at: int | str, report: Report, refused: bool, override: bool) -> None:
     """Report a wrong size as a warning, or as a refusal that the operator may override."""
-    if not refused:
-        report.warning(far, at)
-    elif override:
-        report.warning(Message("{far} {advice}", far=far, advice=OVERRIDDEN), at)
-    else:
-        advice = Message("If you mean it, accept any size (--any-size).")
-        report.error(Message("{far} {advice}", far=far, advice=advice), at)
+    if refused:
+        far = Message("{far} {advice}", far=far, advice=_OVERRIDDEN if override else _OVERRIDE)
+    report.add(finding_at(at, far, warn=override or not refused))

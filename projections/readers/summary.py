@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from projections.messages import Message
-from projections.readers.age_groups import ALL_AGES
 from projections.readers.arrays import present
+from projections.readers.cells.ages import ALL_AGES
 from projections.readers.facets import QUANTITY_NAMES, Quantity
 from projections.readers.observations import Observations, Taken
 from projections.readers.wording import filled, listed, spans

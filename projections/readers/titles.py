@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from projections.geography import PLACES, Kind, fold
-from projections.readers.age_groups import ALL_AGES, SOME_AGES, age_code, age_group
-from projections.readers.cells.ages import AgeGroup, infant_days, parse_age
+from projections.readers.cells.ages import ALL_AGES, SOME_AGES, AgeGroup, infant_days, parse_age
 from projections.readers.cells.dates import day_of, month_of, year_of, years_in
 from projections.readers.cells.labels import LONGEST_LABEL, Sex, is_total, is_unstated
 from projections.readers.cells.municipalities import parse_municipality
@@ -197,7 +196,7 @@ def _chosen(dimension: Dimension | None, value: str) -> dict[str, Any] | None:
         case Dimension.AGE if whole or said.age is not None or re.search(r"\d|gnorad", value):
             days = category_of(value) if infant_days(value) else None
             group = AgeGroup(0, 0) if days else parse_age(value)
-            age = age_code(group) if group else UNSTATED if is_unstated(value) else SOME_AGES
+            age = group.code if group else UNSTATED if is_unstated(value) else SOME_AGES
             return {"age": None if whole else age, Part.INFANT_AGE: days}
         case Dimension.SEX:
             both = "masc" in fold(value) and "fem" in fold(value)
@@ -229,7 +228,7 @@ def _title(
     limits = _NUMBERING.sub("", text if quantity is not None else " - ".join(pieces))
     limits = _OF_ROWS.sub("", limits)
     age = age_in(limits)
-    if age is not None and 0 < age < ALL_AGES and (age_group(age).last or 0) >= 80:
+    if age is not None and 0 < age < ALL_AGES and (AgeGroup.of(age).last or 0) >= 80:
         age = None  # "de 0 a 80 anos" lists the rows
     if quantity is Quantity.BIRTHS:
         label = _MOTHERS.sub("", label)

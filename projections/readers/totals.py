@@ -10,9 +10,9 @@ from itertools import product
 import numpy as np
 
 from projections.messages import Message
-from projections.readers.age_groups import ALL_AGES, age_code, age_group, cover, span_to_cover
+from projections.readers.age_groups import cover, span_to_cover
 from projections.readers.arrays import first_seen, group_ids, present
-from projections.readers.cells.ages import LAST_DAY, AgeGroup, infant_days
+from projections.readers.cells.ages import ALL_AGES, LAST_DAY, AgeGroup, infant_days
 from projections.readers.cells.labels import Sex
 from projections.readers.cells.numbers import why_unreadable
 from projections.readers.facets import PART, UNSTATED, Dimension, Part, Quantity
@@ -185,14 +185,14 @@ def _ways(found: Observations, kept: Codes, name: str) -> Iterator[_Way]:
 
 def _ways_by_age(found: Observations, kept: Codes) -> Iterator[_Way]:
     some = found.take(kept[first_seen(found.table[kept], found.age[kept])[0]])
-    some = some.take((some.age >= 0) & (some.age != ALL_AGES))
     of_mothers = bool((found.quantity[kept] == Quantity.BIRTHS).all())
     chains = []
-    for own in (some, *some.split("table")):  # tables may group the ages in their own ways
-        groups = list(map(age_group, present(own.age)))
+    for groups in (own.age_groups for own in (some, *some.split("table"))):  # each has its way
         span = span_to_cover(groups, of_mothers)
         chains += [tuple(cover(groups, span, finest=finest)) for finest in (False, True)]
-    return (([*map(age_code, chain)], [UNSTATED]) for chain in dict.fromkeys(chains) if chain)
+    return (
+        ([group.code for group in chain], [UNSTATED]) for chain in dict.fromkeys(chains) if chain
+    )
 
 
 def _refuse_parts(used: set[Taken], lost: Observations, blame: list[str], report: Report) -> None:

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from projections.geography import fold
-from projections.readers.age_groups import SOME_AGES, age_code
-from projections.readers.cells.ages import infant_days, parse_age
+from projections.readers.cells.ages import SOME_AGES, infant_days, parse_age
 from projections.readers.cells.dates import MONTHS, age_typed_as_date, day_of, month_of, year_of
 from projections.readers.cells.labels import (
     Sex,
@@ -150,7 +149,7 @@ def age_in(text: str) -> int | None:
     """Return the age group in a phrase such as `Homens de 0 a 4 anos`."""
     found = _AGES.search(text)
     if found and (group := parse_age(found[0])):
-        return age_code(group)
+        return group.code
     label = fold(text)
     if _INFANTS.search(label) and quantity_in(text) is Quantity.DEATHS:
         return 0
@@ -203,7 +202,7 @@ def describe(cell: Cell, m_means: Sex | None = None) -> Facets:
 def _age(label: Cell) -> Facets | None:
     if infant_days(label):
         return Facets(age=0, parts=((Part.INFANT_AGE, label_of(label)),))
-    return Facets(age=age_code(group)) if (group := parse_age(label)) else None
+    return Facets(age=group.code) if (group := parse_age(label)) else None
 
 
 def read_label(dimension: Dimension, label: Cell, m_means: Sex | None = None) -> Facets | None:
@@ -220,7 +219,7 @@ def read_label(dimension: Dimension, label: Cell, m_means: Sex | None = None) ->
         case Dimension.MONTH:
             return Facets(day=day) if total or day else None
         case Dimension.AGE if group := age_typed_as_date(label):
-            return Facets(age=age_code(group))
+            return Facets(age=group.code)
         case Dimension.AGE:
             whole = parse_sex(label) is Sex.BOTH or (total and "sub" not in label_of(label))
             return _age(label) or (Facets(age=unstated, total=whole) if unstated or whole else None)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from projections.messages import Message
-from projections.readers.age_groups import ALL_AGES, age_group, age_text
+from projections.readers.cells.ages import ALL_AGES, AgeGroup
 from projections.readers.cells.labels import Sex
 from projections.readers.facets import QUANTITY_NAMES, Quantity
 from projections.readers.grid import excerpt, whereabouts
@@ -55,5 +55,5 @@ def name_of(quantity: int, sex: int = Sex.BOTH, age: int = ALL_AGES) -> Message:
     elif sex == Sex.FEMALE:
         name = Message("{what} (women)", what=name)
     if age >= 0 and age != ALL_AGES:
-        return Message("{what} at age {age}", what=name, age=age_text(age_group(age)))
+        return Message("{what} at age {age}", what=name, age=str(AgeGroup.of(age)))
     return name

@@ -7,8 +7,8 @@ from math import inf
 from typing import Self
 
 from projections.messages import Message, Rejected
-from projections.readers.age_groups import SOME_AGES
 from projections.readers.axes import Axis
+from projections.readers.cells.ages import SOME_AGES
 from projections.readers.cells.dates import parse_year
 from projections.readers.cells.labels import Sex, is_sex, is_total, label_of
 from projections.readers.cells.places import parse_place
@@ -17,7 +17,7 @@ from projections.readers.facets import Dimension, Facets, Part, Quantity
 from projections.readers.grid import Cell, Grid, distinct, excerpt, text_of
 from projections.readers.headers import dimension_of, header_words
 from projections.readers.tables import Table
-from projections.readers.titles import Heading
+from projections.readers.titles import Heading, Line
 from projections.readers.wording import filled
 
 _NAMES = {
@@ -35,11 +35,12 @@ _NAMES = {
     "returning": "regressos, retornados",
 }
 _ALIASES = {alias: name for name, aliases in _NAMES.items() for alias in aliases.split(", ")}
-_OF_WOMEN = ("rate", "tfr")
+_OF_WOMEN, _EVENTS = ("rate", "tfr"), (Quantity.BIRTHS, Quantity.DEATHS)
 _OF_SCENARIO = re.compile(
     r"\b(?:cenario|hipotese|scenario|variante?|assumptions?|piramide|pyramid|populacao|population)\b"
 )
-_CHOOSE = '{ file = "table.csv", scenario = "base" }'
+_EXAMPLE = '{ file = "table.csv", scenario = "base" }'
+_CHOOSE = Message("{problem} Choose rows as in {example}.", example=_EXAMPLE)
 
 
 def _name(text: Cell) -> str:
@@ -59,8 +60,12 @@ def _variable(label: Cell, said: Facets) -> str:
     return _name(re.sub(r"\b\d+\b(?: (?:a|anos)\b)*", "", " ".join(words)))
 
 
-def _variables_on(axis: Axis) -> set[str]:
-    return {_variable(c, said) for c, said in zip(axis.labels, axis.said, strict=True) if said}
+def _variables(table: Table) -> tuple[Axis | None, set[str]]:
+    """Return the line of labels that names the variables, or else the lowest header, and them."""
+    axes = [axis for axis in table.axes if axis.is_phrases]
+    axes = axes[:1] + [axis for axis in axes[1:] if len(axis.labels) > 1]  # not captions
+    names = {a: {_variable(c, s) for c, s in zip(a.labels, a.said, strict=True) if s} for a in axes}
+    return max(names.items(), key=lambda each: any(each[1]), default=(None, {""}))
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,23 +98,20 @@ class ScenarioTable:
             table, axis = self._with_axis(table, name)
             if read(value) not in map(read, axis.labels):
                 problem = Message("No row has {name} = {value}.", name=name, value=excerpt(value))
-                raise self._error(problem)
-            return _keeping(table, axis, lambda label, said: read(label) == read(value))
+                raise Rejected([table.grid.error(problem)])
+            return _keeping(table, lambda label, _: read(label) == read(value), axis)
 
         return replace(self, tables=list(map(narrowed, self.tables)))
 
     def only(self, names: Sequence[str]) -> Self:
         """Keep only the columns of figures that have these headers."""
-        axis = self._variables(self.tables[0])
-        for name in names:
-            if not (axis and _name(name) in map(_name, axis.labels)):
-                raise self._missing(name)
-        wanted = set(map(_name, names))
-        tables = [self._choose(t, lambda label, _: _name(label) in wanted) for t in self.tables]
-        return replace(self, tables=tables)
+        axis, wanted = _variables(self.tables[0])[0], set(map(_name, names))
+        for name in (n for n in names if not (axis and _name(n) in map(_name, axis.labels))):
+            raise self._missing(name)
+        return type(self)([_keeping(t, lambda c, _: _name(c) in wanted) for t in self.tables])
 
     def has(self, name: str) -> bool:
-        return _name(name) in self._names()
+        return _name(name) in _variables(self.tables[0])[1]
 
     def read(
         self,
@@ -123,7 +125,7 @@ class ScenarioTable:
 
         With `bare`, figures labelled only by a sex, a year or an age are taken too.
         """
-        wanted, names = _name(name), self._names()
+        wanted, names = _name(name), _variables(self.tables[0])[1]
         if wanted not in names and not bare:
             raise self._missing(name)
         chosen = next((each for each in (wanted, "", "total") if each in names), None)
@@ -132,26 +134,18 @@ class ScenarioTable:
             dated = wanted not in names and said.year is not None and said.quantity is None
             return dated or _variable(label, said) == chosen
 
-        tables = [_unnamed(self._choose(table, is_wanted), wanted) for table in self.tables]
-        if (axis := self._variables(tables[0])) and not any(axis.said):
+        tables = [_unnamed(_keeping(table, is_wanted), wanted) for table in self.tables]
+        if (axis := _variables(tables[0])[0]) and not any(axis.said):
             raise self._missing(name)
         try:
             found = select_for_cube(tables, Quantity.POPULATION if counts else Quantity.OTHER)
         except Rejected as rejected:
-            raise self._with_advice(rejected) from None
+            axes, first = self.tables[0].having(None, Dimension.PLACE), rejected.errors[0]
+            if not any(axis.name and sum(map(bool, axis.said)) > 1 for axis in axes):
+                raise
+            advice = filled(_CHOOSE, problem=first.message)  # among several places or variants
+            raise Rejected([replace(first, message=advice)]) from None
         return cube_of(found, name, *within)
-
-    def _variables(self, table: Table) -> Axis | None:
-        """Return the line of labels that names the variables, or else the lowest header row."""
-        axes = [axis for axis in table.axes if axis.is_phrases]
-        axes = axes[:1] + [axis for axis in axes[1:] if len(axis.labels) > 1]  # not captions
-        return next((axis for axis in axes if any(_variables_on(axis))), axes[0] if axes else None)
-
-    def _names(self) -> set[str]:
-        return _variables_on(axis) if (axis := self._variables(self.tables[0])) else {""}
-
-    def _choose(self, table: Table, keep: Callable[[Cell, Facets], bool]) -> Table:
-        return _keeping(table, axis, keep) if (axis := self._variables(table)) else table
 
     def _with_axis(self, table: Table, name: str) -> tuple[Table, Axis]:
         """Return the line of labels of this name. A column of numbers becomes one."""
@@ -163,49 +157,30 @@ class ScenarioTable:
                 labels, codes = distinct(table.grid.cells[table.rows, column][:, None])
                 said: list[Facets | None] = [Facets()] * len(labels)
                 axis = Axis(Dimension.REMARK, name, labels, codes, True, column, said)
-                table = self._choose(table, lambda label, _: _name(label) != _name(name))
+                table = _keeping(table, lambda label, _: _name(label) != _name(name))
                 return replace(table, axes=[*table.axes, axis]), axis
         raise self._missing(name)
-
-    def _with_advice(self, rejected: Rejected) -> Rejected:
-        """Say how to choose rows, where the table has several places or variants."""
-        axes = self.tables[0].having(None, Dimension.PLACE)
-        if not any(axis.name and sum(map(bool, axis.said)) > 1 for axis in axes):
-            return rejected
-        first = rejected.errors[0]
-        advice = Message("{problem} Choose rows as in {example}.", example=_CHOOSE)
-        return Rejected([replace(first, message=filled(advice, problem=first.message))])
 
     def _missing(self, name: str) -> Rejected:
         found = ", ".join(filter(None, map(text_of, self.tables[0].block.header[-1])))[:200]
         message = Message("There is no column {name}, only {found}.", name=name, found=found)
-        return self._error(message)
-
-    def _error(self, message: Message) -> Rejected:
         return Rejected([self.tables[0].grid.error(message)])
 
 
-def _keeping(table: Table, axis: Axis, keep: Callable[[Cell, Facets], bool]) -> Table:
-    """Return the table without the figures whose label on this axis is not to be kept."""
+def _keeping(table: Table, keep: Callable[[Cell, Facets], bool], axis: Axis | None = None) -> Table:
+    """Return the table with only the figures whose variable, or label on an axis, is to be kept."""
+    if not (axis := axis or _variables(table)[0]):
+        return table
     pairs = zip(axis.labels, axis.said, strict=True)
     said = [each if each and keep(label, each) else None for label, each in pairs]
     narrowed = replace(axis, said=said, faults={n: f for n, f in axis.faults.items() if said[n]})
     return replace(table, axes=[narrowed if each is axis else each for each in table.axes])
 
 
-def _is_of_another_measure(heading: Heading) -> bool:
-    """Whether a title such as `Eleitores` says that its table is no population."""
-    quantity = heading.said.get("quantity")
-    if quantity in (None, Quantity.POPULATION):
-        return False
-    title = label_of(heading.lines["quantity"].text)
-    return quantity in (Quantity.BIRTHS, Quantity.DEATHS) or not _OF_SCENARIO.search(title)
-
-
 def _unnamed(table: Table, name: str) -> Table:
     """Return the table without what its labels say of the measure, which the scenario has named.
 
-    A title of another measure is still never a population's, unless it only describes the
+    A title such as `Eleitores` is still never a population's, unless it only describes the
     scenario. Fertility is of women without saying so.
     """
 
@@ -214,15 +189,14 @@ def _unnamed(table: Table, name: str) -> Table:
         return said._replace(sex=None) if name in _OF_WOMEN and only_women else said
 
     def heading(own: Heading) -> Heading:
-        dropped = ["quantity"] * (name != "population" or not _is_of_another_measure(own))
+        quantity, title = own.said.get("quantity"), own.lines.get("quantity", Line("")).text
+        other = quantity in _EVENTS or not _OF_SCENARIO.search(label_of(title))
+        dropped = ["quantity"] * (name != "population" or not (quantity and other))
         dropped += ["sex"] * (name in _OF_WOMEN)
         if name != "population" and len(table.headings) == 1:  # "Scenario: young arrivals"
             dropped += [Part.GROUP] + ["age"] * (own.said.get("age") == SOME_AGES)
         return replace(own, said={**own.said, **dict.fromkeys(dropped)})
 
-    only_women = {said.sex for axis in table.axes for said in axis.said if said} <= {
-        None,
-        Sex.FEMALE,
-    }
+    only_women = all(s.sex in (None, Sex.FEMALE) for axis in table.axes for s in axis.said if s)
     axes = [replace(a, said=[said and plain(said, a) for said in a.said]) for a in table.axes]
     return replace(table, axes=axes, headings=list(map(heading, table.headings)))

@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from projections.readers.age_groups import ALL_AGES
+from projections.readers.cells.ages import ALL_AGES
 from projections.readers.facets import Quantity
 from projections.readers.observations import Request, Taken
 from projections.readers.observing import facet_of, measure_of

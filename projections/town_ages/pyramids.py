@@ -6,9 +6,9 @@ import numpy as np
 
 from projections.geography import Kind
 from projections.messages import Message
-from projections.readers.age_groups import ALL_AGES, age_code, age_group, cover, first_gap
+from projections.readers.age_groups import cover, first_gap
 from projections.readers.arrays import arrange, first_seen, present
-from projections.readers.cells.ages import AgeGroup
+from projections.readers.cells.ages import ALL_AGES, AgeGroup
 from projections.readers.cells.labels import Sex
 from projections.readers.observations import Observations
 from projections.readers.report import Report
@@ -45,8 +45,8 @@ def _pyramid(found: Observations, own: Codes, report: Report) -> Pyramid | None:
         return None
     firsts, place = first_seen(found.place[own])
     counts = np.bincount(found.age[own])
-    groups = [age_group(code) for code in np.flatnonzero(counts)]
-    common = [group for group in groups if counts[age_code(group)] == counts.max()]
+    groups = [AgeGroup.of(code) for code in np.flatnonzero(counts)]
+    common = [group for group in groups if counts[group.code] == counts.max()]
     chain = cover(common, AgeGroup(0, None)) or cover(groups, AgeGroup(0, None))
     if len(chain) < 2:
         message = Message(
@@ -60,7 +60,7 @@ def _pyramid(found: Observations, own: Codes, report: Report) -> Pyramid | None:
     at = arrange(
         (place, range(len(firsts))),
         (found.sex[own], [Sex.MALE, Sex.FEMALE]),
-        (found.age[own], list(map(age_code, chain))),
+        (found.age[own], [group.code for group in chain]),
     )
     people = np.where(at >= 0, found.value[own][at], np.nan)
     lacking = np.asarray((at < 0).any(axis=(1, 2)))

@@ -2,23 +2,39 @@
 
 import re
 from math import inf
-from typing import NamedTuple
+from typing import NamedTuple, SupportsInt
 
 from projections.geography import fold
 from projections.readers.cells.labels import strip_marks
 from projections.readers.grid import Cell, text_of
 
 OLDEST = 130
+ALL_AGES = 255  # the code of 0+: an open group ends at this age
+SOME_AGES = -2  # until it becomes `Part.SOME_AGES`
 
 
 class AgeGroup(NamedTuple):
     first: int
     last: int | None  # included; None where the group is open
 
+    @classmethod
+    def of(cls, code: SupportsInt) -> "AgeGroup":
+        first, last = divmod(int(code), 256)
+        return cls(first, None if last == ALL_AGES else last)
+
+    @property
+    def code(self) -> int:
+        """The number that stands for it in arrays."""
+        return self.first * 256 + (ALL_AGES if self.last is None else self.last)
+
     @property
     def end(self) -> float:
         """The age that comes after it, which is infinity if it is open."""
         return inf if self.last is None else self.last + 1
+
+    def __str__(self) -> str:
+        end = "+" if self.last is None else f"-{self.last}" * (self.last > self.first)
+        return f"{self.first}{end}"
 
 
 _UNIT = r"(?: ?(?:anos?|years?|yrs?|a|y))?(?: de idade| old)?"

@@ -5,6 +5,7 @@ libraries for it make a Python object of each record, which is twenty times slow
 """
 
 import struct
+from itertools import takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,14 +19,13 @@ from projections.tables import Codes
 
 _VERSIONS = b"\x03\x04\x05\x30\x31\x83\x8b\xf5"
 _BLOCK = 32  # bytes of the header's start, and of each field's description
-_DELETED = ord("*")
+_END, _DELETED = b"\r*"  # the marks after the last field's description, and before a record
 
 
 def is_dbase(content: bytes) -> bool:
     """Whether the content starts with a version, a date, and a first field of a known type."""
-    if len(content) <= 2 * _BLOCK or content[0] not in _VERSIONS:
-        return False
-    return content[2] <= 12 and content[3] <= 31 and content[_BLOCK + 11] in b"CNFDLIM"
+    dated = len(content) > 2 * _BLOCK and content[2] <= 12 and content[3] <= 31
+    return dated and content[0] in _VERSIONS and content[_BLOCK + 11] in b"CNFDLIM"
 
 
 def read_dbase(content: bytes, allowance: Allowance) -> Coded:
@@ -33,11 +33,8 @@ def read_dbase(content: bytes, allowance: Allowance) -> Coded:
     count, start, length = struct.unpack_from("<IHH", content, 4)
     if start + count * length > len(content):
         raise damaged()
-    fields = []
-    for at in range(_BLOCK, start - _BLOCK + 1, _BLOCK):
-        if content[at] == ord("\r"):
-            break
-        fields.append(struct.unpack_from("<11sc4xB", content, at))
+    starts = takewhile(lambda at: content[at] != _END, range(_BLOCK, start - _BLOCK + 1, _BLOCK))
+    fields = [struct.unpack_from("<11sc4xB", content, at) for at in starts]
     if not fields or sum(width for *_, width in fields) >= length:
         raise damaged()
     allowance.spend_cells((count + 1) * len(fields))

@@ -58,31 +58,25 @@ class _Page(HTMLParser):
             self.in_row = True
         if tag in ("td", "th"):
             self._start_cell(*(_span(dict(attrs).get(name)) for name in ("rowspan", "colspan")))
-        elif tag in _UNREAD:
-            self._unread = True
-        elif tag in _BLOCKS:
-            self._break_line()
+        self._pass_edge(tag, opening=True)
 
     def handle_endtag(self, tag: str) -> None:
         if tag == "table":
             self.in_row, self._cell, self._merged_until = False, None, {}
-        elif tag in _UNREAD:
-            self._unread = False
-        elif tag in _BLOCKS:
-            self._break_line()
+        self._pass_edge(tag, opening=False)
 
     def handle_data(self, data: str) -> None:
-        if self._unread:
-            return
-        if self._cell is not None:
+        if self._cell is not None and not self._unread:
             self._cell.append(data)
-        elif data.strip() and not self.in_row:
+        elif data.strip() and not (self.in_row or self._unread):
             self._start_row([[data]])
 
-    def _break_line(self) -> None:
-        if self.in_row:
+    def _pass_edge(self, tag: str, opening: bool) -> None:
+        if tag in _UNREAD:
+            self._unread = opening
+        elif tag in _BLOCKS and self.in_row:
             self.handle_data(" ")
-        else:
+        elif tag in _BLOCKS:
             self._cell = None
 
     def _start_row(self, row: list[list[str]]) -> None:

@@ -8,16 +8,9 @@ import numpy as np
 
 from projections.geography import PLACES
 from projections.messages import Message
-from projections.readers.age_groups import (
-    ALL_AGES,
-    age_code,
-    age_group,
-    cover,
-    first_gap,
-    span_to_cover,
-)
+from projections.readers.age_groups import cover, first_gap, span_to_cover
 from projections.readers.arrays import arrange, present
-from projections.readers.cells.ages import AgeGroup
+from projections.readers.cells.ages import ALL_AGES, AgeGroup
 from projections.readers.facets import COUNTS, UNSTATED, Quantity
 from projections.readers.grid import NOWHERE
 from projections.readers.observations import Observations
@@ -72,20 +65,24 @@ def _tables(own: Observations, report: Report) -> Iterator[tuple[Measure, Traced
     quantity, sex = Quantity(own.quantity[0]), own.sex[0]
     about = {"place": own.places[own.place[0]].name, "what": name_of(quantity, sex)}
     by_year, by_age = (each.get(quantity, [None] * 3)[sex] for each in (BY_YEAR, BY_AGE))
-    groups = [age_group(code) for code in present(own.age[own.age >= 0]) if code != ALL_AGES]
-    total, ages = _table(own, ALL_AGES) if ALL_AGES in own.age else None, None
+    groups, ages = own.age_groups, None
+    total = _table(own, ALL_AGES) if ALL_AGES in own.age else None
     span = span_to_cover(groups, quantity in (Quantity.FERTILITY, Quantity.BIRTHS))
     if len(groups) == 1 and not total:
         part = part_with_no_whole(own, 0, "age")
         report.warning(part["fault"], part["origin"])
     elif groups and (by_age or by_year) and not (total and _are_selected(groups)):
         if len(chain := cover(groups, span)) > 1:
-            ages = _table(own, *map(age_code, chain))
+            ages = _table(own, *(group.code for group in chain))
         else:
-            origin = own.origin[own.age == age_code(groups[0])].max()
+            origin = own.origin[own.age == groups[0].code].max()
             report.warning(_GAP, origin, **about, age=first_gap(groups, span.first))
     if ages and total and quantity is Quantity.POPULATION:
-        ages = _without_cut_years(ages, total, report)
+        # The oldest groups may be zero, as in SIDRA's table 7358 before 2010.
+        cut = (ages.values[:, -1] == 0) & (total.values - ages.values.sum(axis=1) > len(chain))
+        if cut.any():
+            report.warning(_CUT, ages.origins[cut][0, -1], years=spans(ages.years[cut]))
+        ages = ages.on(ages.years[~cut])
     if ages and quantity in COUNTS:  # those of unknown age count only in the total
         sums = ages.values.sum(axis=1) + np.nan_to_num(_table(own, UNSTATED).on(ages.years).values)
         summed = Traced(ages.years, sums, origins=ages.origins[:, 0])
@@ -97,7 +94,7 @@ def _tables(own: Observations, report: Report) -> Iterator[tuple[Measure, Traced
 
 def _table(own: Observations, *ages: int) -> Traced:
     """Return the figures by year and by these ages, or by year alone for one."""
-    years, firsts = present(own.year), np.array([age_group(code).first for code in ages])
+    years, firsts = present(own.year), np.array([AgeGroup.of(code).first for code in ages])
     at = arrange((own.year, years), (own.age, list(ages)))[:, slice(None) if ages[1:] else 0]
     values, origins = np.append(own.value, np.nan)[at], np.append(own.origin, NOWHERE)[at]
     return Traced(np.array(years), values, firsts if ages[1:] else None, origins=origins)
@@ -109,11 +106,3 @@ def _are_selected(groups: list[AgeGroup]) -> bool:
         return False
     ends = [(group.first, group.end) for group in groups]
     return any(a < c < b < d for (a, b), (c, d) in combinations(sorted(ends), 2))
-
-
-def _without_cut_years(ages: Traced, total: Traced, report: Report) -> Traced:
-    """Drop the years whose oldest groups are zero, as in SIDRA's table 7358 before 2010."""
-    cut = (ages.values[:, -1] == 0) & (total.values - ages.values.sum(axis=1) > len(ages.values.T))
-    if cut.any():
-        report.warning(_CUT, ages.origins[cut][0, -1], years=spans(ages.years[cut]))
-    return ages.on(ages.years[~cut])

@@ -1,6 +1,5 @@
 """What reading a revision's files gives, and what can be asked of it."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from projections.geography import BRAZIL, Country
@@ -11,7 +10,7 @@ from projections.readers.wording import listed
 from projections.revisions.reading.checks import places_by_years
 from projections.revisions.reading.measures import ADDITIVE, measure_name, subject
 from projections.revisions.reading.traced import Traced, TracedFigures, first_origin, traced
-from projections.tables import Figures, Measure, Table
+from projections.tables import Figures, Measure
 
 FEWEST_YEARS = 5
 _TOO_SHORT = Message(
@@ -62,14 +61,14 @@ def fit_findings(tables: RevisionTables) -> list[Finding]:
 
 def compare_figures(stored: Figures, new: RevisionTables) -> list[Finding]:
     """Return errors where new figures contradict a revision's stored ones."""
-    add_figures(traced(_untraced(stored)), traced(new.figures), report := Report())
+    add_figures(traced(stored), traced(new.figures), report := Report())
     return report.findings
 
 
 def merge_figures(stored: Figures, new: Figures) -> Figures:
     """Return the stored figures, completed by the new. Finer ages replace coarser ones."""
     add_figures(merged := traced(stored), traced(new), Report())
-    return _untraced(merged)
+    return {place: {**tables} for place, tables in merged.items()}
 
 
 def add_figures(known: TracedFigures, new: TracedFigures, report: Report) -> None:
@@ -77,18 +76,9 @@ def add_figures(known: TracedFigures, new: TracedFigures, report: Report) -> Non
     for place, tables in new.items():
         for measure, table in tables.items():
             before = known.setdefault(place, {}).setdefault(measure, table)
-            if before is table:
-                continue
-            alike, additive = table.has_ages_of(before), measure in ADDITIVE
-            slack = 0.5 if alike else 3  # each of five single ages was rounded on its own
-            facts = (alike or additive) and table.difference(before, slack if additive else None)
-            if facts:
-                report.error(_CONTRADICTION, **facts, **subject(place, measure))
-            known[place][measure] = before.completed_by(table)
-
-
-def _untraced(figures: Mapping[str, Mapping[Measure, Table]]) -> Figures:
-    return {
-        place: {measure: Table(t.years, t.values, t.ages) for measure, t in tables.items()}
-        for place, tables in figures.items()
-    }
+            if before is not table:
+                alike, counts = table.has_ages_of(before), measure in ADDITIVE
+                slack = (0.5 if alike else 3) if counts else None  # five ages, each rounded
+                if facts := (alike or counts) and table.difference(before, slack):
+                    report.error(_CONTRADICTION, **facts, **subject(place, measure))
+                known[place][measure] = before.completed_by(table)

@@ -6,8 +6,6 @@ import numpy as np
 
 from projections.messages import Message
 from projections.methods.school_age import AGES, split_evenly
-from projections.readers.age_groups import ALL_AGES, age_code, age_group, age_text
-from projections.readers.arrays import present
 from projections.readers.cells.ages import AgeGroup
 from projections.readers.facets import UNSTATED
 from projections.readers.observations import Observations
@@ -41,11 +39,10 @@ class Deaths(Tally):
     """Its columns are `groups`: the single ages, and then the groups that the files have."""
 
     def __init__(self, found: Observations, years: Ints) -> None:
-        listed = map(age_group, present(found.age[(found.age >= 0) & (found.age != ALL_AGES)]))
         self.groups = [AgeGroup(age, age) for age in range(_SINGLE_AGES)]
-        self.groups += [each for each in listed if each.first < AGES and each.first != each.last]
+        self.groups += [g for g in found.age_groups if g.first < AGES and g.first != g.last]
         name = Message("{place}, {year}: the deaths at age {age}")
-        names = {age_code(each): Message(name.template, age=age_text(each)) for each in self.groups}
+        names = {each.code: Message(name.template, age=str(each)) for each in self.groups}
         names[UNSTATED] = Message("{place}, {year}: deaths of unknown age")
         super().__init__(found, years, (found.year, found.age), names)
         self.covered = within(np.asarray(self.given.any(axis=2)))  # from first figure to last
