@@ -78,7 +78,7 @@ def time_same_rows(path: Path, csv: Path) -> float:
     """Return the CPU seconds that `read_csv` takes for the rows of a dBase table."""
     import pandas as pd
 
-    from projections.readers.loading import load_grids
+    from projections.readers.loading.files import load_grids
     from projections.readers.source import Source
 
     header, *rows = load_grids(Source.from_path(path))[0].cells.tolist()

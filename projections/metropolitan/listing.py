@@ -13,7 +13,7 @@ from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.metropolitan.regions import Listed
 from projections.municipal_codes import uf_of, with_check_digit
 from projections.readers.limits import MEGABYTE, check_file_size
-from projections.readers.loading import decode_text
+from projections.readers.loading.encodings import decode_text
 from projections.readers.source import Source
 
 MAX_BYTES = 5 * MEGABYTE  # the whole list has 86 KB

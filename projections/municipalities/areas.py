@@ -14,7 +14,7 @@ from projections.geography import PLACES, fold
 from projections.messages import Refusal
 from projections.municipalities.models import CustomArea
 from projections.municipalities.selectors import known_municipalities
-from projections.readers.cells.municipalities import parse_municipality
+from projections.readers.cells.places import parse_municipality
 
 _SLUG = re.compile(r"[a-z][a-z0-9]*(?:-[a-z0-9]+)*")
 # Answered before a request reaches the URL patterns.

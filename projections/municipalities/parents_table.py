@@ -7,8 +7,8 @@ import numpy as np
 from projections.messages import Message
 from projections.municipalities.counts import Parent
 from projections.readers.cells.labels import label_of
-from projections.readers.cells.municipalities import parse_municipality
 from projections.readers.cells.numbers import choose_notation
+from projections.readers.cells.places import parse_municipality
 from projections.readers.grid import Cell, Grid, text_of
 from projections.readers.reading import Reading
 from projections.readers.row_kinds import Sheet
@@ -48,7 +48,7 @@ def _is_parent(header: str) -> bool:
 
 def read_parents(sheet: Sheet, columns: Columns, reading: Reading) -> list[Parent]:
     (top, child_at, parent_at, share_at), grid, report = columns, sheet.grid, reading.report
-    codes, parents = grid.coded.codes[top + 1 :, share_at or 0], []
+    codes, parents = grid.codes[top + 1 :, share_at or 0], []
     shares = choose_notation(sheet.point[codes], sheet.comma[codes], counts=False)
     shares = np.full_like(shares, np.nan) if share_at is None else shares
     for row, share in enumerate(shares.tolist(), start=top + 1):

@@ -14,8 +14,8 @@ import numpy as np
 from projections.geography import UF_BY_IBGE_CODE, fold
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.readers import limits
-from projections.readers.cells.municipalities import parse_municipality
-from projections.readers.loading import decode_text
+from projections.readers.cells.places import parse_municipality
+from projections.readers.loading.encodings import decode_text
 from projections.readers.source import Source
 from projections.tables import Floats
 

@@ -29,10 +29,8 @@ def implied_groups(groups: list[AgeGroup]) -> list[AgeGroup]:
     firsts = [group.first for group in groups]
     abridged = all(first % 5 == 0 or first == 1 for first in firsts) and len(firsts) > 2
     if abridged:
-        groups = [
-            *(AgeGroup(a, 0 if (a, b) == (0, 1) else a // 5 * 5 + 4) for a, b in pairwise(firsts)),
-            groups[-1],
-        ]
+        wide = (AgeGroup(a, 0 if (a, b) == (0, 1) else a // 5 * 5 + 4) for a, b in pairwise(firsts))
+        groups = [*wide, groups[-1]]
     first, last = groups[-1]
     if first == last and first >= _YOUNGEST_OPEN_AGE and (first % 5 == 0 or first >= 99):
         return [*groups[:-1], AgeGroup(first, None)]

@@ -15,20 +15,14 @@ from projections.messages import Message
 from projections.readers.arrays import latest
 from projections.readers.cells.ages import ALL_AGES, infant_days, parse_age
 from projections.readers.cells.dates import age_typed_as_date, day_of, month_of, year_of
-from projections.readers.cells.labels import Sex, is_sex, is_total, is_unstated, label_of
+from projections.readers.cells.labels import is_sex, is_total, is_unstated, label_of
 from projections.readers.cells.places import parse_place
-from projections.readers.facets import PART, UNSTATED, Dimension, Facets, Quantity
+from projections.readers.facets import PART, UNSTATED, Dimension, Facets, Quantity, Sex
 from projections.readers.grid import Cell, Cells, distinct, text_of
 from projections.readers.row_kinds import is_municipal_code
+from projections.readers.subgroups import category_of, is_category
 from projections.readers.titles import names_place
-from projections.readers.vocabulary import (
-    category_of,
-    describe,
-    is_category,
-    meaning_of_m,
-    quantity_in,
-    read_label,
-)
+from projections.readers.vocabulary import describe, meaning_of_m, quantity_in, read_label
 from projections.tables import Codes, Mask
 
 SAMPLE = 100  # labels that are enough to tell what a line holds

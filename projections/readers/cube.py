@@ -10,8 +10,7 @@ import numpy as np
 from projections.messages import Message, Refusal, Rejected, Severity
 from projections.readers.arrays import arrange, present
 from projections.readers.cells.ages import ALL_AGES, AgeGroup
-from projections.readers.cells.labels import Sex
-from projections.readers.facets import Dimension, Quantity
+from projections.readers.facets import Dimension, Quantity, Sex
 from projections.readers.grid import Grid
 from projections.readers.observations import Observations, Request
 from projections.readers.reading import File, Reading, find_tables

@@ -43,6 +43,12 @@ class Dimension(Enum):
     SUBGROUP = auto()  # any other classification of people
 
 
+class Sex(IntEnum):
+    BOTH = 0
+    MALE = 1
+    FEMALE = 2
+
+
 class Part(StrEnum):
     """The subgroups that no header need name. One that a header names is `PART` and its name."""
 

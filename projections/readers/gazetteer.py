@@ -76,15 +76,12 @@ class Gazetteer:
 
     def _match(self, mention: Mention) -> Match:
         sort, code, name, uf, fault = mention
-        if code in self._towns and sort is Sort.TOWN:
-            return self._towns[code]
-        if fault or sort in (Sort.TOTAL, Sort.BLANK):
-            return Match(None, note=fault)
-        if sort is Sort.STATE:
-            return Match(PLACES[code])
         if sort is Sort.TOWN and code:
-            self._towns[code] = Match(self._town(code), known=bool(uf) and code[2:6] != "0000")
+            if code not in self._towns:
+                self._towns[code] = Match(self._town(code), known=bool(uf) and code[2:6] != "0000")
             return self._towns[code]
+        if fault or sort in (Sort.TOTAL, Sort.BLANK, Sort.STATE):
+            return Match(PLACES.get(code), note=fault)
         codes = self.candidates(name, uf) if sort is Sort.TOWN else []
         if len(codes) > 1:
             places = shortened([f"{self._town(code).label} = {code}" for code in codes])

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cache, cached_property
 from itertools import chain, count
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,12 +25,8 @@ _ROWS, _COLUMNS = 1 << 25, 1 << 14
 _SHEETS: dict[int, tuple[str, str]] = {}  # the file and the name that each sheet number stands for
 _SHEET_NUMBERS = count()
 
-
-class Coded(NamedTuple):
-    """Cells as positions in a list of values, so that each text is parsed once."""
-
-    values: Cells
-    codes: Codes
+Coded = tuple[Cells, Codes]
+"""Values, and each cell's position among them, so that each text is parsed once."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +35,8 @@ class Grid:
 
     file: str
     sheet: str
-    coded: Coded = field(repr=False)
+    values: Cells = field(repr=False)
+    codes: Codes = field(repr=False)
     delimited: bool = False  # it was cut from lines of text
     may_be_cut: bool = False  # which end in a digit, with no line break after it
 
@@ -55,11 +52,11 @@ class Grid:
         codes = np.cumsum(numeric, dtype=np.int32) + (len(texts) - 1)
         codes[~numeric] = own
         values = np.concatenate([cleaned(texts), flat[numeric].astype(float).astype(object)])
-        return cls(file, sheet, Coded(values, codes.reshape(len(rows), width)))
+        return cls(file, sheet, values, codes.reshape(len(rows), width))
 
     @cached_property
     def cells(self) -> Cells:
-        return self.coded.values[self.coded.codes]
+        return self.values[self.codes]
 
     def origin(self, rows: Any, columns: Any) -> Any:
         """Return one number that tells a cell from those of any sheet, or an array of them."""

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from enum import Enum, auto
 from functools import cache, lru_cache
 from itertools import repeat
@@ -14,8 +13,7 @@ from projections.municipal_codes import uf_of
 from projections.readers.arrays import first_seen
 from projections.readers.axes import SAMPLE, Axis
 from projections.readers.cells.labels import is_total, is_unstated, is_word, label_of, strip_marks
-from projections.readers.cells.municipalities import parse_municipality
-from projections.readers.cells.places import parse_place
+from projections.readers.cells.places import parse_municipality, parse_place
 from projections.readers.facets import Dimension
 from projections.readers.grid import Cell, text_of
 from projections.readers.headers import COUNTRY_WORDS, STATE_WORDS, TOWN_WORDS, header_words
@@ -66,8 +64,7 @@ class Mention(NamedTuple):
     fault: Message | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Mentions:
+class Mentions(NamedTuple):
     """The different ways in which a table writes its places."""
 
     each: list[Mention]
@@ -129,13 +126,13 @@ def read_mentions(table: Table, municipal: bool, states_first: bool) -> Mentions
     levels = [axis for axis in table.having(Dimension.LEVEL) if axis.down == axes[0].down][:1]
     lines = [_Line(axis.name, axis.labels, municipal) for axis in axes]
     firsts, codes = first_seen(*(axis.codes.ravel() for axis in (*axes, *levels)))
-    columns = [_labels_at(axis, firsts) for axis in axes]
+    labels = [a.spread(a.labels, object).ravel()[firsts].tolist() for a in (*axes, *levels)]
+    columns, level = labels[: len(axes)], labels[-1] if levels else [""] * len(firsts)
     of_towns = any(line.of_towns or line.marks_towns for line in lines)
     cells = [] if of_towns or len(firsts) > _MOST_COUNTRIES else list(zip(*columns, strict=True))
     if cells and (_is_of_countries(lines, cells) or _is_abroad(table, lines, cells)):
         each = [_country(row) for row in cells]
     else:
-        level = _labels_at(levels[0], firsts) if levels else list[Cell]([""]) * len(firsts)
         plain = _plain_towns(dict(zip(lines, columns, strict=True)), level)
         rows = zip(plain, zip(*columns, strict=True), level, strict=True)
         each = [found or _mention(lines, row, label_of(own)) for found, row, own in rows]
@@ -180,10 +177,6 @@ def _plain_town(code: str, written: Cell) -> Mention | None:
     name, uf = parse_municipality(written).name, uf_of(code)
     plain = len(code) == 7 and code.isdecimal() and name[2:3].isalpha() == bool(name)
     return Mention(Sort.TOWN, code, name, uf) if plain and uf else None
-
-
-def _labels_at(axis: Axis, positions: Codes) -> list[Cell]:
-    return [axis.labels[code] for code in axis.codes.ravel()[positions].tolist()]
 
 
 def _from_headings(table: Table, municipal: bool) -> Mentions | None:

@@ -18,7 +18,6 @@ from projections.readers.tables import Table
 from projections.readers.wording import name_of
 from projections.tables import Codes, Floats, Ints, Mask
 
-STATES = frozenset({Kind.COUNTRY, Kind.REGION, Kind.UF})
 ARRAYS = {
     **dict.fromkeys(("table", "place", "age"), np.int32),
     **dict.fromkeys(("quantity", "restated", "sex"), np.int8),
@@ -47,7 +46,6 @@ class Request:
     quantity: Quantity  # which is also taken to be that of a table that names none
     keep: Sequence[Dimension] = ()  # of SEX, AGE and COHORT
     also: Sequence[Quantity] = ()
-    kinds: frozenset[Kind] = STATES | {Kind.MUNICIPALITY}
     strangers: Strangers = Strangers.LEAVE_OUT
     by_file: bool = False  # files may disagree, and each keeps its own figures
     restated: bool = False  # a census within later borders is kept beside the count

@@ -13,9 +13,8 @@ from projections.messages import Finding, Message
 from projections.readers.arrays import group_ids, present
 from projections.readers.axes import Axis
 from projections.readers.cells.ages import ALL_AGES, SOME_AGES
-from projections.readers.cells.labels import Sex
 from projections.readers.cells.numbers import choose_notation
-from projections.readers.facets import COUNTS, PART, TOTAL, Dimension, Facets, Part, Quantity
+from projections.readers.facets import COUNTS, PART, TOTAL, Dimension, Facets, Part, Quantity, Sex
 from projections.readers.grid import text_of
 from projections.readers.headers import central_variants
 from projections.readers.observations import ARRAYS, Observations, Request, Taken
@@ -98,7 +97,7 @@ class Observer:
         self.empty, self.report = empty, report
         empty.tables.append(self.taken)
         self.quantity, self.wanted = measure_of(self.taken, request)
-        self.cells = table.grid.coded.codes[np.ix_(table.rows, table.columns)]
+        self.cells = table.grid.codes[np.ix_(table.rows, table.columns)]
         self.kinds = table.block.sheet.kinds[np.ix_(table.rows, table.columns)]
 
     @property
@@ -111,13 +110,10 @@ class Observer:
         every, wanted = np.broadcast_to(self.quantity, self.table.shape), self.request.quantity
         first = np.argmax(every != wanted)
         label = self.table.label(int(self.table.origins.flat[first]), "quantity")
-        message = Message(
-            "This table holds {found} (“{text}”), not {wanted}.",
-            found=name_of(int(every.flat[first])),
-            wanted=name_of(wanted),
-        )
         self.taken.left_out = [text_of(label["text"])[:120]]
-        return finding_at(label["origin"], filled(message, **label))
+        message = Message("This table holds {found} (“{text}”), not {wanted}.")
+        names = {"found": name_of(int(every.flat[first])), "wanted": name_of(wanted)}
+        return finding_at(label["origin"], filled(message, **label, **names))
 
     def skip_unlabelled(self) -> None:
         """Leave out, with a warning, a last row with no label at all. It is often a sum."""

@@ -23,7 +23,7 @@ from projections.readers.facets import Quantity
 from projections.readers.gazetteer import Gazetteer, Match
 from projections.readers.grid import distinct, excerpt
 from projections.readers.limits import MAX_CELLS, Allowance
-from projections.readers.loading import open_source
+from projections.readers.loading.files import open_source
 from projections.readers.mentions import Mention, Mentions, Sort, read_mentions
 from projections.readers.observations import Observations, Request, Strangers
 from projections.readers.observing import Observer, facet_of
@@ -103,7 +103,7 @@ class Reading:
         most_cells: int = MAX_CELLS,
         opening: Callable[[Source], None] = lambda source: None,
     ) -> None:
-        """Open the sources. With `municipal`, a doubtful name is a town's, as in `known`.
+        """Open the sources. Only with `municipal` are towns kept, and a doubtful name a town's.
 
         With `states_first`, a row of a UF and its capital is the UF's even so.
         """
@@ -202,7 +202,7 @@ class Reading:
             origin, has_people = mentions.origins[index], index in lived_in
             if doubtful and not self._keeps(mention, match, observer, origin, has_people):
                 left_out.append(mention.name or mention.code)
-            elif match.place and (match.place.kind in observer.request.kinds or not match.known):
+            elif match.place and (self._municipal or match.place.kind is not Kind.MUNICIPALITY):
                 positions[index] = self._position(match.place)
             elif match.place:
                 left_out.append(match.place.label)

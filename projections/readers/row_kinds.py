@@ -15,9 +15,8 @@ from projections.municipal_codes import with_check_digit
 from projections.readers.cells.ages import parse_age
 from projections.readers.cells.dates import FIRST_YEAR, LAST_YEAR, year_of
 from projections.readers.cells.labels import is_sex
-from projections.readers.cells.municipalities import parse_municipality
 from projections.readers.cells.numbers import both_readings, is_figure
-from projections.readers.cells.places import parse_place
+from projections.readers.cells.places import parse_municipality, parse_place
 from projections.readers.facets import Dimension
 from projections.readers.grid import Cell, Grid, text_of
 from projections.readers.headers import dimension_of
@@ -50,7 +49,7 @@ class Sheet:
 
     @classmethod
     def of(cls, grid: Grid) -> "Sheet":
-        values, codes = grid.coded
+        values, codes = grid.values, grid.codes
         numeric = np.fromiter(map(isinstance, values, repeat(float)), bool, len(values))
         point = np.zeros(len(values))
         point[numeric] = np.nan_to_num(values[numeric].astype(float), nan=np.inf, neginf=np.inf)
@@ -130,7 +129,7 @@ def find_sections(sheet: Sheet) -> Iterator[tuple[list[int], Ints]]:
 
 
 def _has_telling_word(sheet: Sheet, rows: Ints) -> Mask:
-    values, codes = sheet.grid.coded.values, sheet.grid.coded.codes[rows]
+    values, codes = sheet.grid.values, sheet.grid.codes[rows]
     telling = np.zeros(len(values), dtype=bool)
     for code in np.unique(codes[sheet.kinds[rows] == CellKind.TEXT]).tolist():
         word = text_of(values[code])
@@ -193,9 +192,7 @@ class _Judge:
             return _is_run_of_ages(numbers)
         labelled = any(map(_is_label, words))
         earlier = self.rows[max(index - 10, 0) : index][::-1]
-        header = takewhile(
-            lambda each: not sheet.is_title(each) or sheet.start(each) > corner, earlier
-        )
+        header = takewhile(lambda r: not sheet.is_title(r) or sheet.start(r) > corner, earlier)
         return not labelled and not any(names_dimension(c) for r in header for c in sheet.filled(r))
 
     def repeats(self, index: int) -> Ints:
@@ -225,11 +222,8 @@ def _are_labels(numbers: list[Cell]) -> bool:
     """Whether the numbers of a row are all years, all ages or all codes of municipalities."""
     years = sum(bool(year_of(cell)) for cell in numbers)
     short = sum(bool(parse_age(cell)) for cell in numbers)
-    return (
-        years > 2 * (len(numbers) - years)
-        or (years + short == len(numbers) and short + bool(years) > 1)
-        or all(map(is_municipal_code, numbers))
-    )
+    mixed = years + short == len(numbers) and short + bool(years) > 1
+    return years > 2 * (len(numbers) - years) or mixed or all(map(is_municipal_code, numbers))
 
 
 def _is_run_of_years(cells: list[Cell]) -> bool:

@@ -21,8 +21,9 @@ from projections.readers.headers import dimension_of
 from projections.readers.limits import MAX_PLACES
 from projections.readers.report import Facts
 from projections.readers.row_kinds import CellKind, is_municipal_code, names_dimension
+from projections.readers.subgroups import is_category
 from projections.readers.titles import PLACE, Heading, Line, names_place, read_titles
-from projections.readers.vocabulary import describe, is_category
+from projections.readers.vocabulary import describe
 from projections.tables import Codes, Ints
 
 _UNITS = re.compile(r"pessoas|unidades|")  # SIDRA can print the unit beside each figure
@@ -207,7 +208,7 @@ def _with_rows(block: Block, columns: Ints) -> Table:
 
 def _down_axes(table: Table, named: dict[int, Dimension | None]) -> list[Axis]:
     """Return the columns of labels. A header is a hint, and the cells decide."""
-    axes, (values, codes) = [], table.grid.coded
+    axes, values, codes = [], table.grid.values, table.grid.codes
     for column, dimension in named.items():
         firsts, own = first_seen(codes[table.rows, column])
         labels, merged = distinct(values[codes[table.rows[firsts], column]])

@@ -8,21 +8,13 @@ from typing import Any, NamedTuple
 from projections.geography import PLACES, Kind, fold
 from projections.readers.cells.ages import ALL_AGES, SOME_AGES, AgeGroup, infant_days, parse_age
 from projections.readers.cells.dates import day_of, month_of, year_of, years_in
-from projections.readers.cells.labels import LONGEST_LABEL, Sex, is_total, is_unstated
-from projections.readers.cells.municipalities import parse_municipality
-from projections.readers.cells.places import parse_place
-from projections.readers.facets import PART, TOTAL, UNSTATED, Dimension, Part, Quantity
+from projections.readers.cells.labels import LONGEST_LABEL, is_total, is_unstated
+from projections.readers.cells.places import parse_municipality, parse_place
+from projections.readers.facets import PART, TOTAL, UNSTATED, Dimension, Part, Quantity, Sex
 from projections.readers.grid import Cell, text_of
 from projections.readers.headers import TOWN_WORDS, dimension_of
-from projections.readers.vocabulary import (
-    age_in,
-    category_of,
-    describe,
-    group_in,
-    quantity_in,
-    scale_in,
-    sex_in,
-)
+from projections.readers.subgroups import category_of, group_in
+from projections.readers.vocabulary import age_in, describe, quantity_in, scale_in, sex_in
 
 EDITION = re.compile(r"\b(?:revisao|revision|edicao(?: da projecao)?|edition)(?: de)? (\d{4})\b")
 _NOT_OF_DATA = re.compile(
@@ -148,8 +140,7 @@ def names_place(cell: Cell, towns: Container[str] = ()) -> str | None:
 
 def _filter_in(text: str, sidra: bool) -> dict[str, Any] | None:
     """Read a line such as SIDRA's `Idade - 20 anos` or TabNet's `Capital: Belém`."""
-    found = _FILTER.fullmatch(text)
-    if found is None:
+    if not (found := _FILTER.fullmatch(text)):
         return None
     name, dimension, value = fold(found[1]), dimension_of(found[1]), found[2]
     whole = is_total(value) or fold(value).startswith("tod")
@@ -199,10 +190,8 @@ def _chosen(dimension: Dimension | None, value: str) -> dict[str, Any] | None:
             age = group.code if group else UNSTATED if is_unstated(value) else SOME_AGES
             return {"age": None if whole else age, Part.INFANT_AGE: days}
         case Dimension.SEX:
-            both = "masc" in fold(value) and "fem" in fold(value)
-            return {
-                "sex": Sex.BOTH if both or whole else UNSTATED if said.sex is None else said.sex
-            }
+            both = whole or ("masc" in fold(value) and "fem" in fold(value))
+            return {"sex": Sex.BOTH if both else UNSTATED if said.sex is None else said.sex}
         case Dimension.MONTH:
             return {Part.MONTH: TOTAL if whole else str(month_of(value))}
         case Dimension.UNIT:
@@ -247,9 +236,8 @@ def _title(
 def _without_anniversary(aside: str, towns: Container[str]) -> str:
     """Drop the years from an aside such as `(Lei 8.443, 30 anos)`, where they are nobody's age."""
     pieces = [piece.strip() for piece in _PIECES.split(aside)]
-    if any(describe(piece).words and not names_place(piece, towns) for piece in pieces):
-        return _BARE_YEARS.sub("", aside)
-    return aside
+    worded = any(describe(piece).words and not names_place(piece, towns) for piece in pieces)
+    return _BARE_YEARS.sub("", aside) if worded else aside
 
 
 def _date_in(text: str) -> tuple[int, dict[str, Any]]:
@@ -259,10 +247,9 @@ def _date_in(text: str) -> tuple[int, dict[str, Any]]:
         return 4 if day in (None, 701) else 0, {"year": year, "day": day}
     label = EDITION.sub("", fold(_NOT_OF_DATA.sub("", text)))
     years = set(years_in(label))
-    if dates := _REFERENCE_DATE.findall(label):
-        found = _REFERENCE_DATE.search(label)
-        if found and len(dates) == 1 and not re.match(r" (a )?\d{4}", label[found.end() :]):
-            return 3, {"year": int(found[0][-4:]), "day": day_of(found[0])}
+    dates = list(_REFERENCE_DATE.finditer(label))
+    if len(dates) == 1 and not re.match(r" (a )?\d{4}", label[dates[0].end() :]):
+        return 3, {"year": int(dates[0][0][-4:]), "day": day_of(dates[0][0])}
     if len(years) > 1 and len(census := _CENSUS_YEAR.findall(label)) == 1:
         dated = re.sub(rf"\d\d? (?:de )?\w+ (?:de )?(?!{census[0]})\d{{4}}", "", label)
         years = set(years_in(dated))
@@ -274,9 +261,7 @@ def _date_in(text: str) -> tuple[int, dict[str, Any]]:
 def _town_in(title: str, towns: Container[str]) -> str | None:
     """Return the known municipality of a title such as `População de Xapuri - AC`."""
     pieces = [piece.strip() for piece in _PIECES.split(title)]
-    ufs = [
-        f" ({place.code})" for place in map(parse_place, pieces) if place and place.kind is Kind.UF
-    ]
+    ufs = [f" ({each.code})" for each in map(parse_place, pieces) if each and each.kind is Kind.UF]
     for piece in (piece for piece in pieces if not _OTHER_THAN_TOWN.search(fold(piece))):
         for name in (piece[found.end() :] for found in re.finditer(r"^|\b(?:de|of|em|in) ", piece)):
             if fold(parse_municipality(name).name) in towns and not parse_place(name):

@@ -13,9 +13,8 @@ from projections.messages import Message
 from projections.readers.age_groups import cover, span_to_cover
 from projections.readers.arrays import first_seen, group_ids, present
 from projections.readers.cells.ages import ALL_AGES, LAST_DAY, AgeGroup, infant_days
-from projections.readers.cells.labels import Sex
 from projections.readers.cells.numbers import why_unreadable
-from projections.readers.facets import PART, UNSTATED, Dimension, Part, Quantity
+from projections.readers.facets import PART, UNSTATED, Dimension, Part, Quantity, Sex
 from projections.readers.observations import Observations, Request, Taken
 from projections.readers.report import Facts, Report
 from projections.readers.wording import filled, name_of, where
@@ -190,9 +189,7 @@ def _ways_by_age(found: Observations, kept: Codes) -> Iterator[_Way]:
     for groups in (own.age_groups for own in (some, *some.split("table"))):  # each has its way
         span = span_to_cover(groups, of_mothers)
         chains += [tuple(cover(groups, span, finest=finest)) for finest in (False, True)]
-    return (
-        ([group.code for group in chain], [UNSTATED]) for chain in dict.fromkeys(chains) if chain
-    )
+    return (([each.code for each in chain], [UNSTATED]) for chain in dict.fromkeys(chains) if chain)
 
 
 def _refuse_parts(used: set[Taken], lost: Observations, blame: list[str], report: Report) -> None:

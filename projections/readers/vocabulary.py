@@ -7,27 +7,11 @@ from functools import lru_cache
 from projections.geography import fold
 from projections.readers.cells.ages import SOME_AGES, infant_days, parse_age
 from projections.readers.cells.dates import MONTHS, age_typed_as_date, day_of, month_of, year_of
-from projections.readers.cells.labels import (
-    Sex,
-    is_sex,
-    is_total,
-    is_unstated,
-    label_of,
-    parse_sex,
-    strip_marks,
-)
-from projections.readers.cells.places import parse_place
-from projections.readers.facets import (
-    NOT_STATED,
-    TOTAL,
-    UNSTATED,
-    Dimension,
-    Facets,
-    Part,
-    Quantity,
-)
+from projections.readers.cells.labels import is_total, is_unstated, label_of, parse_sex, strip_marks
+from projections.readers.facets import NOT_STATED, UNSTATED, Dimension, Facets, Part, Quantity, Sex
 from projections.readers.grid import Cell, text_of
-from projections.readers.headers import TERRITORY_WORDS, spaced
+from projections.readers.headers import spaced
+from projections.readers.subgroups import KNOWN_PART, group_in
 
 # The earliest match in the text wins, and among those the first here.
 _QUANTITIES = {
@@ -59,49 +43,6 @@ _QUANTITY = re.compile(
 )
 _SHARE = re.compile(r"\b(percent\w*|pct|prop|relativ[ao]s?)\b")
 _LIFE_TABLE = re.compile(r"n? ?([qpme]) ?x(?: n)?")
-# Parts that titles and headers often name. One that is not here is caught by its size.
-_COLOUR = r"(?:branc|pret|pard|negr|amarel)"  # which many names have too: Rio Branco, Ouro Preto
-_CATEGORY = (
-    rf"urb(?:an[ao]?s?)?|rur(?:al|ais)?|indigenas?|{_COLOUR}os"
-    rf"|(?:^|(?<=cao )|(?<=oas )|(?<=cor )|(?<=raca )|(?<=\d )){_COLOUR}[ao]s?"
-)
-_KIND_OF_EVENT = (
-    r"(?:fe|neona|perina)ta(?:l|is)|maternos|maternal(?! age)|(?:evitav|prevenive)\w+|preventable"
-    r"|avoidable|violent(?:[ao]s?)?|acidentais|accidental|mal definid[ao]s|prematur[ao]s|premature"
-    r"|preterm|pre termo|baixo peso|low birth ?weight|cesar(?:[ei][ao]s?|ian[ao]s?)|ca?esarean"
-    r"|gemelares|(?:homi|sui|femini)cid(?:ios?|es?)|(?<=maes )adolescentes|teenage|anomalias?"
-    r"|hospitalares|domiciliares|(?<=obitos )naturais"
-)
-# Causes are too many to list, so whatever follows "óbitos por" is one, unless it is a way of
-# setting out all the events, or their source.
-_CAUSE = re.compile(
-    r"\b(?:obitos?|mortes?|mortalidade|falecimentos|nascimentos|nascidos vivos|deaths|mortality"
-    r"|births)(?: (?:registrad|ocorrid)[ao]s| de residentes| no brasil)?"
-    r"(?: (?:por|p) (?:resid|ocorr)\w*)?"
-    r" (?:por|(?:devid|atribuid|associad|relacionad)[ao]s? a[os]{0,2}|decorrentes? d[aeo]s?"
-    r"|causad[ao]s por|due to|caused by|attributed to|from|by) (?P<cause>\D+)"
-)
-_NO_CAUSE = re.compile(
-    rf"(?:{TERRITORY_WORDS}|(?:resid|ocorr|occur|regi|loca|lugar|distri|tod|ida?d|fx|faixa|grupo)\w*"
-    r"|anos?|years?|mes(?:es)?|months?|dias?|days?|datas?|dates?|semanas?|weeks?|periodos?|periods?"
-    r"|[bt]r?imestres?|semestres?|quarters?|ages?|single|five|calendar|sexos?|sex(?:es)?|genero"
-    r"|gender|coortes?|cohorts?|birth|mother\w*|maternal|mae|cor|raca|race|natureza|situacao|forma"
-    r"|numero|ordem|order|escolaridade|peso|duracao|capitulo|categoria|cid"
-    r"|tipos?(?! de parto \w{3})"
-    r"|causas?(?= ?$| e | de (?:morte|obito)| basica| cid| segundo| n[ao] | em | ano| sexo| idade)"
-    r"|causes?|all|any|cada|each|mil|cem|hab\w*|areas?|zonas?|bairros?|escolas?|schools?|cartorios?"
-    r"|count(?:y|ies)|cities|towns|provinces?|nuts|concelhos?|(?:macro|micro|meso)rr\w+|divisao"
-    r"|unid\w*|the|civil|vital|ibge|sidra|sim|sinasc|datasus|tabnet|ine|eurostat|table|brazil"
-    r"|portugal|jan\w*)\b"
-)
-_PART = re.compile(
-    rf"\b({_CATEGORY}|ativa|(?:des)?ocupada|alfabetizada|{_KIND_OF_EVENT}"
-    r"|causas externas|(?<=por )covid(?: 19)?"
-    r"|(?<=migracao )interna|(?<=migratorio )interno|intern\w+(?= (?:net )?migration))\b"
-)
-_SPELLINGS = dict.fromkeys(("urb", "urban", "urbano", "urbanos", "urbanas"), "urbana")
-_SPELLINGS |= {"rur": "rural", "rurais": "rural"}
-_BOTH_AREAS = re.compile(r"\burban\w* (?:e |and )?rura\w+|concentrac\w+ urbanas?")
 _SOME_AGES = re.compile(r"\b(idos[ao]s?|jovens|criancas|adultos|em idade|children|elderly)\b")
 _INFANTS = re.compile(r"\b(infantis|infant)\b")
 _MALE = re.compile(r"\b(homens|^homem|masculin[oa]s?|meninos|males?|men|boys)\b")
@@ -160,26 +101,6 @@ def scale_in(label: str) -> int | None:
     return 10**6 if _MILLIONS.search(label) else 1000 if _THOUSANDS.search(label) else None
 
 
-def group_in(label: str) -> str | None:
-    """Return the subgroup that a phrase such as `população urbana` is limited to."""
-    if found := _PART.search(_BOTH_AREAS.sub("", label)):
-        return category_of(found[0])
-    cause = found["cause"] if (found := _CAUSE.search(label)) else ""
-    return None if not cause or _NO_CAUSE.match(cause) or parse_place(cause) else category_of(cause)
-
-
-def is_category(cell: Cell) -> bool:
-    """Whether the whole label is a familiar part of the people, such as `Rural`."""
-    return re.fullmatch(_CATEGORY, label_of(cell)) is not None
-
-
-def category_of(cell: Cell) -> str:
-    """Return a subgroup's label in the one spelling that lets several files be read together."""
-    if cell == "" or is_total(cell):
-        return TOTAL
-    return NOT_STATED if is_unstated(cell) else _SPELLINGS.get(label_of(cell), label_of(cell))
-
-
 def meaning_of_m(labels: Iterable[Cell]) -> Sex | None:
     """Return the sex that M stands for: mulheres beside an H, and masculino beside an F."""
     endings = {label_of(cell).rpartition(" ")[2] for cell in labels}
@@ -194,8 +115,8 @@ def describe(cell: Cell, m_means: Sex | None = None) -> Facets:
         return Facets(total=cell != "")
     if year_of(cell) or day_of(cell):
         return Facets(year=year_of(cell), day=day_of(cell))
-    if is_sex(cell, m_means):
-        return Facets(sex=parse_sex(cell, m_means))
+    if (sex := parse_sex(cell, m_means)) is not None:
+        return Facets(sex=sex)
     return _age(cell) or _describe_phrase(spaced(strip_marks(text_of(cell))), m_means)
 
 
@@ -224,8 +145,8 @@ def read_label(dimension: Dimension, label: Cell, m_means: Sex | None = None) ->
             whole = parse_sex(label) is Sex.BOTH or (total and "sub" not in label_of(label))
             return _age(label) or (Facets(age=unstated, total=whole) if unstated or whole else None)
         case Dimension.SEX:
-            sex = parse_sex(label, m_means) or unstated or Sex.BOTH
-            return Facets(sex=sex) if total or unstated or is_sex(label, m_means) else None
+            sex = Sex.BOTH if total else unstated or parse_sex(label, m_means)
+            return None if sex is None else Facets(sex=sex)
         case Dimension.UNIT if "%" in text_of(label) or label_of(label).startswith("percent"):
             return Facets(Quantity.OTHER)
     return Facets(scale=1000 if label == "THS" else scale_in(label_of(label)))
@@ -253,7 +174,7 @@ def _describe_phrase(text: str, m_means: Sex | None) -> Facets:
     rest = _BOTH.sub("", _FEMALE.sub("", _MALE.sub("", label))).strip()
     if column := _LIFE_TABLE.fullmatch(re.sub(" (total|t)$", "", rest)):
         return Facets(Quantity[f"{column[1].upper()}X"], year=year, sex=sex, age=age)
-    for known in (_QUANTITY, _PART, _THOUSANDS, _MILLIONS, _INFANTS, _SOME_AGES, _FILLER):
+    for known in (_QUANTITY, KNOWN_PART, _THOUSANDS, _MILLIONS, _INFANTS, _SOME_AGES, _FILLER):
         rest = known.sub("", rest)
     words = "" if restated else " ".join(rest.split())
     if quantity is None and not words and (restated is not None or "residentes" in label):

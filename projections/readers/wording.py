@@ -9,8 +9,7 @@ import numpy as np
 
 from projections.messages import Message
 from projections.readers.cells.ages import ALL_AGES, AgeGroup
-from projections.readers.cells.labels import Sex
-from projections.readers.facets import QUANTITY_NAMES, Quantity
+from projections.readers.facets import QUANTITY_NAMES, Quantity, Sex
 from projections.readers.grid import excerpt, whereabouts
 
 

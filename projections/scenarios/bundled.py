@@ -7,7 +7,7 @@ from projections.data import DATA, PUBLISHED
 from projections.messages import Refusal
 from projections.methods.lee_carter import LeeCarter
 from projections.methods.life_table import LifeTable, from_rates
-from projections.readers.loading import load_grids
+from projections.readers.loading.files import load_grids
 from projections.readers.source import Source
 from projections.scenarios.reading import ScenarioTable
 

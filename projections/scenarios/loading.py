@@ -14,7 +14,7 @@ from projections.methods.age_groups import spread_counts
 from projections.methods.cohort_component import Conventions
 from projections.methods.life_table import abridge, from_rates
 from projections.readers.cells.places import parse_place
-from projections.readers.loading import decode_text
+from projections.readers.loading.encodings import decode_text
 from projections.readers.source import Source
 from projections.scenarios import bundled
 from projections.scenarios.fertility import read_fertility

@@ -10,10 +10,10 @@ from projections.messages import Message, Rejected
 from projections.readers.axes import Axis
 from projections.readers.cells.ages import SOME_AGES
 from projections.readers.cells.dates import parse_year
-from projections.readers.cells.labels import Sex, is_sex, is_total, label_of
+from projections.readers.cells.labels import is_sex, is_total, label_of
 from projections.readers.cells.places import parse_place
 from projections.readers.cube import Cube, cube_of, find_cube_tables, select_for_cube
-from projections.readers.facets import Dimension, Facets, Part, Quantity
+from projections.readers.facets import Dimension, Facets, Part, Quantity, Sex
 from projections.readers.grid import Cell, Grid, distinct, excerpt, text_of
 from projections.readers.headers import dimension_of, header_words
 from projections.readers.tables import Table

@@ -10,7 +10,7 @@ from typing import Any
 
 from projections.messages import Message, Refusal, Rejected
 from projections.readers.grid import excerpt
-from projections.readers.loading import load_grids
+from projections.readers.loading.files import load_grids
 from projections.readers.source import Source
 from projections.scenarios import bundled
 from projections.scenarios.reading import ScenarioTable

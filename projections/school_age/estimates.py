@@ -13,6 +13,7 @@ from projections.readers.report import Facts
 from projections.readers.size import Known
 from projections.readers.source import Source
 from projections.school_age.reading.registry import Registry, read_registry
+from projections.school_age.reading.tally import within
 from projections.school_age.series import Series, notes_on
 from projections.tables import Floats
 
@@ -47,7 +48,8 @@ def estimate(
     registry = read_registry(
         births, deaths, known=known, allow_gaps=allow_gaps, sizes=sizes, any_size=any_size
     )
-    report, population = registry.gaps.report, survivors(registry.births, registry.deaths)
+    report = registry.gaps.report
+    population = survivors(registry.births.cohorts, registry.deaths.by_age)
     _drop_impossible(population, registry)
     if np.isnan(population).all():
         report.error(Message("Nothing can be estimated from these files."))
@@ -63,10 +65,10 @@ def estimate(
 
 def _drop_impossible(population: Floats, registry: Registry) -> None:
     def about(place: int, year: int, age: int) -> Facts:
-        deaths, born = registry.deaths[place, year, age], registry.years[year] - age
+        deaths, born = registry.deaths.by_age[place, year, age], registry.deaths.years[year] - age
         alive = population[place, year, age] + deaths
         people = {"deaths": f"{deaths:.10g}", "alive": f"{alive:.10g}"}
-        return registry.facts(place, year, age) | people | {"age": age, "born": born}
+        return registry.deaths.facts(place, year, age) | people | {"age": age, "born": born}
 
     message = Message(
         "{place}, {year}: the deaths at age {age} ({deaths}) exceed their cohort, the {alive} left "
@@ -81,21 +83,22 @@ def _drop_impossible(population: Floats, registry: Registry) -> None:
 
 def _series(population: Floats, registry: Registry) -> list[Series]:
     ages, stages = wholes(population), wholes(by_stage(population))
-    split = np.ravel((registry.split & ~np.isnan(population)).any(axis=(1, 2)))
-    recent = registry.years > registry.registered_until[:, None] - LATE_YEARS
-    recent &= ~np.isnan(registry.births)
-    firsts, lengths = registry.covered.argmax(axis=1), registry.covered.sum(axis=1)
+    births, deaths, years = registry.births, registry.deaths, registry.births.years
+    split = np.ravel((deaths.split & ~np.isnan(population)).any(axis=(1, 2)))
+    recent = (years > births.registered_until[:, None] - LATE_YEARS) & ~np.isnan(births.cohorts)
+    # From each place's first births to its last figure.
+    covered = np.logical_or.accumulate(births.covered, 1) & within(births.covered | deaths.covered)
+    spans = zip(births.found.places, covered.argmax(axis=1), covered.sum(axis=1), strict=True)
     return [
         Series(
             code=place.code,
             name=place.code if place.name == place.code else place.label,
-            first_year=int(registry.years[first]),
+            first_year=int(years[first]),
             stages=stages[index, first : first + length],
             ages=ages[index, first : first + length],
-            provisional_from=min(registry.years[recent[index]].tolist(), default=None),
+            provisional_from=min(years[recent[index]].tolist(), default=None),
             split=bool(split[index]),
         )
-        for index, (place, first, length) in enumerate(
-            zip(registry.places, firsts, lengths, strict=True)
-        )
+        for index, (place, first, length) in enumerate(spans)
+        if length
     ]

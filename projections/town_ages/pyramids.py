@@ -9,7 +9,7 @@ from projections.messages import Message
 from projections.readers.age_groups import cover, first_gap
 from projections.readers.arrays import arrange, first_seen, present
 from projections.readers.cells.ages import ALL_AGES, AgeGroup
-from projections.readers.cells.labels import Sex
+from projections.readers.facets import Sex
 from projections.readers.observations import Observations
 from projections.readers.report import Report
 from projections.tables import Codes, Floats, Ints

@@ -8,7 +8,7 @@ from projections.municipal_codes import CAPITALS, with_check_digit
 from projections.municipalities.counts import Parent
 from projections.municipalities.reading import read_municipal
 from projections.readers.cells.ages import AgeGroup
-from projections.readers.cells.municipalities import parse_municipality
+from projections.readers.cells.places import parse_municipality
 from projections.readers.grid import whereabouts
 from projections.readers.source import Source
 from tests.support import digests
@@ -211,6 +211,25 @@ def test_ages_are_added_up_without_their_subtotals():
     assert {each.by_age: each.people["3550308"] for each in editions} == {False: 100, True: 70}
     with pytest.raises(Rejected, match="do not add up to the ages"):
         read(text, ages=AgeGroup(17, None))
+
+
+def test_a_parent_may_be_named_and_a_note_may_follow():
+    text = "child;parent\n3550407;São Paulo\nSource: a law\n"
+    assert read(text, known=KNOWN).parents == [Parent("3550407", "3550308")]
+
+
+@pytest.mark.parametrize(
+    ("row", "cause"),
+    [
+        ("5101837;5106240;-1", "C2: “-1” is not a positive number"),
+        ("5101837;5106240;half", "C2: “half” is not a positive number"),
+        ("Nowhere;5106240;1", "A2: “Nowhere” does not name one municipality"),
+        ("1400027;Boa Vista;1", "B2: “Boa Vista” does not name one municipality"),
+    ],
+)
+def test_a_faulty_row_of_parents_is_refused_with_its_cell(row, cause):
+    with pytest.raises(Rejected, match=cause):
+        read(f"child;parent;share\n{row}\n", known=KNOWN)
 
 
 def test_parents_are_read_in_any_column_order():

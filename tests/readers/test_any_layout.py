@@ -11,7 +11,7 @@ import pytest
 
 from projections.messages import Refusal, Rejected
 from projections.municipalities.reading import read_municipal
-from projections.readers.loading import load_grids
+from projections.readers.loading.files import load_grids
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import fit_findings
@@ -87,7 +87,7 @@ class Births:
 
     def read(self, source):
         deaths = plain("place,year,age,deaths", *(f",{age},0" for age in range(5)))
-        return read_registry([source], [deaths]).births.tolist()
+        return read_registry([source], [deaths]).births.cohorts.tolist()
 
 
 class Deaths:
@@ -101,7 +101,7 @@ class Deaths:
     def read(self, source):
         registry = read_registry([plain("place,year,births", ",9")], [source])
         registry.gaps.report.raise_errors()
-        return registry.deaths[..., :3].tolist()
+        return registry.deaths.by_age[..., :3].tolist()
 
 
 class Scenario:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from projections.geography import PLACES, fold
 from projections.readers.cells.ages import parse_age
 from projections.readers.cells.dates import parse_year
-from projections.readers.cells.labels import Sex, parse_sex
+from projections.readers.cells.labels import parse_sex
 from projections.readers.cells.numbers import (
     both_readings,
     choose_notation,
@@ -17,6 +17,7 @@ from projections.readers.cells.numbers import (
     why_unreadable,
 )
 from projections.readers.cells.places import near_places, parse_place
+from projections.readers.facets import Sex
 from projections.readers.grid import address, clean
 from projections.readers.wording import filled
 
@@ -129,7 +130,7 @@ def test_ages(cell, expected):
 def test_m_is_a_sex_only_when_the_table_says_which():
     assert parse_sex("M") is None
     assert parse_sex("M", Sex.FEMALE) is Sex.FEMALE
-    assert [parse_sex(word) for word in ("HOMENS", "female", "Ambos")] == ["male", "female", "both"]
+    assert [parse_sex(word) for word in ("Ambos", "HOMENS", "female")] == [*Sex]
 
 
 @given(

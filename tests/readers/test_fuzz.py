@@ -19,7 +19,7 @@ from projections.municipalities.reading import read_municipal
 from projections.readers.cells.ages import AgeGroup
 from projections.readers.facets import Dimension, Quantity
 from projections.readers.hmd import read_hmd
-from projections.readers.loading import load_grids
+from projections.readers.loading.files import load_grids
 from projections.readers.observations import Request
 from projections.readers.reading import Reading
 from projections.readers.source import Source

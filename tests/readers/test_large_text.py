@@ -1,5 +1,6 @@
 """Large text goes through pandas, which must give the cells that the csv module gives."""
 
+import numpy as np
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -12,9 +13,9 @@ PIECES = ["a", "é", " ", ",", "\n", "\r", "\r\n", "1", "007", "1.000", "NA", "#
 @given(st.lists(st.sampled_from(PIECES), max_size=40).map(lambda pieces: "1" + "".join(pieces)))
 @example("007,1.000\n08,True\r\r\n")
 def test_both_parsers_give_the_same_cells(text):
-    fast = delimited._read_with_pandas(text, ",", Allowance())
-    slow = delimited._read_with_csv(text, ",", Allowance())
-    assert fast.values[fast.codes].tolist() == slow.values[slow.codes].tolist()
+    fast = np.take(*delimited._read_with_pandas(text, ",", Allowance()))
+    slow = np.take(*delimited._read_with_csv(text, ",", Allowance()))
+    assert fast.tolist() == slow.tolist()
 
 
 def test_a_large_ragged_text_keeps_its_digits_and_its_rows():

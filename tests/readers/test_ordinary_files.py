@@ -10,7 +10,7 @@ from projections.geography import PORTUGAL
 from projections.messages import Rejected
 from projections.municipalities.reading import read_municipal
 from projections.readers.facets import Dimension, Quantity
-from projections.readers.loading import load_grids
+from projections.readers.loading.files import load_grids
 from projections.readers.observations import Request
 from projections.readers.reading import Reading
 from projections.readers.source import Source

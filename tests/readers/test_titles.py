@@ -155,6 +155,13 @@ def test_a_population_that_lacks_a_third_of_the_people_gets_a_warning(run):
     assert "atenção básica” may be a part" in " ".join(report["warnings"])
 
 
+def test_a_filter_line_may_give_the_unit_or_limit_the_month(run):
+    report = towns(run, "Unidade: mil pessoas\nCódigo;População 2024\n1200401;388\n")
+    assert report["populations"]["1200401"]["2024"] == 388_000
+    with pytest.raises(CommandError, match=r"“Mês: Janeiro” is a part .* nor every month"):
+        under_four(run, births="Nascidos vivos\nMês: Janeiro\n")
+
+
 @pytest.mark.parametrize(
     "title", ["Estimativas para o TCU (Lei 8.443, 30 anos)", "População (IBGE - 90 anos)"]
 )

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from projections.messages import Refusal, Rejected
-from projections.readers.loading import load_grids
+from projections.readers.loading.files import load_grids
 from projections.readers.source import Source
 from projections.scenarios.reading import ScenarioTable
 
@@ -33,6 +33,13 @@ def test_each_layout_gives_the_same_figures(text):
     cube = table(text).read("population", counts=True)
     assert (cube.years.tolist(), cube.ages.tolist()) == ([], [0, 5])
     assert cube.values.tolist() == [[[1200, 3], [2, 4]]]
+
+
+def test_rows_may_be_chosen_by_a_column_of_numbers():
+    found = table("age,run,rate|15,1,0.1|20,1,0.2|15,2,0.3|20,2,0.4")
+    assert found.where("run", 2.0).read("rate").values.tolist() == [[[0.3, 0.4]]]
+    with pytest.raises(Rejected, match="There is no column tfr, only age, run, rate"):
+        found.only(["tfr"])
 
 
 def test_years_may_run_across_and_columns_be_chosen():

@@ -7,6 +7,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
 from popclock.live import store
+from projections.messages import Rejected
 from projections.models import MunicipalFit, TownTables
 from projections.readers.source import Source
 from projections.town_ages.reading import read_tables
@@ -36,6 +37,18 @@ def municipalities(db, tmp_path):
         return output.getvalue()
 
     return run
+
+
+def test_a_file_of_something_else_is_refused_by_its_name():
+    files = [Source("b.csv", events_csv("births").encode()), Source("a.csv", roraima().encode())]
+    with pytest.raises(Rejected, match=r"^a.csv: No table of ages, births or deaths"):
+        read_tables(files)
+
+
+def test_events_that_all_have_one_unknown_label_load_with_a_warning():
+    text = f"place,year,kind,births\n{RORAIMA[1]},2023,Notified,800\n"
+    (warning,) = read_tables([Source("a.csv", text.encode())]).warnings
+    assert warning.render().startswith("a.csv, C2: Every figure has the label “Notified”.")
 
 
 def test_one_command_takes_populations_ages_births_and_deaths(municipalities):

@@ -13,7 +13,7 @@ from projections.municipalities.admin.fits import ExplainedList
 from projections.municipalities.models import Parentage
 from projections.municipalities.parents_table import parentage_problem
 from projections.municipalities.selectors import stored_names
-from projections.readers.cells.municipalities import parse_municipality
+from projections.readers.cells.places import parse_municipality
 from projections.translation import say
 
 

@@ -121,12 +121,8 @@ def with_full_years(labels: list[Cell], hints: Sequence[int], named: bool) -> li
     same digits, or a run that turns the century, as 91, 00, 10 do. Dates, and labels that are
     `named` as years, need only be several.
     """
-    short = {
-        index: found
-        for index, label in enumerate(labels)
-        if (found := _SHORT_YEAR.fullmatch(text_of(label)))
-    }
-    if not short:
+    matches = enumerate(_SHORT_YEAR.fullmatch(text_of(label)) for label in labels)
+    if not (short := {index: found for index, found in matches if found}):
         return labels
     digits = list(dict.fromkeys(int(found[2]) for found in short.values()))
     anchors = [year for label in labels for year in years_in(text_of(label))]

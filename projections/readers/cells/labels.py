@@ -1,10 +1,10 @@
 """Words in cells, without their footnote marks."""
 
 import re
-from enum import IntEnum
 from functools import lru_cache
 
 from projections.geography import fold
+from projections.readers.facets import Sex
 from projections.readers.grid import Cell, text_of
 
 LONGEST_LABEL = 300  # longer text is a note, and is not worth matching
@@ -12,14 +12,6 @@ LONGEST_LABEL = 300  # longer text is a note, and is not worth matching
 _MARK = r"\((?:\d{1,2}|[a-m]|\*{1,4})\)|\[(?:\d{1,2}|[a-z])\]|⁽?[⁰¹²³⁴-⁹]⁾?|[*†‡]"
 _LEADER = r"(?<=[^\d .]) ?\.{3,}"  # the dots that lead the eye across a printed table
 _MARKS = re.compile(rf"(?:\s?(?:{_MARK})){{1,6}}$|^(?:{_MARK})\s?|{_LEADER}$")
-
-
-class Sex(IntEnum):
-    BOTH = 0
-    MALE = 1
-    FEMALE = 2
-
-
 _SEXES = {
     word: sex
     for sex, words in {

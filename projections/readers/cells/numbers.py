@@ -69,10 +69,8 @@ def choose_notation(point: Floats, comma: Floats, counts: bool | Mask) -> Floats
 
 def _readings(cell: Cell) -> tuple[float, float]:
     """Return the cell's value if the decimal mark is a point, and if it is a comma."""
-    if isinstance(cell, float):
-        return (cell, cell) if isfinite(cell) else (_NO_NUMBER, _NO_NUMBER)
     if not isinstance(cell, str):
-        return _NO_NUMBER, _NO_NUMBER
+        return (cell, cell) if isinstance(cell, float) and isfinite(cell) else (inf, inf)
     if cell.isdecimal() and len(cell) < 20:
         return (value := float(cell)), value
     if cell[:1].isalpha() and (len(cell) > 9 or (len(cell) > 4 and cell[-1].isalpha())):
@@ -86,7 +84,5 @@ def _readings(cell: Cell) -> tuple[float, float]:
 
 
 def _read(text: str, decimal: str, plain: dict[int, int | None]) -> float:
-    if not _GROUPED[decimal].fullmatch(text):
-        return _NO_NUMBER
-    value = float(text.translate(plain))
+    value = float(text.translate(plain)) if _GROUPED[decimal].fullmatch(text) else _NO_NUMBER
     return value if abs(value) < 1e20 else _NO_NUMBER

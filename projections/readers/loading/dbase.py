@@ -49,7 +49,7 @@ def read_dbase(content: bytes, allowance: Allowance) -> Coded:
         codes[0, index], codes[1:, index] = len(values), own + len(values) + 1
         values += [name.partition(b"\0")[0].decode("latin-1"), *_cells(texts, kind)]
         offset += width
-    return Coded(np.array(values, dtype=object), codes)
+    return np.array(values, dtype=object), codes
 
 
 def _distinct(field: NDArray[np.uint8]) -> tuple[list[bytes], Codes]:

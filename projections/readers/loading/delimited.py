@@ -50,7 +50,7 @@ def _read_with_csv(text: str, separator: str, allowance: Allowance) -> Coded:
     allowance.spend_cells(width * height)
     rectangle = np.full((height, width), blank, dtype=np.int32)
     rectangle[np.arange(width) < np.concatenate(widths)[:, None]] = np.concatenate(codes)
-    return Coded(cleaned(texts), rectangle)
+    return cleaned(texts), rectangle
 
 
 def _read_with_pandas(text: str, separator: str, allowance: Allowance) -> Coded:
@@ -79,7 +79,7 @@ def _read_with_pandas(text: str, separator: str, allowance: Allowance) -> Coded:
     for index, (_, column) in enumerate(table.items()):
         codes[:, index] = column.cat.codes.to_numpy(np.int32)[1:] + len(texts)
         texts += column.cat.categories.tolist()
-    return Coded(cleaned(texts), codes)
+    return cleaned(texts), codes
 
 
 def _parsed(text: str, separator: str) -> Iterator[list[list[str]]]:

@@ -3,7 +3,9 @@
 import re
 from dataclasses import replace
 
-from projections.readers.grid import Cells, Grid, text_of
+import numpy as np
+
+from projections.readers.grid import Cells, Grid, distinct, text_of
 
 _CORNER = re.compile(r"(\w+(?:,\w+){0,12})\\(?:time|TIME_PERIOD)")
 _FLAGS = re.compile(r"(?<=[\d:]) [a-z@]{1,4}$")  # e is estimated, p provisional, b a break…
@@ -26,7 +28,8 @@ def without_frame_labels(grid: Grid) -> Grid:
     if indexed:
         cells[:, 0] = ""
     cells[0, slice(None) if numbered else made_up] = ""
-    return replace(grid, coded=Grid.from_rows("", "", cells.tolist()).coded)
+    values, codes = distinct(cells)
+    return replace(grid, values=np.array(values, dtype=object), codes=codes)
 
 
 def _counts(cells: Cells) -> bool:

@@ -20,6 +20,7 @@ _ENCODED_TWICE = re.compile("Ã[\xa0-\xba]")
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]")
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
+_WINDOWS = bytes(range(256)).decode("cp1252", "replace")
 _SAMPLE = 1 << 18
 
 
@@ -47,7 +48,7 @@ def _decode(content: bytes) -> str:
     escaped = content.decode(errors="surrogateescape")
     if len(_UTF8_LETTER.findall(sample)) >= len(_STRAY_BYTE.findall(escaped, 0, _SAMPLE)):
         # UTF-8 into which a few letters were pasted from Windows, or the other way round.
-        return _STRAY_BYTE.sub(_from_windows, escaped)
+        return _STRAY_BYTE.sub(lambda stray: _WINDOWS[ord(stray[0]) & 0xFF], escaped)
     best = max(_CODE_PAGES, key=lambda page: _likelihood(sample.decode(page, "replace")))
     return content.decode(best, "replace")
 
@@ -55,10 +56,6 @@ def _decode(content: bytes) -> str:
 def _likelihood(text: str) -> tuple[int, int]:
     """Score a decoding. Accents alone would not do: Windows's no-break space is DOS's `á`."""
     return -len(_FOREIGN.findall(text)), len(_PORTUGUESE.findall(text))
-
-
-def _from_windows(stray: re.Match[str]) -> str:
-    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -83,7 +83,7 @@ class _Loader:
         if content.startswith(b"\xd0\xcf\x11\xe0"):
             return _filled(read_workbook(source, self.allowance))
         if is_dbase(content):
-            return _filled([Grid(source.name, "", read_dbase(content, self.allowance))])
+            return _filled([Grid(source.name, "", *read_dbase(content, self.allowance))])
         return _filled(self._read_text(source))
 
     def _read_text(self, source: Source) -> list[Grid]:
@@ -100,7 +100,7 @@ class _Loader:
         if _ACCENT_ENTITY.search(text, 0, 1 << 16):  # TabNet's; their semicolons separate nothing
             text = _ACCENT_ENTITY.sub(lambda found: html.unescape(found[0]), text)
         coded = read_delimited(text, self.allowance)
-        return [unpack_eurostat(Grid(source.name, "", coded, True, text[-1:].isdecimal()))]
+        return [unpack_eurostat(Grid(source.name, "", *coded, True, text[-1:].isdecimal()))]
 
     def _open_zip(self, source: Source, depth: int) -> list[Grid]:
         with _unpacking():

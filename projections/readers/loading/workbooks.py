@@ -18,20 +18,18 @@ _ENCRYPTED_STREAM = "EncryptedPackage".encode("utf-16-le")
 
 
 def read_workbook(source: Source, allowance: limits.Allowance) -> list[Grid]:
-    output = _run_script(source.content, allowance)
-    stream, grids = io.BytesIO(output), []
+    output, grids = _run_script(source.content, allowance), []
+    stream = io.BytesIO(output)
     while stream.tell() < len(output):
         name, rows = pickle.load(stream)
-        grid = Grid.from_rows(source.name, str(clean(name)), rows)
-        allowance.spend_cells(grid.cells.size)
-        grids.append(grid)
+        grids.append(Grid.from_rows(source.name, str(clean(name)), rows))
+        allowance.spend_cells(grids[-1].cells.size)
     return grids
 
 
 def _run_script(content: bytes, allowance: limits.Allowance) -> bytes:
-    memory = limits.MAX_WORKBOOK_MEMORY
+    memory, seconds = limits.MAX_WORKBOOK_MEMORY, limits.MAX_WORKBOOK_SECONDS
     command = [sys.executable, "-P", str(_SCRIPT), str(allowance.cells), str(memory)]
-    seconds = limits.MAX_WORKBOOK_SECONDS
     try:
         done = subprocess.run(command, input=content, capture_output=True, timeout=seconds)
     except subprocess.TimeoutExpired as error:

@@ -16,19 +16,13 @@ from projections.tables import Measure
 # In one year. Roraima, the fastest, grew by 5% in 2019; deaths rose by half in the pandemic.
 _LARGEST_CHANGE = {Measure.POPULATION: 0.06, Measure.BIRTHS: 0.3, Measure.DEATHS: 0.6}
 _LARGEST = {
-    Quantity.TOTAL_FERTILITY: 12,
-    Quantity.FERTILITY: 1,
-    Quantity.INFANT_MORTALITY: 1,
-    Quantity.QX: 1,
-    Quantity.E0: 120,
+    **dict.fromkeys((Quantity.FERTILITY, Quantity.INFANT_MORTALITY, Quantity.QX), 1),
+    **dict.fromkeys((Quantity.E0, Quantity.EX), 120),
     Quantity.E60: 60,
-    Quantity.EX: 120,
+    Quantity.TOTAL_FERTILITY: 12,
     Quantity.POPULATION: 1e10,
 }
-_MAIN = (
-    *(Measure.POPULATION, Measure.BIRTHS, Measure.DEATHS, Measure.POPULATION_BY_AGE),
-    *(Measure.MALE_QX, Measure.FEMALE_QX, Measure.FERTILITY_BY_AGE),
-)
+_BY_AGE = (Measure.POPULATION_BY_AGE, Measure.MALE_QX, Measure.FEMALE_QX, Measure.FERTILITY_BY_AGE)
 _TOO_LARGE = Message("{place}, {what}, {year}: {value} is too large to be true.")
 _NOT_POSITIVE = Message("{place}, {what}, {year}: {value} is not positive.")
 _NOT_WHOLE = Message(
@@ -65,7 +59,7 @@ def check_series(figures: TracedFigures, report: Report) -> None:
     if missing and (given := [figures[uf.code] for uf in UFS if uf.code in figures]):
         message = Message("These UFs are missing: {places}.", places=shortened(missing))
         report.warning(message, first_origin(given[0]))
-    for measure in _MAIN:
+    for measure in (*_LARGEST_CHANGE, *_BY_AGE):
         if tables := {place: own[measure] for place, own in figures.items() if measure in own}:
             _check_missing_years(measure, tables, report)
         for place, table in tables.items() if measure in _LARGEST_CHANGE else ():

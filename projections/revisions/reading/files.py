@@ -12,7 +12,7 @@ from projections.readers.cells.dates import parse_year, years_in
 from projections.readers.facets import Dimension, Quantity
 from projections.readers.limits import MAX_REVISION_CELLS
 from projections.readers.mentions import Mention, Mentions, Sort
-from projections.readers.observations import STATES, Observations, Request, Strangers
+from projections.readers.observations import Observations, Request, Strangers
 from projections.readers.reading import File, Reading
 from projections.readers.report import Report, finding_at
 from projections.readers.size import Known, Named, check_size
@@ -49,7 +49,6 @@ _REQUEST = Request(
     Quantity.POPULATION,
     keep=(Dimension.SEX, Dimension.AGE),
     also=[quantity for quantity in Quantity if quantity is not Quantity.OTHER],
-    kinds=STATES,
     strangers=Strangers.REFUSE,
     by_file=True,
     whole=False,

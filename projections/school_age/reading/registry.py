@@ -1,7 +1,8 @@
 """Files of births and of deaths to arrays over the same places and years."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,15 +13,14 @@ from projections.readers.arrays import present
 from projections.readers.facets import Dimension, Quantity
 from projections.readers.observations import Observations, Request, Strangers, Taken
 from projections.readers.reading import Reading
-from projections.readers.report import Facts, Report
+from projections.readers.report import Report
 from projections.readers.size import CHECK_UNIT, UNNAMED, Known, Named, check_size, report_far
 from projections.readers.source import Source
 from projections.readers.wording import filled, name_of
 from projections.school_age.reading.births import Births, has_years_of_birth
 from projections.school_age.reading.coverage import check_coverage
 from projections.school_age.reading.deaths import Deaths
-from projections.school_age.reading.tally import Gaps, within
-from projections.tables import Floats, Ints, Mask
+from projections.school_age.reading.tally import Gaps
 
 _BIRTHS = Request(
     Quantity.BIRTHS,
@@ -45,18 +45,11 @@ _NEIGHBOURS = {  # of the tables that the method is made for
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Registry:
-    """NaN marks a missing figure, and the report says why."""
+class Registry(NamedTuple):
+    """Both have the same places and years. NaN marks a missing figure, and the report says why."""
 
-    places: list[Place]
-    years: Ints  # consecutive
-    births: Floats  # [place, year of birth]
-    deaths: Floats  # [place, year, age]
-    registered_until: Ints  # [place]: the last year in which its births were registered
-    split: Mask  # [place, year, age]: these deaths are a share of an age group's
-    covered: Mask  # [place, year]: from the place's first births to its last figure
-    facts: Callable[[int, int, int], Facts]  # of the deaths at [place, year, age]
+    births: Births
+    deaths: Deaths
     gaps: Gaps
     understood: list[Message]
 
@@ -97,21 +90,7 @@ def read_registry(
     check_coverage(cohorts, by_age, gaps)
     if sizes:
         _check_size_of_deaths(cohorts, by_age, report, any_size)
-
-    kept, start = np.flatnonzero(cohorts.covered.any(axis=1)), born.year.min() - years[0]
-    since = np.logical_or.accumulate(cohorts.covered, axis=1)
-    return Registry(
-        [reading.places[place] for place in kept],
-        years[start:],
-        cohorts.cohorts[kept, start:],
-        by_age.by_age[kept, start:],
-        cohorts.registered_until[kept],
-        by_age.split[kept, start:],
-        (since & within(cohorts.covered | by_age.covered))[kept, start:],
-        lambda place, year, age: by_age.facts(kept[place], start + year, age),
-        gaps,
-        reading.understood,
-    )
+    return Registry(cohorts, by_age, gaps, reading.understood)
 
 
 def _check_size_of_deaths(births: Births, deaths: Deaths, report: Report, any_size: bool) -> None:

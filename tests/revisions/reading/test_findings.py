@@ -7,7 +7,7 @@ from projections.messages import Finding, Rejected
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import compare_figures, fit_findings, merge_figures
-from projections.tables import Measure
+from projections.tables import Measure, Table
 from tests.support.table_files import as_csv, as_xlsx, errors, read, warnings
 
 HEADER = ["UF", *range(2020, 2025)]
@@ -165,7 +165,8 @@ def by_age(*groups):
 
 
 def test_an_addition_is_compared_with_the_stored_figures():
-    stored = read(SOUTH).figures
+    people = read(SOUTH).figures["PR"][Measure.POPULATION]
+    stored = {"PR": {Measure.POPULATION: Table(people.years, people.values)}}
     assert compare_figures(stored, by_age(("0-4", 100), ("5+", 400))) == []
     (finding,) = compare_figures(stored, by_age(("0-4", 100), ("5+", 401)))
     assert "a, C2: Paraná, population, 2020: 501 here, but 500 in the stored" in finding.render()
