@@ -1,5 +1,6 @@
 """The `popclock` command: Django's management commands under the product's settings."""
 
+import atexit
 import codecs
 import gc
 import io
@@ -53,6 +54,7 @@ def _run() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports and tables make many objects that live on. By default they are visited over and over.
     gc.set_threshold(100_000, 10, 10)
+    atexit.register(gc.freeze)  # or Python visits them all several times more before it exits
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
