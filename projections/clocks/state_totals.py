@@ -1,6 +1,7 @@
 """A UF's population at the knots under a revision, which may cover none of them."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -56,7 +57,8 @@ def on_curves(curves: Curves, uf: str, year: int) -> float | None:
     return covering[-1].at(year + 0.5) if covering else None
 
 
-def july_figures(revision: LoadedRevision, uf: str) -> dict[int, float]:
+@lru_cache(maxsize=1)  # `level` is asked for one UF's years in turn
+def july_figures(revision: LoadedRevision, uf: str) -> Mapping[int, float]:
     """Return the UF on 1 July of every year that the revision covers."""
     figures = {}
     if cubic := revision.fits.get(uf, {}).get(Measure.POPULATION):

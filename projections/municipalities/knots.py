@@ -154,7 +154,10 @@ class UfFitter:
             scale = (
                 stated / heading.total if stated and heading.total and not heading.official else 1
             )
-            if fresh := {c: n * scale for c, n in column.people.items() if c not in people}:
+            fresh = column.people
+            if people or scale != 1:
+                fresh = {c: n * scale for c, n in fresh.items() if c not in people}
+            if fresh:
                 people |= fresh
                 used.append(column)
         listed, expected = sum(people.values()), self.plan.expected(self.uf, year)
