@@ -35,7 +35,9 @@ class Column:
 
     def finding(self, severity: Severity, message: Message, code: str) -> Finding:
         """Return a finding that points at a municipality's cell."""
-        origin = self.edition.origins.get(code, NOWHERE) if self.edition else NOWHERE
+        edition, origin = self.edition, NOWHERE
+        if edition and code in edition.people:
+            origin = edition.origins[list(edition.people).index(code)]
         file = self.heading.file or self.heading.source
         return Finding(severity, message, file, *whereabouts(origin)[1:])
 

@@ -1,10 +1,10 @@
 """What the municipal files hold."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from projections.messages import Finding, Message
+from projections.tables import Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +18,7 @@ class Edition:
     totals: dict[str, float]  # by UF, where the file has such rows
     restated: bool = False  # recounted within the borders of a later year
     by_age: bool = False  # only the ages that were asked for
-    origins: Mapping[str, int] = field(default_factory=dict)  # by code, as in `readers.grid`
+    origins: Ints = field(kw_only=True)  # of the `people`, as in `readers.grid`
 
 
 class Parent(NamedTuple):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -22,7 +21,7 @@ from projections.readers.report import Report, finding_at
 from projections.readers.size import Known, check_size
 from projections.readers.source import Source
 from projections.readers.tables import Table
-from projections.tables import Floats, Ints, Mask
+from projections.tables import Mask
 
 _MOST_UNKNOWN = 20  # places in a file, unless it has more that are known
 _LONGEST_TITLE = 200
@@ -130,8 +129,8 @@ def _of_ages(year: Observations, ages: AgeGroup) -> Observations:
 def _edition(year: Observations, codes: Cells, by_age: bool) -> Iterator[Edition]:
     """Yield the edition of one file's figures for one year, unless it has no municipality."""
 
-    def by_code(which: Mask, numbers: Floats | Ints) -> dict[str, Any]:
-        return dict(zip(codes[year.place[which]].tolist(), numbers[which].tolist(), strict=True))
+    def by_code(which: Mask) -> dict[str, float]:
+        return dict(zip(codes[year.place[which]].tolist(), year.value[which].tolist(), strict=True))
 
     towns = year.of_kind(Kind.MUNICIPALITY)
     for first in np.flatnonzero(towns)[:1]:
@@ -141,9 +140,9 @@ def _edition(year: Observations, codes: Cells, by_age: bool) -> Iterator[Edition
             int(year.year[first]),
             table.grid.file,
             str([*table.block.titles, *variables, table.grid.file][0])[:_LONGEST_TITLE],
-            people=by_code(towns, year.value),
-            totals=by_code(year.of_kind(Kind.UF), year.value),
+            people=by_code(towns),
+            totals=by_code(year.of_kind(Kind.UF)),
             restated=bool(year.restated[first]),
             by_age=by_age,
-            origins=by_code(towns, year.origin),
+            origins=year.origin[towns],
         )

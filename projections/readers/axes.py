@@ -79,7 +79,8 @@ class Axis:
         """Fill in what each label says, and why those that say nothing cannot be read."""
         self.said, self.faults = [*_read(self)], {}
         dated = self.is_phrases and self.says("year")
-        for code, (label, said) in enumerate(zip(self.labels, self.said, strict=True)):
+        doubtful = self.labels if dated or self.dimension in _UNREADABLE else ()
+        for code, (label, said) in enumerate(zip(doubtful, self.said, strict=False)):
             if said and dated and not said.year and _MISTYPED_YEAR.fullmatch(text_of(label)):
                 self.faults[code] = _UNREADABLE[Dimension.YEAR]
             elif not (said or _SUBTOTAL.search(label_of(label)) or is_unstated(label)):

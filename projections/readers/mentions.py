@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import cache, lru_cache
 from itertools import repeat
 from typing import NamedTuple
@@ -46,7 +46,7 @@ _MOST_COUNTRIES = 1000
 _DEPTH = {Kind.COUNTRY: 0, Kind.REGION: 1, Kind.UF: 2}
 
 
-class Sort(Enum):
+class Sort(IntEnum):
     STATE = auto()  # a country, a region or a UF
     TOWN = auto()
     OTHER_LEVEL = auto()  # a microregion, a metropolitan area…

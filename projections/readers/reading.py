@@ -5,8 +5,9 @@ bytes → Grid (`loading`) → Block (`blocks`) → Table (`tables`) → Observa
 """
 
 from collections.abc import Callable, Container, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -115,12 +116,14 @@ class Reading:
         self._states_first = states_first or not municipal
         self._towns = _folded(*self._known.values()) if municipal else frozenset[str]()
         self._positions: dict[str, int] = {}  # by code
-        allowance = Allowance(most_cells)
-        for source in dict.fromkeys(sources):
+        # Two at a time, so that one is read while the other's workbook is opened.
+        sources, allowance = list(dict.fromkeys(sources)), Allowance(most_cells)
+        opened = ThreadPoolExecutor(2).map(partial(self._open, allowance), sources)
+        for source in sources:
             opening(source)
-            self.files += self._open(source, allowance)
+            self.files += next(opened)
 
-    def _open(self, source: Source, allowance: Allowance) -> list[File]:
+    def _open(self, allowance: Allowance, source: Source) -> list[File]:
         """Take what an earlier reading left open, and its tables too if it knew the same towns."""
         towns, files = source.opened.pop() if source.opened else (None, list[File]())
         sheets = [sheet for file in files for sheet in file.sheets]

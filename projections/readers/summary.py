@@ -45,7 +45,8 @@ def summarise(found: Observations) -> Iterator[Message]:
 
 
 def _line(tables: list[Taken], own: Observations) -> Message:
-    names, measures = [own.places[place].label for place in present(own.place)], _measures(own)
+    places, measures = present(own.place), _measures(own)
+    names = ", ".join(own.places[place].label for place in places[:3])
     if tables[0].unnamed:
         measures = Message("{what} (the table names no measure)", what=measures)
     counts = own.quantity.min() <= Quantity.MIGRATION
@@ -54,7 +55,7 @@ def _line(tables: list[Taken], own: Observations) -> Message:
         where=_where(tables),
         measures=measures,
         unit=_UNITS[tables[0].scale] if counts else Message("rates"),
-        places=", ".join(names) if len(names) <= 3 else Message("{count} places", count=len(names)),
+        places=names if len(places) <= 3 else Message("{count} places", count=len(places)),
         years=spans(present(own.year)),
     )
     if doubt := tables[0].doubt:

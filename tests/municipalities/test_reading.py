@@ -300,7 +300,8 @@ def test_every_figure_and_name_is_the_one_that_the_first_release_read(name):
 
 def test_an_edition_knows_the_cell_of_each_figure():
     (estimate,) = real("municipal/POP2025_20260113.xls").editions
-    assert whereabouts(estimate.origins["1100023"])[1:] == ("Municípios", "E4")
+    origins = dict(zip(estimate.people, estimate.origins, strict=True))
+    assert whereabouts(origins["1100023"])[1:] == ("Municípios", "E4")
 
 
 def test_the_men_and_the_women_may_come_in_a_file_each():

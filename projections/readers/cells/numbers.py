@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import chain
 from math import inf, isfinite, nan
 
 import numpy as np
@@ -45,8 +46,8 @@ def is_figure(cell: Cell) -> bool:
 
 def both_readings(cells: Sequence[Cell]) -> tuple[Floats, Floats]:
     """Return the cells' values with a decimal point, and with a decimal comma: inf for none."""
-    point, comma = np.fromiter(map(_readings, cells), np.dtype((np.float64, 2)), len(cells)).T
-    return point, comma
+    both = np.fromiter(chain.from_iterable(map(_readings, cells)), np.float64, 2 * len(cells))
+    return both[::2], both[1::2]
 
 
 def choose_notation(point: Floats, comma: Floats, counts: bool | Mask) -> Floats:

@@ -7,7 +7,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -126,7 +126,7 @@ class _Loader:
         return grids
 
 
-def _filled(grids: list[Grid]) -> list[Grid]:
+def _filled(grids: Iterable[Grid]) -> list[Grid]:
     grids = [without_frame_labels(grid) for grid in grids]
     if not (grids := [grid for grid in grids if any(cell != "" for cell in grid.cells.flat)]):
         raise NotATable("The file is empty.")

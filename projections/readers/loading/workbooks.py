@@ -1,10 +1,11 @@
 """XLS, XLSX, XLSB and ODS."""
 
-import io
 import pickle
-import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
+from subprocess import PIPE, CompletedProcess, TimeoutExpired, run
+from tempfile import TemporaryFile
 
 from projections.messages import Refusal
 from projections.readers import limits
@@ -17,29 +18,30 @@ _TOO_LARGE, _ENCRYPTED = 3, 4  # the script's exit codes
 _ENCRYPTED_STREAM = "EncryptedPackage".encode("utf-16-le")
 
 
-def read_workbook(source: Source, allowance: limits.Allowance) -> list[Grid]:
-    output, grids = _run_script(source.content, allowance), []
-    stream = io.BytesIO(output)
-    while stream.tell() < len(output):
-        name, rows = pickle.load(stream)
-        grids.append(Grid.from_rows(source.name, str(clean(name)), rows))
-        allowance.spend_cells(grids[-1].cells.size)
-    return grids
-
-
-def _run_script(content: bytes, allowance: limits.Allowance) -> bytes:
+def read_workbook(source: Source, allowance: limits.Allowance) -> Iterator[Grid]:
     memory, seconds = limits.MAX_WORKBOOK_MEMORY, limits.MAX_WORKBOOK_SECONDS
     command = [sys.executable, "-P", str(_SCRIPT), str(allowance.cells), str(memory)]
-    try:
-        done = subprocess.run(command, input=content, capture_output=True, timeout=seconds)
-    except subprocess.TimeoutExpired as error:
-        raise Refusal("The workbook took over {limit} s to open.", limit=seconds) from error
-    if done.returncode == 0:
-        return done.stdout
+    # Through pipes, the script would wait for this process whenever another thread is busy.
+    with TemporaryFile() as content, TemporaryFile() as output:
+        content.write(source.content)
+        content.seek(0)
+        try:
+            done = run(command, stdin=content, stdout=output, stderr=PIPE, timeout=seconds)
+        except TimeoutExpired as error:
+            raise Refusal("The workbook took over {limit} s to open.", limit=seconds) from error
+        if done.returncode:
+            raise _failure(done, source.content, allowance)
+        output.seek(0)
+        while output.peek(1):
+            name, rows = pickle.load(output)
+            yield (grid := Grid.from_rows(source.name, str(clean(name)), rows))
+            allowance.spend_cells(grid.codes.size)
+
+
+def _failure(done: CompletedProcess[bytes], content: bytes, left: limits.Allowance) -> Exception:
     if done.returncode == _TOO_LARGE or b"memory allocation" in done.stderr:
-        raise allowance.too_many_cells()
-    if done.returncode == _ENCRYPTED or _ENCRYPTED_STREAM in content:
-        raise encrypted()
+        return left.too_many_cells()
     if b"ModuleNotFoundError" in done.stderr:
-        raise ImportError(done.stderr.decode(errors="replace"))
-    raise damaged()
+        return ImportError(done.stderr.decode(errors="replace"))
+    locked = done.returncode == _ENCRYPTED or _ENCRYPTED_STREAM in content
+    return encrypted() if locked else damaged()
