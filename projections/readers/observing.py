@@ -255,7 +255,9 @@ class Observer:
         The other lines hold remarks. A label that every figure has may still limit them to a part
         of the people, so it is noted for the check by size.
         """
-        axes = [axis for axis in self.table.saying("words") if any(s and s.words for s in axis.said)]
+        axes = [
+            axis for axis in self.table.saying("words") if any(s and s.words for s in axis.said)
+        ]
         if not axes:
             return
         keys = [getattr(found, name) for name in ARRAYS if name not in ("value", "origin")]

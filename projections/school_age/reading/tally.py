@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import SupportsInt
 
 import numpy as np
@@ -76,9 +77,9 @@ class Tally:
         return facts | {"fault": Message("{what} are missing. If there were none, write 0.")}
 
     def warn_of_unstated(self, report: Report) -> None:
-        unstated = (self.counts > 0) & (np.arange(len(self._names)) == len(self._names) - 1)
-        message = Message("{what} ({count}) were left out.")
-        report.each(unstated, message, self.facts, warn=True, count=self.counts)
+        counts = np.nan_to_num(self.counts[:, :, -1]).astype(int)
+        message, about = Message("{what} ({count}) were left out."), partial(self.facts, column=-1)
+        report.each(counts > 0, message, about, warn=True, count=counts)
 
 
 def within(present: Mask) -> Mask:
