@@ -287,6 +287,15 @@ def test_xml_cannot_grow_by_entities_or_by_a_far_cell():
     assert "million cells" in errors(far)[0]
 
 
+def test_files_that_are_opened_together_keep_their_order_and_share_one_limit():
+    rows = [["UF", 2020], ["AC", 800]]
+    files = [Source(f"{n}", as_csv(rows) if n % 2 else as_xlsx({"a": rows})) for n in range(6)]
+    reading = Reading(files, most_cells=6 * 4)
+    assert [(file.name, len(file.tables)) for file in reading.files] == [(n, 1) for n in "012345"]
+    findings = [each for file in Reading(files, most_cells=12).files for each in file.findings]
+    assert {"million cells" in each.render() for each in findings} == {True}
+
+
 def test_xml_need_not_declare_its_prefix():
     content = as_spreadsheet_xml({"Plan1": [["x", 1]]})
     (grid,) = load_grids(Source("a", re.sub(rb'xmlns:ss="[^"]*"', b"", content)))
