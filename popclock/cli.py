@@ -52,9 +52,7 @@ def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "popclock.settings")
     # The arrays here are small, and a pool of BLAS threads only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports and tables make many objects that live on. By default they are visited over and over.
-    gc.set_threshold(100_000, 10, 10)
-    atexit.register(gc.freeze)  # or Python visits them all several times more before it exits
+    atexit.register(gc.freeze)  # or Python searches all that is left for garbage before it exits
     import django
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line

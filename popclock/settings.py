@@ -1,11 +1,15 @@
 """All settings, read from the environment. None is needed to start."""
 
+import gc
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
 from popclock import environment as env
 from popclock.datadir import data_dir, secret_key
+
+# Imports and tables make many objects that live on. By default they are visited over and over.
+gc.set_threshold(100_000, 10, 10)
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel has templates/ and static/ inside the package, and a checkout has them beside it.

@@ -110,7 +110,7 @@ def _check_places(file: File, editions: list[Edition], reading: Reading) -> None
 def _editions(found: Observations, ages: AgeGroup | None, report: Report) -> Iterator[Edition]:
     codes = np.array([place.code for place in found.places], dtype=object)
     for year in found.split("file", "year", "restated"):
-        everyone = _of_ages(year, AgeGroup(0, None))
+        everyone = _of_ages(year, AgeGroup(0, None)) if ages else year
         # A whole population of zero is how some tables say "not created yet".
         yield from _edition(everyone.take(everyone.value > 0), codes, by_age=False)
         if ages and (year.age != ALL_AGES).any():

@@ -118,7 +118,8 @@ class Reading:
         self._positions: dict[str, int] = {}  # by code
         # Two at a time, so that one is read while the other's workbook is opened.
         sources, allowance = list(dict.fromkeys(sources)), Allowance(most_cells)
-        opened = ThreadPoolExecutor(2).map(partial(self._open, allowance), sources)
+        own = partial(self._open, allowance)
+        opened = ThreadPoolExecutor(2).map(own, sources) if len(sources) > 1 else map(own, sources)
         for source in sources:
             opening(source)
             self.files += next(opened)
