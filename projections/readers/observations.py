@@ -123,12 +123,14 @@ class Observations:
         return np.array([place.kind is kind for place in self.places], dtype=bool)[self.place]
 
     def take(self, which: Mask | Codes) -> "Observations":
+        if which.dtype == bool and which.all():
+            return self
         arrays: dict[str, Any] = {name: getattr(self, name)[which] for name in ARRAYS}
         return replace(self, **arrays, parts={n: codes[which] for n, codes in self.parts.items()})
 
     def known(self) -> "Observations":
         """Return those that have a figure."""
-        return self.take(~blank) if (blank := np.isnan(self.value)).any() else self
+        return self.take(~np.isnan(self.value))
 
     def split(self, *facets: str) -> Iterator["Observations"]:
         """Yield the figures of each combination of the facets, in sorted order."""

@@ -105,6 +105,11 @@ class Observer:
         """Which of the wanted cells hold a number, or a sign for one."""
         return self.wanted & (self.kinds > CellKind.TEXT)
 
+    def with_people(self, codes: Codes) -> set[int]:
+        """Return the codes of a line of labels that have a figure other than zero."""
+        people = self.figures & (np.nan_to_num(self.table.block.sheet.point) != 0)[self.cells]
+        return set(present(np.broadcast_to(codes, people.shape)[people]))
+
     def other_measure(self) -> Finding:
         """Return the error that says what the table holds instead of what was asked for."""
         every, wanted = np.broadcast_to(self.quantity, self.table.shape), self.request.quantity

@@ -7,7 +7,7 @@ bytes → Grid (`loading`) → Block (`blocks`) → Table (`tables`) → Observa
 from collections.abc import Callable, Container, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache, partial
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -199,12 +199,11 @@ class Reading:
             return -1
         matches = self.gazetteer.identify(mentions)
         positions, left_out = np.full(len(matches), -1, dtype=np.int32), []
-        people = observer.figures & (np.nan_to_num(table.block.sheet.point) != 0)[observer.cells]
-        lived_in = set(present(np.broadcast_to(mentions.codes, table.shape)[people]))
+        lived_in = cache(lambda: observer.with_people(mentions.codes))
         for index, (mention, match) in enumerate(zip(mentions.each, matches, strict=True)):
             doubtful = match.note or not match.known or mention.sort is Sort.BLANK
-            origin, has_people = mentions.origins[index], index in lived_in
-            if doubtful and not self._keeps(mention, match, observer, origin, has_people):
+            origin = mentions.origins[index]
+            if doubtful and not self._keeps(mention, match, observer, origin, index in lived_in()):
                 left_out.append(mention.name or mention.code)
             elif match.place and (self._municipal or match.place.kind is not Kind.MUNICIPALITY):
                 positions[index] = self._position(match.place)

@@ -222,7 +222,7 @@ def _without_unreadable(whole: Observations, report: Report) -> Observations:
     unreadable, counts = np.isinf(whole.value), whole.quantity <= Quantity.MIGRATION
     report.each(unreadable & counts, None, about)
     report.each(unreadable & ~counts, None, about, warn=True)
-    return whole.take(~unreadable) if unreadable.any() else whole
+    return whole.take(~unreadable)
 
 
 def totals_of(found: Observations, quantity: Quantity) -> Observations:

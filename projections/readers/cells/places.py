@@ -11,20 +11,10 @@ from projections.municipal_codes import uf_of, with_check_digit
 from projections.readers.cells.labels import label_of, strip_marks
 from projections.readers.grid import Cell, text_of
 
-_ENGLISH = {
-    "brazil": "BR",
-    "north": "NO",
-    "northeast": "ND",
-    "southeast": "SD",
-    "south": "SU",
-    "central west": "CO",
-    "center west": "CO",
-    "midwest": "CO",
-    "federal district": "DF",
-}
-_NAMES = {fold(place.name): place for place in PLACES.values()} | {
-    name: PLACES[code] for name, code in _ENGLISH.items()
-}
+_ENGLISH = {"brazil": "BR", "north": "NO", "northeast": "ND", "southeast": "SD", "south": "SU"}
+_ENGLISH |= {"central west": "CO", "center west": "CO", "midwest": "CO", "federal district": "DF"}
+_NAMES = {fold(place.name): place for place in PLACES.values()}
+_NAMES |= {name: PLACES[code] for name, code in _ENGLISH.items()}
 _KEYS = {
     **_NAMES,
     **{name.replace(" ", ""): place for name, place in _NAMES.items()},

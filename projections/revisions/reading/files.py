@@ -133,7 +133,7 @@ def _merged(found: Observations, report: Report) -> TracedFigures:
     figures: TracedFigures = {}
     files = np.array([taken.file for taken in found.tables], dtype=object)
     for in_file in (files == file for file in dict.fromkeys(files)):
-        own = assemble(found if in_file.all() else found.take(in_file[found.table]), report)
+        own = assemble(found.take(in_file[found.table]), report)
         for place, tables in own.items():
             for measure, table in tables.items():
                 check_values(place, measure, table, report)
