@@ -28,7 +28,9 @@ from projections.tables import Codes, Mask
 SAMPLE = 100  # labels that are enough to tell what a line holds
 _TELLING = 40
 YEARS = (Dimension.YEAR, Dimension.COHORT, Dimension.REGISTRATION)
-_SUBTOTAL = re.compile(r"\b((sub ?)?total|soma|sum|media)\b|^(antes de|before) \d{4}$|^y open$")
+_SUBTOTAL = re.compile(
+    r"\b((sub ?)?total|soma|sum|media)\b|^(antes de|before) \d{4}$|^(y open|all)$"
+)
 _SEX_CODES = {"1": "male", "2": "female", "0": "unknown", "9": "unknown"}  # DATASUS's
 _MISTYPED_YEAR = re.compile(r"(?=(.*\d){3})\d.{2,6}")  # 2O11
 NO_LABEL = Message("The row has figures, but this cell does not say what they are of.")

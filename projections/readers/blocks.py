@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from math import inf
 from typing import NamedTuple
 
@@ -25,7 +25,8 @@ from projections.tables import Ints
 _DEEPEST_HEADER = 10
 _MOST_TITLES = 60
 _EVERY_COLUMN = range(1 << 20)
-_FILLER = re.compile(r"-|\(\d+\)")  # in a row of units, or of a printed table's column numbers
+# In a row of units, in one of a printed table's column numbers, or in a pivot table's header.
+_FILLER = re.compile(r"(?i)-|\(\d+\)|r[oó]tulos de (linha|coluna)|(row|column) labels")
 
 
 class Run(NamedTuple):
@@ -176,8 +177,10 @@ class _Scanner:
 
     def _line(self, row: int, columns: range = _EVERY_COLUMN) -> Line:
         filled = np.flatnonzero(self.sheet.kinds[row, columns.start : columns.stop]) + columns.start
-        text = ", ".join(map(text_of, self.sheet.grid.cells[row, filled[:20]]))
-        return Line(text.replace(":,", ":"), row, int(filled[0]) if len(filled) else 0)
+        joint = ": " if row in self.sheet.filters else ", "
+        cells = map(text_of, self.sheet.grid.cells[row, filled[:20]])
+        text = joint.join(filterfalse(_FILLER.fullmatch, cells))
+        return Line(re.sub(":[,:]", ":", text), row, int(filled[0]) if len(filled) else 0)
 
     def _read_titles(self, rows: list[int], notes: list[int]) -> None:
         """Read the rows as titles, but for those before a note, which belong to the table above."""

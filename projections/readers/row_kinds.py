@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from itertools import groupby, pairwise, repeat, takewhile
 
 import numpy as np
@@ -71,6 +72,19 @@ class Sheet:
         """Return the row's first column that is not blank."""
         return int(np.argmax(self.kinds[row] > 0))
 
+    @cached_property
+    def filters(self) -> set[int]:
+        """The rows such as `Sexo, Mulheres` that a blank row parts from the header under them."""
+        sizes = np.count_nonzero(self.kinds[:30], axis=1)
+        worded = ~(self.kinds[:30] == CellKind.FIGURE).any(axis=1) & (sizes < 3)
+        for row in range(1, min(len(sizes), 1 + int(np.append(worded, False).argmin()))):
+            if sizes[row] and not sizes[row - 1] and CellKind.FIGURE not in self.kinds[row]:
+                pairs, first = np.flatnonzero(sizes[:row] == 2).tolist(), self.filled(row)[0]
+                names = [self.filled(pair)[0] for pair in pairs]
+                if names and not any(map(_is_label, [first, *names])) and first not in names:
+                    return set() if year_of(first) else set(pairs)
+        return set()
+
     def is_note(self, row: int) -> bool:
         first, *others = self.filled(row)
         if not isinstance(first, str) or not _NOTE.match(first):
@@ -80,7 +94,7 @@ class Sheet:
     def is_title(self, row: int) -> bool:
         """Whether a row is one line of text, even if its commas have cut it into several cells."""
         first, *others = map(text_of, self.filled(row))
-        if not others or first.endswith(":"):
+        if not others or first.endswith(":") or row in self.filters:
             return True
         worded = self.kinds[row].max() == CellKind.TEXT
         return bool(": " in first and worded and not any(map(names_dimension, others)))

@@ -10,6 +10,7 @@ from projections.geography import Kind
 from projections.messages import Refusal
 from projections.readers.arrays import first_seen, latest
 from projections.readers.axes import SAMPLE, YEARS, Axis, guess_dimension, holds, split_outline
+from projections.readers.blanks import fill_merged, name_totals, with_headers_at_the_left
 from projections.readers.blocks import Block, crossed_names
 from projections.readers.cells.ages import parse_age
 from projections.readers.cells.dates import with_full_years, year_of, years_in
@@ -28,6 +29,7 @@ from projections.tables import Codes, Ints
 
 _UNITS = re.compile(r"pessoas|unidades|")  # SIDRA can print the unit beside each figure
 _ALSO_FIGURES = re.compile(r"area|brasil")  # these may head numbers instead
+_ALSO_PARTS = re.compile(r"area|regiao|region")  # or parts of the place beside them
 _GUESSED_ONCE = (Dimension.AGE, Dimension.SEX, Dimension.MONTH, Dimension.VARIABLE)
 
 
@@ -111,7 +113,7 @@ def make_table(block: Block) -> Table | None:
     table = _with_rows(block, np.array(labelled or columns, dtype=np.int64))
     table.unlabelled = [column for column in columns if labelled and column not in labelled]
     down = _down_axes(table, named)
-    _fill_merged(down)
+    fill_merged(down)
     down = [part for axis in down for part in _nested(axis, down, block)]
     table.axes = [*down, *_across_axes(table, down)[::-1]]
     if any(len(axis.labels) > MAX_PLACES for axis in table.having(Dimension.PLACE)):
@@ -228,6 +230,10 @@ def _down_axes(table: Table, named: dict[int, Dimension | None]) -> list[Axis]:
 
 def _settle_dimension(axis: Axis, before: list[Axis], after: list[Axis], block: Block) -> None:
     others = {each.dimension for each in (*before, *after)}
+    vague = Dimension.PLACE in others and _ALSO_PARTS.fullmatch(label_of(axis.name))
+    if vague and not any(map(parse_place, axis.labels)) and len(text_of(axis.labels[0])) > 2:
+        axis.dimension = None  # "Interior" beside Acre is not all of it
+        return
     open_to_guess = axis.dimension in (None, Dimension.VARIABLE) or label_of(axis.name) == "id"
     if not open_to_guess and holds(axis.dimension, axis.labels):
         if axis.dimension in _GUESSED_ONCE[:3] and axis.dimension in {a.dimension for a in before}:
@@ -236,7 +242,8 @@ def _settle_dimension(axis: Axis, before: list[Axis], after: list[Axis], block: 
     guess = guess_dimension(axis.labels, block.towns)
     if open_to_guess and Dimension.PLACE not in others:
         known = not before and not guess and any(names_place(c, block.towns) for c in axis.sample)
-        guess = Dimension.PLACE if known or all(map(is_municipal_code, axis.sample)) else guess
+        coded = {is_municipal_code(c) for c in axis.sample if not is_total(c)} == {True}
+        guess = Dimension.PLACE if known or coded else guess
     elif not axis.name and not guess and before and before[-1].dimension is Dimension.PLACE:
         guess = Dimension.PLACE if all(map(is_word, axis.sample)) else None  # a merged header
     repeated = guess in _GUESSED_ONCE or (guess is Dimension.PLACE and axis.name)
@@ -252,32 +259,9 @@ def _nested(axis: Axis, down: list[Axis], block: Block) -> list[Axis]:
     return parts if len(parts) == 1 or taken.isdisjoint(p.dimension for p in parts) else [axis]
 
 
-def _fill_merged(axes: list[Axis]) -> None:
-    """Repeat the label above in the blanks that merged cells leave. A stray blank stays."""
-    if not any("" in axis.labels for axis in axes):
-        return
-    blanks = {axis: axis.blanks.ravel() for axis in axes}
-    places = [axis for axis in axes if axis.dimension is Dimension.PLACE]
-    groups = [places if axis in places else [axis] for axis in axes if axis not in places[1:]]
-    groups = [group for group in groups if group[0].dimension is not Dimension.REMARK]
-    empty = [np.logical_and.reduce([blanks[axis] for axis in group]) for group in groups]
-    labelled, leading = ~np.logical_and.reduce(empty), True
-    for group, blank in zip(groups, empty, strict=True):
-        share, count = blank.mean(), np.count_nonzero(blank)
-        if (count > 1 and 3 * share >= 1) or share >= 0.5:
-            anywhere = share > 0.4 and group[0].dimension is not None
-            for axis in group:
-                axis.codes = axis.codes[latest(~(blank & labelled & (leading | anywhere)))]
-        leading = leading & blank if group[0].dimension or count else leading
-    for states, towns in pairwise(places):  # a UF merged over the rows of its municipalities
-        of_states = all(map(parse_place, filter(None, states.labels)))
-        if of_states and not any(map(parse_place, towns.labels[:3])):
-            states.codes = states.codes[latest(~states.blanks.ravel() | blanks[towns])]
-
-
 def _across_axes(table: Table, down: list[Axis]) -> list[Axis]:
     block, dimensions = table.block, {axis.dimension for axis in down}
-    header = _with_headers_at_the_left(block.header[:, table.columns])
+    header = with_headers_at_the_left(block.header[:, table.columns])
     for column in range(1, header.shape[1]):  # blanks over a header continue those on its left
         depth = int(np.argmax(header[:, column] != ""))
         header[:depth, column] = header[:depth, column - 1]
@@ -288,12 +272,15 @@ def _across_axes(table: Table, down: list[Axis]) -> list[Axis]:
         if not names and filled and (found := _names_in(filled, len(header) - number - 1, table)):
             names = found
         elif filled:
-            beside = dimension_of(block.header[number, down[-1].line]) if down else None
             name = names.pop(0) if names else ""
-            axis = Axis(dimension_of(name), name, labels, codes[None, :], False, row)
-            _settle_header(axis, beside, dimensions, table)
-            axes += _nested(axis, [], block) if axis.dimension is Dimension.PLACE else [axis]
-    return axes
+            axes.append(Axis(dimension_of(name), name, labels, codes[None, :], False, row))
+    name_totals(axes)
+    split = []
+    for axis in axes:
+        beside = dimension_of(table.grid.cells[axis.line, down[-1].line]) if down else None
+        _settle_header(axis, beside, dimensions, table)
+        split += _nested(axis, [], block) if axis.dimension is Dimension.PLACE else [axis]
+    return split
 
 
 def _names_in(labels: list[Cell], rows_below: int, table: Table) -> list[str]:
@@ -327,19 +314,6 @@ def _settle_header(
         axis.dimension = Dimension.PLACE
     elif beside in (Dimension.SUBGROUP, Dimension.COHORT) and beside not in down:
         axis.dimension = beside
-
-
-def _with_headers_at_the_left(header: Cells) -> Cells:
-    """Move a year that is centred over its `Total, Homens, Mulheres` to the first of them."""
-    lowest = header[-1].tolist()
-    size = len(set(lowest))
-    if 1 < size < len(lowest) and lowest == lowest[:size] * (len(lowest) // size):
-        for row in header[:-1]:
-            groups = row.reshape(-1, size).copy()
-            if ((groups != "").sum(axis=1) == 1).all():
-                row[:] = ""
-                row[::size] = groups[groups != ""]
-    return header
 
 
 def _read_corner(table: Table, down: list[Axis]) -> None:

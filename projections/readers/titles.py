@@ -36,6 +36,7 @@ _TERRITORY = re.compile(
     r"capital|(macro|micro|meso)rregiao.*|regiao (de saude|metropolitana).*|amazonia legal"
     r"|semiarido|(faixa|zona) de fronteira|municipio de extrema pobreza"
 )
+_SOME = re.compile(r"(?i)\d|gnorad|v[aá]rios|multiple")  # a pivot table has "(Vários itens)"
 _TABNET_PERIOD = re.compile(r"\s*Per[ií]odo:\S")
 _OF_TERRITORY = re.compile(r"regi|rreg|divisao|munic|\buf\b|resid")
 _OTHER_THAN_TOWN = re.compile(r"regi|metropol|entorno|concentracao|bairro|distrito|district")
@@ -184,7 +185,7 @@ def _chosen(dimension: Dimension | None, value: str) -> dict[str, Any] | None:
             return {"year": years.pop() if len(years) == 1 else None, "day": day_of(value)}
         case Dimension.COHORT:
             return {"cohort": 0 if whole else year_of(value) or UNSTATED - (not is_unstated(value))}
-        case Dimension.AGE if whole or said.age is not None or re.search(r"\d|gnorad", value):
+        case Dimension.AGE if whole or said.age is not None or _SOME.search(value):
             days = category_of(value) if infant_days(value) else None
             group = AgeGroup(0, 0) if days else parse_age(value)
             age = group.code if group else UNSTATED if is_unstated(value) else SOME_AGES

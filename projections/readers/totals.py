@@ -24,6 +24,7 @@ _FACETS = {Dimension.COHORT: "cohort", Dimension.SEX: "sex", Dimension.AGE: "age
 _TOTALS = {"age": ALL_AGES}  # the code of every other total is 0
 _COMPLETE_SETS = [
     {"urbana", "rural"},
+    {"capital", "interior"},
     {"branca", "preta", "parda", "amarela", "indigena"},
     {"natural", "nao natural", "outra"},
     {"hospital", "domicilio", "via publica", "outro local"},

@@ -56,7 +56,7 @@ _RESTATED = re.compile(r"limites|compatibiliz|base territorial|borders|boundarie
 _COUNTED = re.compile(r"\bestima|\bproje[ct]|\bcens[ou]|recense|sinopse")
 _FILLER = re.compile(
     r"\b(?:(?:val)?valor(?:es)?|obs|values?|v|count|contagem|quantidade|qtde?|qt|n[ou]?|num|numero"
-    r"|number|pessoas?|people|persons|hab|resid\w*|absolut[ao]s?|anos?|years?|total|totais|t|p|e"
+    r"|number|soma|sum|pessoas?|people|persons|hab|resid\w*|absolut[ao]s?|anos?|years?|total|totais|t|p|e"
     r"|d[aeo]s?|em|in|of|on|as|at|por|x|idade|estima\w+|proje[ct]\w+|cens[ou]s?|demografico"
     r"|recenseada|sinopse|municipio|registrados|ocorr\w+|mae|est|prov|provis\w+|prelim\w*)\b"
 )

@@ -26,7 +26,8 @@ _UNSTATED = re.compile(
     r"|not stated|unk)\b"
 )
 _TOTAL = re.compile(
-    r"(sub ?)?total( geral)?|grand total|soma|sum|tod[oa]s( as idades)?|all( ages)?"
+    r"(sub ?)?total( geral| result(ado)?)?|grand total|soma|sum|tudo|tod[oa]s( as idades)?"
+    r"|all( ages)?"
 )
 
 
