@@ -18,7 +18,14 @@ from projections.readers.headers import dimension_of
 from projections.readers.limits import MAX_TABLES
 from projections.readers.report import Report, finding_at
 from projections.readers.row_kinds import Sheet, find_sections, names_dimension
-from projections.readers.titles import Heading, Line, names_place, read_sheet_name, read_titles
+from projections.readers.titles import (
+    Heading,
+    Line,
+    names_place,
+    read_sheet_name,
+    read_titles,
+    unit_in_note,
+)
 from projections.readers.vocabulary import describe
 from projections.tables import Ints
 
@@ -89,6 +96,9 @@ class _Scanner:
     def read(self, words: list[int], rows: Ints) -> None:
         notes = [row for row in words if self.sheet.is_note(row)]
         words = sorted(set(words) - set(notes))
+        for unit in filter(None, (unit_in_note(self._line(row)) for row in notes[:_MOST_TITLES])):
+            for block in self._open:
+                block.runs = [run._replace(heading=run.heading.over(unit)) for run in block.runs]
         header = self._header_rows(words[-_DEEPEST_HEADER:], rows) if len(rows) else []
         if header and (self._open or notes or self._after_note) and not self._is_header(header):
             header = []

@@ -30,11 +30,12 @@ _DIMENSIONS = {
     Dimension.EDITION: r"(?:ano de )?(?:edicao|revisao)(?: da projecao)?|revision|edition",
     Dimension.LEVEL: r"nivel(?: territorial)?|level",
     Dimension.SUBGROUP: (
-        r"(?:cor|raca|race)(?: ou)?(?: cor| raca)?|situacao do domicilio|religiao|nacionalidade"
+        r"(?:(?:cor|raca|race)(?: ou)?(?: cor| raca)?|situacao do domicilio|religiao|nacionalidade"
         r"|estado civil|(?:nivel|grau) de instrucao|escolaridade|alfabetizacao|natureza do obito"
         r"|causas?(?: \D+)?|causes?(?: of death)?|(?:capitulo )?cid(?: 10)?|[bt]r?imestre"
         rf"|forma de declaracao(?: da idade)?|local{_OF} (?:ocorrencia|nascimento)"
-        r"|tipo de (?:parto|gravidez)|causas?(?: basica)?(?: cid.*)?|\w+ cid ?10|semestre|quarter"
+        r"|tipo de (?:parto|gravidez)|causas?(?: basica)?(?: cid.*)?|\w+ cid ?10|semestre|quarter)"
+        r"(?: d[ao] (?:mae|pai))?"
     ),
     Dimension.PLACE: (
         rf"(?=.*(?:{_PLACE_WORD}))(?:(?:{_PLACE_WORD}|{_BESIDE}) ?){{1,8}}"

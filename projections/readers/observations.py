@@ -51,6 +51,7 @@ class Request:
     restated: bool = False  # a census within later borders is kept beside the count
     whole: bool = True  # a count must be a whole number from zero up
     located: bool = True  # if not, a table needs no place and no year
+    wary: bool = True  # a title that qualifies the measure is in doubt, as a header that does
     no_table: Message = Message(  # noqa: RUF009
         "No table was found. The simplest one has the headers place, year and population."
     )

@@ -21,6 +21,7 @@ from projections.readers.observations import ARRAYS, Observations, Request, Take
 from projections.readers.report import Report, finding_at
 from projections.readers.row_kinds import CellKind
 from projections.readers.tables import Table
+from projections.readers.titles import DOUBT
 from projections.readers.wording import filled, name_of
 from projections.tables import Codes, Floats, Mask
 
@@ -156,6 +157,9 @@ class Observer:
         if Part.TERRITORY in found.parts:
             found.parts[Part.TERRITORY][found.of_kind(Kind.MUNICIPALITY)] = 0
         self._split_by_unknown_labels(found)
+        if self.request.wary and (heading := table.headings[0]).said.get(DOUBT):
+            line = heading.lines[DOUBT]
+            self._doubt(line.text, table.grid.origin(line.row or 0, line.column))
         return self._on_one_day(found) if found.day.any() else found
 
     def _flat(self, array: Any, dtype: Any = np.int32) -> NDArray[Any]:
@@ -279,14 +283,16 @@ class Observer:
                     for each, word in zip(axis.said, words, strict=True)
                 ]
             elif own[0] and own.min() == own.max():
-                self._doubt(axis, [*map(self._code, words)].index(own[0]))
+                code = [*map(self._code, words)].index(own[0])
+                origin = self.table.origins_of(axis)[axis.codes == code][0]
+                self._doubt(text_of(axis.labels[code]), origin)
 
-    def _doubt(self, axis: Axis, code: int) -> None:
-        self.taken.doubt = text = text_of(axis.labels[code])
-        of_events = self.request.located and self.request.quantity is not Quantity.POPULATION
-        if of_events and axis.down and not axis.dimension:
+    def _doubt(self, text: str, origin: int) -> None:
+        """Note a label of every figure that is not understood. Size alone cannot clear events."""
+        self.taken.doubt = text
+        if self.request.located and self.request.quantity is not Quantity.POPULATION:
             said = Message("Every figure has the label “{text}”. It was taken to leave nobody out.")
-            self.report.warning(said, self.table.origins_of(axis)[axis.codes == code][0], text=text)
+            self.report.warning(said, origin, text=text)
 
     def _on_one_day(self, found: Observations) -> Observations:
         """Keep one day's population of each year, and make a subgroup of the months of events."""

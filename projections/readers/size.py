@@ -1,7 +1,6 @@
 """The second guard: each place's figure is held against the nearest known one."""
 
 from collections.abc import Callable, Mapping
-from enum import Enum, auto
 from itertools import chain
 from math import log
 from typing import NamedTuple
@@ -17,7 +16,6 @@ from projections.readers.grid import NOWHERE, excerpt
 from projections.readers.observations import Observations, Taken
 from projections.readers.report import Report, finding_at
 from projections.readers.totals import totals_of
-from projections.readers.vocabulary import describe
 from projections.readers.wording import figure, filled, name_of
 from projections.tables import Codes, Floats, Ints
 
@@ -26,10 +24,10 @@ Known = Callable[[str], Mapping[int, float]]
 
 # Factors between a table's median place and its known figure.
 _FAR = 1.5  # revision 2018 has 1.2 times the people of revision 2024 in Amapá
-_FAR_IF_UNNAMED = 1.15  # voters are about 0.75 of the people
-_FAR_IF_UNNAMED_AND_FEW = 1.25
+_FAR_IF_DOUBTFUL = {True: 1.15, False: 1.25}  # by whether the places are many. Voters are at 1.33
 _FEW = 10
-_SHORT = 1.05  # for a warning: towns under an unknown label, against figures of the same year
+_FAR_IF_SHORT_OF_ITS_YEAR = 1.1  # for towns under a label in doubt
+_SHORT = {True: 1.05, False: 1.25}  # for a warning, by whether the table is doubtful
 _ODD = 3  # for a single place of a table that is right as a whole
 _ANOTHER_MEASURE = 10  # a population is some seventy times its births
 _DRIFT = 0.025  # added to the logarithm of each for every year to the nearest known figure
@@ -40,19 +38,11 @@ _NEARLY_ALL = 0.9  # of a UF's municipalities
 
 _OVERRIDE = Message("If you mean it, accept any size (--any-size).")
 _OVERRIDDEN = Message("It was loaded all the same, as the operator asked.")
-UNNAMED = Message("Nothing in it says what it counts, so its size decides.")
-CHECK_UNIT = Message("Check that it counts everybody, and in people rather than thousands.")
+_UNNAMED = Message("Nothing in it says what it counts, so its size decides.")
+_CHECK_UNIT = Message("Check that it counts everybody, and in people rather than thousands.")
 _FAR_OFF = Message(
     "This table is far from the known {what}: {place} has {value} in {year}, and {known}. {cause}"
 )
-
-
-class Named(Enum):
-    """What becomes of a table that is far off although it names the right measure."""
-
-    REFUSE = auto()
-    WARN = auto()
-    GIVEN = auto()  # as WARN, and even a label that is not understood is only warned of
 
 
 class _Sizes:
@@ -120,33 +110,28 @@ def check_size(
     *,
     override: bool = False,
     quantity: Quantity = Quantity.POPULATION,
-    named: Named = Named.REFUSE,
+    trusting: bool = False,
 ) -> None:
     """Refuse each table whose median place is far from its known figure in some year.
 
-    With `override` that is only a warning.
+    With `override` that is only a warning. With `trusting` it is too, for a table that names the
+    right measure and has no label in doubt.
     """
     totals, sizes = totals_of(found, quantity), _Sizes(found.places, known)
     split = totals.take(totals.value > 0).split("table", "year", "restated")
-    years = [year for own in split if (year := _compared(own, sizes))]
+    years = [year for own in split if (year := _compared(own, sizes, trusting))]
     vouched, judged = {year.taken for year in years if not year.far}, set[str]()
     for taken, middle, off, doubtful, is_far in (y for y in years if y.taken.file not in judged):
         # A table that is right in one year may go back to a boom town's beginnings.
         remote = middle.known_year and abs(middle.year - middle.known_year) >= _REMOTE
         excused = taken in vouched and remote and abs(middle.error) < log(_ANOTHER_MEASURE)
-        cause, short = UNNAMED if taken.unnamed else CHECK_UNIT, _FAR_IF_UNNAMED_AND_FEW
-        towns = named is Named.REFUSE and quantity is Quantity.POPULATION
-        exact = towns and middle.year == middle.known_year and not is_far
-        if doubt := excerpt(taken.doubt or (_unknown_title(taken) if exact else "")):
-            cause = Message("“{text}” may be a part, or another measure.", text=doubt)
-            short = _SHORT if exact else short
-        far = middle.far(quantity, cause)
+        far = middle.far(quantity, cause_of(taken))
         if is_far and not excused:
             judged.add(taken.file)
-            refused = taken.unnamed if named is Named.GIVEN else doubtful or named is Named.REFUSE
-            far = _with_places(far, off) if named is Named.WARN and not refused else far
+            if not (refused := doubtful or not trusting) and quantity is Quantity.POPULATION:
+                far = _with_places(far, off)
             report_far(far, middle.origin, report, refused, override)
-        elif middle.error < -log(short) and not excused:
+        elif middle.error < -log(_SHORT[taken.unnamed or bool(taken.doubt)]) and not excused:
             report.warning(far, middle.origin)  # it may be of a part
         elif odd := [p for p in off if p.place.code in PLACES or abs(p.error) > log(_ODD)]:
             message = Message("In {year}, these places are far from their known figures: {places}.")
@@ -155,13 +140,14 @@ def check_size(
             report.warning(message, odd[0].origin, year=middle.year, places=shortened(places))
 
 
-def _unknown_title(taken: Taken) -> str:
-    """Return the title that names the measure, if it says more, as `População vacinada` does."""
-    title = taken.table.headings[0].lines.get("quantity")
-    return title.text if title and describe(title.text).words else ""
+def cause_of(taken: Taken) -> Message:
+    """Return the likeliest reason why a table is of the wrong size."""
+    if taken.doubt:
+        return Message("“{text}” may be a part, or another measure.", text=excerpt(taken.doubt))
+    return _UNNAMED if taken.unnamed else _CHECK_UNIT
 
 
-def _compared(own: Observations, sizes: _Sizes) -> _Year | None:
+def _compared(own: Observations, sizes: _Sizes, trusting: bool) -> _Year | None:
     """Hold one year's figures of one table against the nearest known ones, if there are any.
 
     Municipalities of which nothing is known are compared by their sum with their UF, if nearly all
@@ -193,10 +179,12 @@ def _compared(own: Observations, sizes: _Sizes) -> _Year | None:
     # Of two in the middle the nearer judges, so that one odd place of two is only odd.
     middle = min(map(pair, order[[(count - 1) // 2, count // 2]]), key=lambda p: abs(p.error))
     off = {each.place: each for each in map(pair, order[np.abs(errors[order]) > log(_FAR)])}
-    doubtful = taken.unnamed or (bool(taken.doubt) and middle.error < 0)
-    limit = _FAR_IF_UNNAMED if count >= _FEW else _FAR_IF_UNNAMED_AND_FEW
-    far = abs(middle.error) > log(limit if doubtful and people else _FAR)
-    return _Year(taken, middle, list(off.values()), doubtful, far)
+    short = bool(taken.doubt) and middle.error < 0
+    limit = _FAR_IF_DOUBTFUL[bool(people) and count >= _FEW]
+    if short and people and not trusting and middle.known_year == year:
+        limit = _FAR_IF_SHORT_OF_ITS_YEAR
+    far = abs(middle.error) > log(limit if short or (taken.unnamed and people) else _FAR)
+    return _Year(taken, middle, list(off.values()), short or taken.unnamed, far)
 
 
 def _with_places(far: Message, off: list[_Pair]) -> Message:
@@ -212,7 +200,7 @@ def far_from_known(place: Place, year: int, people: float, known: Known) -> Mess
     figures, years = _Sizes([place], known).nearest(np.array([0]), year)
     error = _errors(np.array([people]), year, figures, years).item()
     pair = _Pair(place, year, float(people), figures.item(), years.item(), error)
-    return pair.far(Quantity.POPULATION, CHECK_UNIT) if abs(error) > log(_FAR) else None
+    return pair.far(Quantity.POPULATION, _CHECK_UNIT) if abs(error) > log(_FAR) else None
 
 
 def report_far(far: Message, at: int | str, report: Report, refused: bool, override: bool) -> None:

@@ -320,6 +320,7 @@ def _read_corner(table: Table, down: list[Axis]) -> None:
     """Read as a title a corner that speaks of the figures: `Homens` or `Acre` over the ages.
 
     The CSV files of the UN's World Population Prospects are in thousands, and do not say so.
+    Eurostat's name their dataset in each row, and `PJAN` is the population on 1 January.
     """
     for axis in down[:1]:
         if axis.name and axis.dimension and not names_dimension(axis.name):
@@ -328,6 +329,8 @@ def _read_corner(table: Table, down: list[Axis]) -> None:
             table.headings = [corner.over(heading) for heading in table.headings]
     if {"locid", "varid"} <= {label_of(cell).replace(" ", "") for cell in table.block.header[-1]}:
         table.headings = [heading.over(Heading({"scale": 1000})) for heading in table.headings]
+    if down and "DEMO_PJAN" in text_of(down[0].labels[0]):
+        table.headings = [heading.over(Heading({"day": 101})) for heading in table.headings]
 
 
 def _choose_year(table: Table) -> None:

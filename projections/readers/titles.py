@@ -3,6 +3,7 @@
 import re
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 from projections.geography import PLACES, Kind, fold
@@ -12,7 +13,7 @@ from projections.readers.cells.labels import LONGEST_LABEL, is_total, is_unstate
 from projections.readers.cells.places import parse_municipality, parse_place
 from projections.readers.facets import PART, TOTAL, UNSTATED, Dimension, Part, Quantity, Sex
 from projections.readers.grid import Cell, text_of
-from projections.readers.headers import TOWN_WORDS, dimension_of
+from projections.readers.headers import TERRITORY_WORDS, TOWN_WORDS, dimension_of
 from projections.readers.subgroups import category_of, group_in
 from projections.readers.vocabulary import age_in, describe, quantity_in, scale_in, sex_in
 
@@ -27,7 +28,7 @@ _REFERENCE_DATE = re.compile(r"\b(0?1 ?o? (?:de )?(?:julho|july|agosto|07) (?:de
 _CENSUS_YEAR = re.compile(r"\bcens[ou]s?(?: demografico)?(?: de)? (\d{4})")
 # "212 milhões de habitantes" is a number, not the table's unit.
 _AMOUNT = re.compile(r"(?i)(?<![\d.,])(?!1 )\d{1,3}(?:[.,]\d+)? (?:mil|thousand)\w*")
-_TOPIC = re.compile(r"\b(crescimento|growth|variacao|change|distribuicao)\b")
+_TOPIC = re.compile(r"(?i)\b(crescimento|growth|varia[cç][aã]o|change|distribui[cç][aã]o)\b")
 _NUMBERING = re.compile(r"(?<!ges )(?<!ged )\b\d\d?(?: ?- ?| a )\d\d?\b(?! anos| years)")
 _BRACKETS = re.compile(r"\([^()]*\)")
 _BARE_YEARS = re.compile(r"(?:(?<=[(,;])|(?<=\D [-–])) ?\d{1,3} (?:anos|years)(?=[,;)]| [-–] )")
@@ -42,6 +43,19 @@ _OF_TERRITORY = re.compile(r"regi|rreg|divisao|munic|\buf\b|resid")
 _OTHER_THAN_TOWN = re.compile(r"regi|metropol|entorno|concentracao|bairro|distrito|district")
 _OF_ROWS = re.compile(r"(?i)\b(?:munic[ií]pios (?:com|que|cuj\w+)|municipalities with) .*")
 _CONTEXT = re.compile(r"(?:cenario|hipotese|scenario|variante?|assumptions?|programa)\b")
+# An author, an assumption of a projection and the use of its figures say nothing of what they are.
+_BESIDE_THE_POINT = re.compile(
+    r"(?i)\b(?:secretaria|minist(?:[eé]rio|ry)|institut[oe]|conselho|funda[cç][aã]o|departa?ment"
+    r"|elabora\w+:?|autora?:|author:|prepared by|para (?:o )?c[aá]lculo|denominador)"
+    r"(?:(?!popula|[oó]bitos|nascid|nascimentos|births|deaths|mortes)[^-–,;:(])*"
+    r"|\b(?:sem|com|with|without) (?:saldo )?migra\w+"
+    r"|\b(?:alta|baixa|high|low|constant) (?:fecundidade|mortalidade|fertility|mortality)"
+    r"|\b(?:fecundidade|mortalidade) (?:alta|baixa|constante)"
+)
+_AND_POPULATION = re.compile(r"\b(?:e|and) popula")
+_UNIT_NOTE = re.compile(r"\b(?:valores|dados|figures|values)(?: expressos| are)? (?:em|in) (\w+)")
+_BREAKDOWN = re.compile(r"\b(?:por|by|per|segundo|para|for) ")
+_NEW_YEAR = re.compile(r"\bpopula\w+(?: \w+)? (?:on|em|a) 0?1 ?(?:o|st)? (?:de )?jan")
 _MOTHERS = re.compile(r"\b(?:de mulheres (?=resid|que|com|de )|(?:to|by) women)")
 _AROUND_PLACE = re.compile(r"\b(pop(ulacao)?|proj(ecao)?|tab(ela)?|uf)?\d*\b")
 _PIECES = re.compile(r"\s[-–—]\s|[:,;]|\((?![A-Z]{2}\))|(?<!\([A-Z]{2})\)|\s(?=\d{4})")
@@ -50,7 +64,11 @@ _OF_PLACE = re.compile(
         "|".join(sorted([*(fold(place.name) for place in PLACES.values()), "brazil"], reverse=True))
     )
 )
-PLACE = "place"  # what a heading holds beside the fields of `Facets` and the subgroups
+_WHERE_AND_WHEN = re.compile(
+    rf"\b(?:{TERRITORY_WORDS}|brasileir\w+|n[ao]s|com data de referencia|an+ual|yearly|mid"
+    r"|the|registered|ger(?:al|ais)|fin(?:al|ais)|ofi?ficia\w+|ibge|tcu)\b"
+)
+PLACE, DOUBT = "place", "doubt"  # what a heading holds beside `Facets` and the subgroups
 
 
 class Line(NamedTuple):
@@ -130,6 +148,12 @@ def read_sheet_name(name: str, towns: Container[str]) -> Heading:
     return Heading(found, dict.fromkeys(found, Line(name)))
 
 
+def unit_in_note(line: Line) -> Heading | None:
+    """Read a note under a table, such as `Nota: valores em mil habitantes`."""
+    found = _UNIT_NOTE.search(fold(line.text[:LONGEST_LABEL]))
+    return Heading({"scale": scale_in(found[1])}) if found else None
+
+
 def names_place(cell: Cell, towns: Container[str] = ()) -> str | None:
     """Return the text if all of it names a place. Sheet `1` is not the North."""
     if re.fullmatch(r"[\d\W]*", text := text_of(cell)):
@@ -206,10 +230,13 @@ def _title(
     """Return what changes with a line of free text, but for the date."""
     if place := names_place(text, towns):
         return {PLACE: place}
-    label = fold(text)
+    place = _town_in(text, towns) or _place_in(text, before.get(PLACE))
+    label = fold(text := _BESIDE_THE_POINT.sub("", text))
     # A first title may speak of growth, and stand over the populations that show it.
-    quantity = quantity_in(_TOPIC.sub("", label) if first and "%" not in text else text)
+    quantity = quantity_in(_TOPIC.sub("", text) if first and "%" not in text else text)
     if before.get("quantity") is not None and _CONTEXT.match(label):  # "Scenario: no migration"
+        quantity = None
+    if quantity and _AND_POPULATION.search(label):  # "Óbitos e população" leaves it to the size
         quantity = None
     # "Institute of Urban Planning" and "50 years of the census" limit nothing.
     text = _BRACKETS.sub(lambda found: _without_anniversary(found[0], towns), text)
@@ -228,10 +255,26 @@ def _title(
         "sex": Sex.BOTH if again else sex_in(label),
         "age": age,
         "scale": scale_in(fold(_AMOUNT.sub("", text))),
-        PLACE: _town_in(text, towns) or _place_in(text, before.get(PLACE)),
+        "day": 101 if _NEW_YEAR.search(label) else None,
+        PLACE: place,
+        DOUBT: _is_qualified(text, quantity, place),
         Part.GROUP: group_in(fold(limits)),
     }
     return {name: value for name, value in found.items() if value is not None}
+
+
+def _is_qualified(title: str, quantity: Quantity | None, place: str | None) -> bool | None:
+    """Whether a title narrows its measure by words that are not understood: `População católica`.
+
+    So may a filter line on an unknown dimension, such as `Rede: SUS`.
+    """
+    if quantity is None:
+        name, colon, value = title.partition(": ")
+        return bool(colon and len(name.split()) < 4 and not place and describe(value).words) or None
+    pieces = (_BREAKDOWN.split(fold(p)) for p in _PIECES.split(title))
+    own = next((p for p in chain.from_iterable(pieces) if quantity_in(p) is not None), "")
+    own = _OF_PLACE.sub("", own).replace(fold(parse_municipality(place or "").name), "")
+    return bool(describe(_WHERE_AND_WHEN.sub("", own).strip()).words)
 
 
 def _without_anniversary(aside: str, towns: Container[str]) -> str:

@@ -43,10 +43,13 @@ _QUANTITY = re.compile(
 )
 _SHARE = re.compile(r"\b(percent\w*|pct|prop|relativ[ao]s?)\b")
 _LIFE_TABLE = re.compile(r"n? ?([qpme]) ?x(?: n)?")
-_SOME_AGES = re.compile(r"\b(idos[ao]s?|jovens|criancas|adultos|em idade|children|elderly)\b")
+_SOME_AGES = re.compile(
+    r"\b(idos[ao]s?|jove(m|ns)|criancas|adult([ao]s?|s)?|em idade|children|elderly|working age"
+    r"|(under|over|above|below) \d\d?$)\b"
+)
 _INFANTS = re.compile(r"\b(infantis|infant)\b")
-_MALE = re.compile(r"\b(homens|^homem|masculin[oa]s?|meninos|males?|men|boys)\b")
-_FEMALE = re.compile(r"\b(mulheres|^mulher|feminin[oa]s?|meninas|females?|women|girls)\b")
+_MALE = re.compile(r"\b(homens|^homem|masc(ulin[oa]s?)?|meninos|males?|men|boys)\b")
+_FEMALE = re.compile(r"\b(mulheres|^mulher|fem(inin[oa]s?)?|meninas|females?|women|girls)\b")
 _BOTH = re.compile(r"\b(ambos(?: os)?(?: sexos)?|both(?: sexes)?)\b")
 _THOUSANDS = re.compile(
     r"\b(?<!por )(?<!per )(?<!100 )(mil|milhar(?:es)?|thousands?|x?1 ?000|(?<!\d )000s?)\b"
@@ -76,7 +79,10 @@ def quantity_in(text: str) -> Quantity | None:
     if "%" in text or _SHARE.search(label):
         return Quantity.OTHER
     found = _QUANTITY.search(label)
-    return Quantity[found.lastgroup] if found and found.lastgroup else None
+    first = Quantity[found.lastgroup] if found and found.lastgroup else None
+    # In "Projeção da população - Nascimentos" the population is only the subject.
+    later = re.split(" [-–—] |: ", text)[1:] if first is Quantity.POPULATION else ()
+    return next((s.quantity for s in map(describe, later) if s.quantity and not s.words), first)
 
 
 def sex_in(label: str) -> int | None:

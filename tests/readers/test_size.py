@@ -59,7 +59,7 @@ def test_towns_a_little_short_under_unknown_words_get_a_warning_that_quotes_them
     def warnings(title, people):  # IBGE's estimate is 387,852
         return run("municipalities", f"{title}\ncode,2024\n1200401,{people}\n", "--dry-run")
 
-    assert f"“{title}” may be a part" in warnings(title, 350_000)
+    assert f"“{title}” may be a part" in warnings(title, 360_000)
     assert "far from" not in warnings(title, 380_000) + warnings("População", 350_000)
 
 

@@ -150,9 +150,114 @@ def test_one_early_year_in_thousands_is_still_refused(run):
         towns(run, "População\ncode,1991,2010\n1721000,24,228332\n")
 
 
-def test_a_population_that_lacks_a_third_of_the_people_gets_a_warning(run):
-    report = towns(run, "População coberta pela atenção básica\ncode,2024\n1200401,270000\n")
-    assert "atenção básica” may be a part" in " ".join(report["warnings"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "População coberta pela atenção básica\ncode,2024\n1200401,330000\n",
+        "code,ano,População coberta pela atenção básica\n1200401,2024,330000\n",
+        "População\nCobertura: atenção básica\ncode,2024\n1200401,330000\n",
+        "code,ano,cobertura,população\n1200401,2024,atenção básica,330000\n",
+    ],
+)
+def test_unknown_words_over_too_few_people_are_refused_wherever_they_stand(run, text):
+    with pytest.raises(CommandError, match="atenção básica” may be a part"):
+        towns(run, text)
+    report = towns(run, text.replace("330000", "387852"))
+    assert report["populations"]["1200401"]["2024"] == 387_852
+    assert "atenção básica”." in report["understood"][0]
+
+
+@pytest.mark.parametrize(
+    "title", ["Nascidos vivos no SUS", "Births outside marriage", "Nascidos vivos\nRede: SUS"]
+)
+def test_too_few_births_under_unknown_words_are_refused(run, title):
+    line = "school_age --births b.csv --deaths d.csv"
+    with pytest.raises(CommandError, match=f"“{title.splitlines()[-1]}” may be a part"):
+        run(line, b_csv=f"{title}\n{BIRTHS.replace('15000', '10000')}", d_csv=DEATHS)
+    assert under_four(run, births=f"{title}\n") == 4 * (15_000 - 200)
+
+
+@pytest.mark.parametrize("title", ["Óbitos no trânsito", "Cancer deaths"])
+def test_too_few_deaths_under_unknown_words_are_refused(run, title):
+    deaths = f"{title}\n" + DEATHS.replace(";200\n", ";3\n")
+    with pytest.raises(CommandError, match=f"infant mortality.*“{title}” may be a part"):
+        run("school_age --births b.csv --deaths d.csv", b_csv=BIRTHS, d_csv=deaths)
+
+
+@pytest.mark.parametrize(
+    "title", ["Pop. fem.", "População adulta", "Working-age population", "Population under 65"]
+)
+def test_a_sex_or_some_ages_in_few_words_are_a_part(run, title):
+    with pytest.raises(CommandError, match="is a part with no whole"):
+        towns(run, f"{title}\ncode,2024\n1200401,387852\n")
+
+
+def acre(run, title, note="", people=880_000):
+    text = f"{title}\nUF;2022;2023;2024;2025;2026\nAcre{f';{people}' * 5}\n{note}\n"
+    return run("load a.csv --name x --dry-run", a_csv=text)["populations"]["AC"]["2024"]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Secretaria de Políticas para as Mulheres",
+        "Ministério do Desenvolvimento Rural - população total",
+        "Elaborado por Maria do Nascimento",
+        "Projeção sem migração",
+        "Projeção própria - cenário de baixa fecundidade",
+        "Denominadores das taxas de mortalidade",
+        "Births, deaths and population",
+    ],
+)
+def test_an_author_an_assumption_or_a_purpose_says_nothing_of_the_figures(run, title):
+    assert acre(run, title) == 880_000
+    report = towns(run, f"{title}\ncode,2024\n1200401,387852\n")
+    assert report["populations"]["1200401"]["2024"] == 387_852
+
+
+@pytest.mark.parametrize(
+    ("title", "found"),
+    [
+        ("Projeção da população - Nascimentos", "births"),
+        ("População residente: óbitos", "deaths"),
+        ("Secretaria de Saúde - óbitos", "deaths"),
+        ("População - Mulheres", r"population \(women\)"),
+    ],
+)
+def test_a_revision_is_refused_at_the_title_that_names_other_figures(run, title, found):
+    with pytest.raises(CommandError, match=rf"a.csv, A1: .*only {found} \(“{title}”\)"):
+        acre(run, title)
+
+
+def test_births_under_the_title_of_a_projection_are_births(run):
+    assert under_four(run, births="Projeção da população - Nascimentos\n") == 4 * (15_000 - 200)
+
+
+def test_a_note_under_the_table_may_give_the_unit(run):
+    assert acre(run, "População", "Nota: valores em mil habitantes.", 880) == 880_000
+    assert acre(run, "População", "Nota: tem municípios de 20 mil habitantes.") == 880_000
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Dataset:;Population on 1 January by age and sex\n\ngeo;TIME;value\n{}",
+        "DATAFLOW;geo;TIME_PERIOD;OBS_VALUE\n{}",
+    ],
+)
+def test_eurostats_first_of_january_is_portugals_day_before(run, text):
+    first = "ESTAT:DEMO_PJAN(1.0);" * ("DATAFLOW" in text)
+    rows = "".join(f"{first}PT;{year};{10_000_000 + year}\n" for year in range(2020, 2026))
+    report = run("load a.csv --name x --dry-run", a_csv=text.format(rows))
+    assert report["populations"]["PT"]["2022"] == 10_002_023
+    assert "1 January" in " ".join(report["warnings"])
+
+
+def test_counts_headed_by_two_digits_are_of_years_where_nothing_else_dates_them(run):
+    report = towns(run, "code;pop_10;pop_24\n1200401;336038;387852\n")
+    assert report["populations"]["1200401"] == {"2010": 336_038, "2024": 387_852}
+    with pytest.raises(CommandError, match="is a part with no whole"):
+        towns(run, "População em 2024\ncode;pop_11;pop_12\n1200401;6000;6100\n")
 
 
 def test_a_filter_line_may_give_the_unit_or_limit_the_month(run):

@@ -42,6 +42,7 @@ _SHORT_YEAR = re.compile(
     r"(?i)(\d\d?[/.-](?:\d\d?|[a-z]{3})[/.-]|(?:[a-z]{3,4}|censo|popula[^\W\d_]+)[ _/.-]?|['’]?)"
     r"(\d\d|(?<![\d/.-])\d)"
 )
+_COUNT = re.compile(r"(?i)pop|censo|nasc|obt")
 _LATEST_SHORT_YEAR = 70  # IBGE projects to 2070
 
 
@@ -118,8 +119,8 @@ def with_full_years(labels: list[Cell], hints: Sequence[int], named: bool) -> li
     """Write out the two-digit years among the labels, where their neighbours settle the century.
 
     That takes a four-digit year among the labels, or one in the title (`hints`) that ends in the
-    same digits, or a run that turns the century, as 91, 00, 10 do. Dates, and labels that are
-    `named` as years, need only be several.
+    same digits, or a run that turns the century, as 91, 00, 10 do. Dates, counts such as
+    `pop22` and labels that are `named` as years need only be several.
     """
     matches = enumerate(_SHORT_YEAR.fullmatch(text_of(label)) for label in labels)
     if not (short := {index: found for index, found in matches if found}):
@@ -131,6 +132,8 @@ def with_full_years(labels: list[Cell], hints: Sequence[int], named: bool) -> li
     in_time = sorted(digits, key=lambda year: (year <= _LATEST_SHORT_YEAR, year))
     turns = len(digits) > 2 and digits in (in_time, in_time[::-1]) and in_time != sorted(digits)
     turns |= {99, 0} <= set(digits) and 50 not in digits
+    # Were they the ages of `pop22`, the table would have no year at all.
+    named |= not hints and min(digits) > 1 and all(_COUNT.match(f[1]) for f in short.values())
     if not anchors and not (turns or ((named or dated) and len(digits) > 1)):
         return labels
     middle = (min(anchors) + max(anchors)) // 2 if anchors else 2000 + _LATEST_SHORT_YEAR - 49

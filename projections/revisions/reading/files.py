@@ -15,7 +15,7 @@ from projections.readers.mentions import Mention, Mentions, Sort
 from projections.readers.observations import Observations, Request, Strangers
 from projections.readers.reading import File, Reading
 from projections.readers.report import Report, finding_at
-from projections.readers.size import Known, Named, check_size
+from projections.readers.size import Known, check_size
 from projections.readers.source import Source
 from projections.readers.titles import EDITION
 from projections.revisions.reading.assembly import assemble
@@ -52,6 +52,7 @@ _REQUEST = Request(
     strangers=Strangers.REFUSE,
     by_file=True,
     whole=False,
+    wary=False,
     no_table=Message(
         "No table of a population projection was found. The simplest one has the headers place, "
         "year and population, or place and then the years."
@@ -88,7 +89,7 @@ def read_revision(
             _choose_country(mentions, country, report)
     found = reading.select(_REQUEST, files)
     if sizes and len(found):
-        check_size(found, sizes, report, override=any_size, named=Named.WARN)
+        check_size(found, sizes, report, override=any_size, trusting=True)
     figures = _merged(found, report)
     given = set(figures)
     derive_totals(figures, report)
@@ -105,7 +106,9 @@ def read_revision(
     ordered: Figures = {code: {**figures[code]} for code in PLACES if code in figures}
     base_year = BASE_YEARS.get(edition or _edition_by_span(ordered))
     country = PLACES[next(iter(ordered))].country
-    return RevisionTables(ordered, report.findings, reading.understood, base_year, country)
+    facet = "sex" if found.sex[0] and found.quantity[0] == Quantity.POPULATION else "quantity"
+    label = found.tables[found.table[0]].table.label(found.origin[0], facet)
+    return RevisionTables(ordered, report.findings, reading.understood, base_year, country, label)
 
 
 def _belongs_elsewhere(file: File, reading: Reading) -> bool:

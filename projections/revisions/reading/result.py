@@ -1,15 +1,15 @@
 """What reading a revision's files gives, and what can be asked of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from projections.geography import BRAZIL, Country
+from projections.geography import Country
 from projections.messages import Finding, Message
 from projections.methods.segments import whole
-from projections.readers.report import Report
+from projections.readers.report import Facts, Report
 from projections.readers.wording import listed
 from projections.revisions.reading.checks import places_by_years
 from projections.revisions.reading.measures import ADDITIVE, measure_name, subject
-from projections.revisions.reading.traced import Traced, TracedFigures, first_origin, traced
+from projections.revisions.reading.traced import Traced, TracedFigures, traced
 from projections.tables import Figures, Measure
 
 FEWEST_YEARS = 5
@@ -27,10 +27,11 @@ _CONTRADICTION = Message(
 @dataclass(frozen=True, eq=False)
 class RevisionTables:
     figures: Figures
-    findings: list[Finding] = field(default_factory=list)  # only warnings
-    understood: list[Message] = field(default_factory=list)
-    base_year: int | None = None  # the census that the revision starts from, where it is known
-    country: Country = BRAZIL
+    findings: list[Finding]  # only warnings
+    understood: list[Message]
+    base_year: int | None  # the census that the revision starts from, where it is known
+    country: Country
+    label: Facts  # the `text` and `origin` of what says which figures these are
 
     def populations(self) -> dict[str, dict[int, int]]:
         return {
@@ -46,12 +47,12 @@ def fit_findings(tables: RevisionTables) -> list[Finding]:
     if not populations:
         first = next(iter(tables.figures.values()))
         message = Message(
-            "There is no total population here, only {found}, so this is not enough for a new "
-            "revision. Send it with a table of population by place and year, or add it to an "
+            "There is no total population here, only {found} (“{text}”), so this is not enough for "
+            "a new revision. Send it with a table of population by place and year, or add it to an "
             "existing revision.",
             found=listed([measure_name(measure) for measure in [*first][:3]]),
         )
-        report.error(message, first_origin(first))
+        report.error(message, **tables.label)
     short = {p: years if len(years) < FEWEST_YEARS else () for p, years in populations.items()}
     for code, facts in places_by_years(short).items():
         origins = Traced.of(tables.figures[code][Measure.POPULATION]).origins

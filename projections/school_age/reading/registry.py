@@ -14,7 +14,7 @@ from projections.readers.facets import Dimension, Quantity
 from projections.readers.observations import Observations, Request, Strangers, Taken
 from projections.readers.reading import Reading
 from projections.readers.report import Report
-from projections.readers.size import CHECK_UNIT, UNNAMED, Known, Named, check_size, report_far
+from projections.readers.size import Known, cause_of, check_size, report_far
 from projections.readers.source import Source
 from projections.readers.wording import filled, name_of
 from projections.school_age.reading.births import Births, has_years_of_birth
@@ -76,8 +76,7 @@ def read_registry(
     born = reading.select(_BIRTHS, reading.files_of(births))
     dead = reading.select(_DEATHS, reading.files_of(deaths))
     if sizes and len(born):
-        quantity = Quantity.BIRTHS
-        check_size(born, sizes, report, override=any_size, quantity=quantity, named=Named.GIVEN)
+        check_size(born, sizes, report, override=any_size, quantity=Quantity.BIRTHS, trusting=True)
     _warn_of_doubts(reading, [*born.tables, *dead.tables])
     report.raise_errors()
     born, dead = _add_up_states(born, dead, reading), _add_up_states(dead, born, reading)
@@ -96,19 +95,19 @@ def read_registry(
 def _check_size_of_deaths(births: Births, deaths: Deaths, report: Report, any_size: bool) -> None:
     """Hold the deaths under one year against the births of the same places and years.
 
-    Tables that name no measure are judged apart from the others, and only they are refused.
+    Tables that name no measure, or have a label in doubt, are judged apart and alone refused.
     """
     compared = np.isfinite(deaths.by_age[:, :, 0]) & (births.cohorts > 0)
     infants = deaths.found.take(deaths.at[:, :, 0][compared])
-    unnamed = np.array([taken.unnamed for taken in infants.tables])[infants.table]
-    for refused, own in ((True, unnamed), (False, ~unnamed)):
+    doubtful = np.array([t.unnamed or bool(t.doubt) for t in infants.tables])[infants.table]
+    for refused, own in ((True, doubtful), (False, ~doubtful)):
         dead, born = infants.value[own].sum(), births.cohorts[compared][own].sum()
         least, most = (rate * born / 1000 for rate in _INFANT_MORTALITY)
         if not least - _CHANCE * least**0.5 <= dead <= most + _CHANCE * most**0.5:
             far = Message(
                 "This table is far from any known infant mortality: it has {deaths} under one year "
                 "to {births} births, where {least} to {most} deaths are expected. {cause}",
-                cause=UNNAMED if refused else CHECK_UNIT,
+                cause=cause_of(infants.take(own).used[0]),
             )
             far = filled(far, deaths=dead, births=born, least=least.round(), most=most.round())
             report_far(far, infants.origin[own][0], report, refused, any_size)
