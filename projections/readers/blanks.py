@@ -32,7 +32,7 @@ def name_totals(axes: list[Axis]) -> int:
         lines[depth:, at] = [labels[depth].get(whole, text), *inner]
     for axis, line in zip(axes, lines, strict=True):
         axis.labels, axis.codes = distinct(line.reshape(axis.codes.shape))
-    return np.count_nonzero(ends)
+    return int(ends.sum())
 
 
 def fill_merged(axes: list[Axis]) -> None:
