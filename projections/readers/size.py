@@ -27,7 +27,7 @@ _FAR = 1.5  # revision 2018 has 1.2 times the people of revision 2024 in Amapá
 _FAR_IF_DOUBTFUL = {True: 1.15, False: 1.25}  # by whether the places are many. Voters are at 1.33
 _FEW = 10
 _FAR_IF_SHORT_OF_ITS_YEAR = 1.1  # for towns under a label in doubt
-_SHORT = {True: 1.05, False: 1.25}  # for a warning, by whether the table is doubtful
+_SHORT = {True: 1.05, False: 1.25}  # for a warning, by whether a label is in doubt
 _ODD = 3  # for a single place of a table that is right as a whole
 _ANOTHER_MEASURE = 10  # a population is some seventy times its births
 _DRIFT = 0.025  # added to the logarithm of each for every year to the nearest known figure
@@ -119,7 +119,7 @@ def check_size(
     """
     totals, sizes = totals_of(found, quantity), _Sizes(found.places, known)
     split = totals.take(totals.value > 0).split("table", "year", "restated")
-    years = [year for own in split if (year := _compared(own, sizes, trusting))]
+    years = [year for own in split if (year := _compared(own, sizes))]
     vouched, judged = {year.taken for year in years if not year.far}, set[str]()
     for taken, middle, off, doubtful, is_far in (y for y in years if y.taken.file not in judged):
         # A table that is right in one year may go back to a boom town's beginnings.
@@ -131,7 +131,7 @@ def check_size(
             if not (refused := doubtful or not trusting) and quantity is Quantity.POPULATION:
                 far = _with_places(far, off)
             report_far(far, middle.origin, report, refused, override)
-        elif middle.error < -log(_SHORT[taken.unnamed or bool(taken.doubt)]) and not excused:
+        elif middle.error < -log(_SHORT[bool(taken.doubt)]) and not excused:
             report.warning(far, middle.origin)  # it may be of a part
         elif odd := [p for p in off if p.place.code in PLACES or abs(p.error) > log(_ODD)]:
             message = Message("In {year}, these places are far from their known figures: {places}.")
@@ -147,7 +147,7 @@ def cause_of(taken: Taken) -> Message:
     return _UNNAMED if taken.unnamed else _CHECK_UNIT
 
 
-def _compared(own: Observations, sizes: _Sizes, trusting: bool) -> _Year | None:
+def _compared(own: Observations, sizes: _Sizes) -> _Year | None:
     """Hold one year's figures of one table against the nearest known ones, if there are any.
 
     Municipalities of which nothing is known are compared by their sum with their UF, if nearly all
@@ -181,7 +181,7 @@ def _compared(own: Observations, sizes: _Sizes, trusting: bool) -> _Year | None:
     off = {each.place: each for each in map(pair, order[np.abs(errors[order]) > log(_FAR)])}
     short = bool(taken.doubt) and middle.error < 0
     limit = _FAR_IF_DOUBTFUL[bool(people) and count >= _FEW]
-    if short and people and not trusting and middle.known_year == year:
+    if short and people and middle.known_year == year and middle.place.code not in PLACES:
         limit = _FAR_IF_SHORT_OF_ITS_YEAR
     far = abs(middle.error) > log(limit if short or (taken.unnamed and people) else _FAR)
     return _Year(taken, middle, list(off.values()), short or taken.unnamed, far)
