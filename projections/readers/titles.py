@@ -46,8 +46,9 @@ _CONTEXT = re.compile(r"(?:cenario|hipotese|scenario|variante?|assumptions?|prog
 # An author, an assumption of a projection and the use of its figures say nothing of what they are.
 _BESIDE_THE_POINT = re.compile(
     r"(?i)\b(?:secretaria|minist(?:[eé]rio|ry)|institut[oe]|conselho|funda[cç][aã]o|departa?ment"
-    r"|elabora\w+:?|autora?:|author:|prepared by|para (?:o )?c[aá]lculo|denominador)"
-    r"(?:(?!popula|[oó]bitos|nascid|nascimentos|births|deaths|mortes)[^-–,;:(])*"
+    r"|elabora(?:d[oa]s? p(?:or|el)|[cç][aã]o:)|auth?ora?:|prepared by|para (?:o )?c[aá]lculo"
+    r"|denominador)"
+    r"(?:(?!popula|[oó]bitos|nascid|nascimentos|births|deaths|mortes)[^-–—,.;:(])*"
     r"|\b(?:sem|com|with|without) (?:saldo )?migra\w+"
     r"|\b(?:alta|baixa|high|low|constant) (?:fecundidade|mortalidade|fertility|mortality)"
     r"|\b(?:fecundidade|mortalidade) (?:alta|baixa|constante)"
@@ -203,6 +204,7 @@ def _chosen(dimension: Dimension | None, value: str) -> dict[str, Any] | None:
             named = Quantity.OTHER if said.quantity is None and said.words else said.quantity
             part = {Part.GROUP: dict(said.parts).get(Part.GROUP, TOTAL)}
             more = {"sex": said.sex, "age": said.age, "restated": said.restated}
+            more[DOUBT] = _is_qualified(value, named, None)
             more = {name: each for name, each in more.items() if each is not None}
             return {"quantity": named, "scale": said.scale} | part | more
         case Dimension.YEAR | Dimension.REGISTRATION:

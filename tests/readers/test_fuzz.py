@@ -54,6 +54,8 @@ CELLS = [
     *("0-4", "5+", "90+", "130", "jul", "31/12/2007", "99/99/2007", "Ano:", "Idade: 5 anos"),
     *("Município", "Cód.", "Nível", "1200401", "Rio Branco (AC)", "Rural", "Ignorado", "7 dias"),
     *("Ano x Sexo", "Ano de nascimento", "Nascimentos", "Variável - x", "Período:2020", "pop19"),
+    *("Acre Total", "Total Geral", "Rótulos de Linha", "(Tudo)", "Área", "Nota: valores em mil"),
+    *("População - Óbitos", "População católica", "Rede: SUS", "Secretaria da Mulher"),
     *("Fonte: x", "(1)", "-", "...", "1.234", "1,5", "1e19", "²", "٣", "\x00", "{0}", "9" * 400),
     *(0, 1, 5, -7, 0.5, 2007, 2999, 1800, 2007.5, 39264, 5e9, 1e299, date(2007, 1, 15)),
 ]

@@ -155,6 +155,7 @@ def test_one_early_year_in_thousands_is_still_refused(run):
     [
         "População coberta pela atenção básica\ncode,2024\n1200401,330000\n",
         "code,ano,População coberta pela atenção básica\n1200401,2024,330000\n",
+        "Variável - População coberta pela atenção básica\ncode,2024\n1200401,330000\n",
         "População\nCobertura: atenção básica\ncode,2024\n1200401,330000\n",
         "code,ano,cobertura,população\n1200401,2024,atenção básica,330000\n",
     ],
