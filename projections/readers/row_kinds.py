@@ -81,8 +81,9 @@ class Sheet:
             if sizes[row] and not sizes[row - 1] and CellKind.FIGURE not in self.kinds[row]:
                 pairs, first = np.flatnonzero(sizes[:row] == 2).tolist(), self.filled(row)[0]
                 names = [self.filled(pair)[0] for pair in pairs]
-                if names and not any(map(_is_label, [first, *names])) and first not in names:
-                    return set() if year_of(first) else set(pairs)
+                labelled = any(_is_label(cell) or year_of(cell) for cell in (first, *names))
+                if names and not labelled and first not in names:
+                    return set(pairs)
         return set()
 
     def is_note(self, row: int) -> bool:
@@ -201,7 +202,8 @@ class _Judge:
             # SIDRA repeats the corner in each row of a header, even where that is "Brasil".
             stub = sheet.kinds[row] == CellKind.TEXT
             if (sheet.grid.cells[row, stub] == sheet.grid.cells[above, stub]).all():
-                return not has_figures or any(map(names_dimension, words))
+                coded = all(map(is_municipal_code, numbers))
+                return not has_figures or coded or any(map(names_dimension, words))
         if has_figures:
             return _is_run_of_ages(numbers)
         labelled = any(map(_is_label, words))

@@ -81,6 +81,17 @@ def test_a_header_of_two_cells_over_a_blank_row_is_no_filter():
     assert towns(text) == {2024: {"1200401": 387_000}}
 
 
+def test_figures_that_look_like_years_are_no_filters():
+    text = "Local: Acre\nano;população\n2022;2006\n2023;2010\n\n"
+    both = states(text + text.replace("Acre", "Bahia"))
+    assert both["AC"] == both["BA"] == {2022: 2006, 2023: 2010}
+
+
+def test_codes_across_are_a_header_beside_a_repeated_corner():
+    text = "Item;2024;2024\nItem;1200401;1200708\nHomens;190000;9000\nMulheres;197000;9500\n"
+    assert towns(text) == {2024: {"1200401": 387_000, "1200708": 18_500}}
+
+
 def test_areas_beside_a_state_are_its_parts():
     text = "UF;área;2022;2023\nAcre;Capital;400;410\nAcre;Interior;500;510\n"
     assert states(text) == {"AC": {2022: 900, 2023: 920}}
