@@ -83,7 +83,9 @@ class Sheet:
                 names = [self.filled(pair)[0] for pair in pairs]
                 labelled = any(_is_label(cell) or year_of(cell) for cell in (first, *names))
                 if names and not labelled and first not in names:
-                    return set(pairs)
+                    # "Sexo, idade e UF" is a title that its comma has cut.
+                    words = {pair: text_of(self.filled(pair)[1]).split() for pair in pairs}
+                    return {pair for pair in pairs if not any(map(names_dimension, words[pair]))}
         return set()
 
     def is_note(self, row: int) -> bool:
@@ -206,7 +208,8 @@ class _Judge:
                 return not has_figures or coded or any(map(names_dimension, words))
         if has_figures:
             return _is_run_of_ages(numbers)
-        labelled = any(map(_is_label, words))
+        # With no header above it, `Acre, 2024` is a title.
+        labelled = any(map(_is_label, words)) and not all(map(sheet.is_title, self.rows[:index]))
         earlier = self.rows[max(index - 10, 0) : index][::-1]
         header = takewhile(lambda r: not sheet.is_title(r) or sheet.start(r) > corner, earlier)
         return not labelled and not any(names_dimension(c) for r in header for c in sheet.filled(r))

@@ -1,6 +1,7 @@
 """Makes a table of a block: tells its labels from its figures, and what each line of labels is."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -29,7 +30,6 @@ from projections.tables import Codes, Ints
 
 _UNITS = re.compile(r"pessoas|unidades|")  # SIDRA can print the unit beside each figure
 _ALSO_FIGURES = re.compile(r"area|brasil")  # these may head numbers instead
-_ALSO_PARTS = re.compile(r"area|regiao|region")  # or parts of the place beside them
 _GUESSED_ONCE = (Dimension.AGE, Dimension.SEX, Dimension.MONTH, Dimension.VARIABLE)
 
 
@@ -230,9 +230,8 @@ def _down_axes(table: Table, named: dict[int, Dimension | None]) -> list[Axis]:
 
 def _settle_dimension(axis: Axis, before: list[Axis], after: list[Axis], block: Block) -> None:
     others = {each.dimension for each in (*before, *after)}
-    vague = Dimension.PLACE in others and _ALSO_PARTS.fullmatch(label_of(axis.name))
-    if vague and not any(map(parse_place, axis.labels)) and len(text_of(axis.labels[0])) > 2:
-        axis.dimension = None  # "Interior" beside Acre is not all of it
+    if _are_parts_of_states(axis, [*before, *after], block.towns):
+        axis.dimension = None
         return
     open_to_guess = axis.dimension in (None, Dimension.VARIABLE) or label_of(axis.name) == "id"
     if not open_to_guess and holds(axis.dimension, axis.labels):
@@ -249,6 +248,15 @@ def _settle_dimension(axis: Axis, before: list[Axis], after: list[Axis], block: 
     repeated = guess in _GUESSED_ONCE or (guess is Dimension.PLACE and axis.name)
     if guess and not (repeated and guess in others):
         axis.dimension = guess
+
+
+def _are_parts_of_states(axis: Axis, others: list[Axis], towns: Container[str]) -> bool:
+    """Whether an `area` or a `region` beside UFs is no place, as `Interior` beside Acre is not."""
+    if label_of(axis.name) not in ("area", "regiao", "region"):
+        return False
+    beside = [c for each in others if each.dimension is Dimension.PLACE for c in each.sample]
+    own = (len(str(c)) < 3 or names_place(c, towns) or is_municipal_code(c) for c in axis.sample)
+    return bool(beside) and all(parse_place(c) or is_total(c) for c in beside) and not any(own)
 
 
 def _nested(axis: Axis, down: list[Axis], block: Block) -> list[Axis]:

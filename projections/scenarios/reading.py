@@ -39,6 +39,7 @@ _OF_WOMEN, _EVENTS = ("rate", "tfr"), (Quantity.BIRTHS, Quantity.DEATHS)
 _OF_SCENARIO = re.compile(
     r"\b(?:cenario|hipotese|scenario|variante?|assumptions?|piramide|pyramid|populacao|population)\b"
 )
+_UNIT = re.compile(r"\b(?:em|in|x|mil\w*|thousands?|de|of|pessoas|people)\b")
 _EXAMPLE = '{ file = "table.csv", scenario = "base" }'
 _CHOOSE = Message("{problem} Choose rows as in {example}.", example=_EXAMPLE)
 
@@ -52,7 +53,8 @@ def _variable(label: Cell, said: Facets) -> str:
     """Return the variable that a label names, whatever sex, year or age it names too."""
     if said.quantity is None and not said.words:
         return "total" if is_total(label) else ""
-    words = [word for word in header_words(label).split() if not is_sex(word, Sex.MALE)]
+    plain = _UNIT.sub("", header_words(label)) if said.scale else header_words(label)
+    words = [word for word in plain.split() if not is_sex(word, Sex.MALE)]
     if "%" in text_of(label) and not words:
         return "%"
     if said.quantity is Quantity.POPULATION:

@@ -92,6 +92,23 @@ def test_codes_across_are_a_header_beside_a_repeated_corner():
     assert towns(text) == {2024: {"1200401": 387_000, "1200708": 18_500}}
 
 
+def test_a_title_that_one_comma_cuts_is_no_filter():
+    assert states("Sexo, idade e UF\n\nUF,2022,2023\nAcre,900,920\n")["AC"][2022] == 900
+    assert towns("Acre, 2024\ncode,população\n1200401,387000\n") == {2024: {"1200401": 387_000}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "uf;region;2024\nAC;Rio Branco;387000\n",
+        "uf;region;2024\nAC;1200401;387000\n",
+        "região;município;2024\nBaixo Acre;;450000\n;Rio Branco (AC);387000\n",
+    ],
+)
+def test_a_region_or_an_area_may_still_be_a_place(text):
+    assert towns(text) == {2024: {"1200401": 387_000}}
+
+
 def test_areas_beside_a_state_are_its_parts():
     text = "UF;área;2022;2023\nAcre;Capital;400;410\nAcre;Interior;500;510\n"
     assert states(text) == {"AC": {2022: 900, 2023: 920}}

@@ -133,6 +133,13 @@ def test_a_scenarios_title_does_not_limit_its_path(run):
     assert titled == plain
 
 
+@pytest.mark.parametrize("header", ["net (thousands)", "saldo migratório (mil pessoas)"])
+def test_a_scenarios_header_may_give_the_unit(run, header):
+    scenario = 'extends = "base"\nlast_year = 2006\n[migration]\nnet = "a.csv"\n'
+    plain = run("project a.toml", a_toml=scenario, a_csv="year,net\n2001,6000\n2010,-1000\n")
+    assert run("project a.toml", a_csv=f"year,{header}\n2001,6\n2010,-1\n") == plain
+
+
 @pytest.mark.parametrize(
     ("code", "censuses"),
     [
