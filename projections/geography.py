@@ -106,5 +106,5 @@ _SEPARATORS = re.compile(r"[\W_]+")
 
 def fold(text: str) -> str:
     """Return text as it is compared: lower case, no accents, single spaces for punctuation."""
-    plain = _MARKS.sub("", unicodedata.normalize("NFKD", text)).casefold()
-    return _SEPARATORS.sub(" ", plain).strip()
+    plain = text if text.isascii() else _MARKS.sub("", unicodedata.normalize("NFKD", text))
+    return _SEPARATORS.sub(" ", plain.casefold()).strip()

@@ -7,10 +7,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from rich.console import Console
-from rich.progress import BarColumn, TaskProgressColumn, TextColumn
-from rich.progress import Progress as Bar
-
 from projections.datasets.kinds import Progress
 from projections.management.base import ProductCommand
 from projections.messages import Finding, Message, Rejected, Severity
@@ -56,6 +52,10 @@ class LoadingCommand(ProductCommand):
 
     @contextmanager
     def _bar(self) -> Iterator[Progress]:
+        from rich.console import Console
+        from rich.progress import BarColumn, TaskProgressColumn, TextColumn
+        from rich.progress import Progress as Bar
+
         columns = BarColumn(), TaskProgressColumn(), TextColumn("{task.description}", markup=False)
         with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("", total=1)

@@ -29,7 +29,7 @@ class Column:
 
     def corrects(self, other: Mapping[str, float]) -> list[str]:
         """Return the municipalities that have another figure there."""
-        if self.people == other:
+        if not other or self.people == other:
             return []
         return [code for code, people in self.people.items() if other.get(code, people) != people]
 

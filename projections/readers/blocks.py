@@ -91,6 +91,7 @@ class _Scanner:
         self._open: list[Block] = []
         self._headings = {0: read_sheet_name(sheet.grid.sheet, towns)}  # by a block's first column
         self._titles: list[str] = []
+        self._waiting: list[int] = []
         self._after_note = False
 
     def read(self, words: list[int], rows: Ints) -> None:
@@ -110,9 +111,11 @@ class _Scanner:
             self._add(np.array(garbled, dtype=np.int64))
             words = sorted(set(words) - set(garbled))
         self._after_note |= bool(notes)
-        if len(rows):
+        if not self._open:  # they are read if a header comes, which in a sheet of notes none does
+            self._waiting += words
+        elif len(rows):
             self._read_titles(words, notes)
-            self._add(rows)
+        self._add(rows)
 
     def _header_rows(self, words: list[int], body: Ints) -> list[int]:
         sheet, cells = self.sheet, self.sheet.grid.cells
@@ -178,7 +181,8 @@ class _Scanner:
         self.headers, self._after_note = self.headers + 1, False
         header = self.sheet.grid.cells[rows]
         header[np.vectorize(lambda cell: bool(_FILLER.fullmatch(str(cell))))(header)] = ""
-        notes = notes if self._open else []
+        if not self._open:
+            titles, notes = [*self._waiting, *titles], []
         if not (self._open and np.array_equal(header, self._open[0].header)):
             shared = rows, header, self._titles, self.towns
             self._open = [Block(self.sheet, columns, *shared) for columns in _side_by_side(header)]
@@ -194,11 +198,11 @@ class _Scanner:
 
     def _read_titles(self, rows: list[int], notes: list[int]) -> None:
         """Read the rows as titles, but for those before a note, which belong to the table above."""
-        last_note = notes[-1] if notes and self._open else -1
+        last_note = notes[-1] if notes else -1
         rows = [row for row in rows if row > last_note][-_MOST_TITLES:]
         if not self._after_note:
             self._titles += [self._line(row).text for row in rows[: 200 - len(self._titles)]]
-        for columns in [block.columns for block in self._open] or [_EVERY_COLUMN]:
+        for columns in (block.columns for block in self._open):
             if lines := [line for row in rows if (line := self._line(row, columns)).text]:
                 before = self._headings.get(columns.start, Heading())
                 self._headings[columns.start] = read_titles(lines, before, self.towns)

@@ -16,8 +16,8 @@ from projections.town_ages.reading import BY_SEX_AND_AGE
 
 
 def are_town_tables(sources: Sequence[Source]) -> list[bool]:
-    """Judge two files at a time, so that one is read while the other's workbook is opened."""
-    with ThreadPoolExecutor(2) as pool:
+    """Judge several files at a time, so that some are read while others' workbooks are opened."""
+    with ThreadPoolExecutor(4) as pool:
         return list(pool.map(is_town_table, sources, repeat(stored_names())))
 
 

@@ -33,7 +33,7 @@ _TOTAL = re.compile(
 
 def strip_marks(text: str) -> str:
     """Remove footnote marks: `548.952(1)` is `548.952`, and `Brasil*` is `Brasil`."""
-    if text[:1].isalpha() and text[-1].isalpha():
+    if all(end.isalpha() or end.isdecimal() for end in text[:1] + text[-1:]):
         return text[:LONGEST_LABEL]
     return _MARKS.sub("", text[:LONGEST_LABEL]).strip() or text[:LONGEST_LABEL]
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from subprocess import PIPE, CompletedProcess, TimeoutExpired, run
 from tempfile import TemporaryFile
+from threading import Semaphore
 
 from projections.messages import Refusal
 from projections.readers import limits
@@ -15,6 +16,7 @@ from projections.readers.source import Source
 
 _SCRIPT = Path(__file__).with_name("workbook_process.py")
 _TOO_LARGE, _ENCRYPTED = 3, 4  # the script's exit codes
+_AT_ONCE = Semaphore(2)  # each may take a gigabyte
 _ENCRYPTED_STREAM = "EncryptedPackage".encode("utf-16-le")
 
 
@@ -26,7 +28,8 @@ def read_workbook(source: Source, allowance: limits.Allowance) -> Iterator[Grid]
         content.write(source.content)
         content.seek(0)
         try:
-            done = run(command, stdin=content, stdout=output, stderr=PIPE, timeout=seconds)
+            with _AT_ONCE:
+                done = run(command, stdin=content, stdout=output, stderr=PIPE, timeout=seconds)
         except TimeoutExpired as error:
             raise Refusal("The workbook took over {limit} s to open.", limit=seconds) from error
         if done.returncode:
