@@ -53,6 +53,13 @@ class Block:
     titles: list[str]  # every line above it in its sheet, up to a limit
     towns: Container[str]  # the names of the municipalities that are known, folded
     runs: list[Run] = field(default_factory=list)
+    noted: int = 0  # how many of the runs stand above a note of their unit
+
+    def give_unit(self, unit: Heading) -> None:
+        """Complete the headings of the runs since the last such note."""
+        runs = self.runs[self.noted :]
+        self.runs[self.noted :] = [run._replace(heading=run.heading.over(unit)) for run in runs]
+        self.noted = len(self.runs)
 
     def name_of(self, column: int) -> str:
         """Return the lowest header of a column."""
@@ -99,7 +106,7 @@ class _Scanner:
         words = sorted(set(words) - set(notes))
         for unit in filter(None, (unit_in_note(self._line(row)) for row in notes[:_MOST_TITLES])):
             for block in self._open:
-                block.runs = [run._replace(heading=run.heading.over(unit)) for run in block.runs]
+                block.give_unit(unit)
         header = self._header_rows(words[-_DEEPEST_HEADER:], rows) if len(rows) else []
         if header and (self._open or notes or self._after_note) and not self._is_header(header):
             header = []

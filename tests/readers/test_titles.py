@@ -246,6 +246,12 @@ def test_a_note_under_the_table_may_give_the_unit(run):
     assert acre(run, "População", "Nota: tem municípios de 20 mil habitantes.") == 880_000
 
 
+def test_a_unit_in_a_note_is_not_that_of_the_next_table(run):
+    text = "População 2010\ncode;valor\n1200401;336\nNota: valores em mil\n\n"
+    report = towns(run, text + "População 2024\ncode;valor\n1200401;387852\n")
+    assert report["populations"]["1200401"] == {"2010": 336_000, "2024": 387_852}
+
+
 @pytest.mark.parametrize(
     "text",
     [
