@@ -1,4 +1,3 @@
-import gc
 import os
 
 import pytest
@@ -9,7 +8,6 @@ from tests.support.browser import browser, new_page, page  # noqa: F401
 from tests.support.server import Product
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-gc.set_threshold(100_000, 10, 10)  # as the popclock command does
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
 

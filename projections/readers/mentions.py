@@ -188,7 +188,7 @@ def _from_headings(table: Table, municipal: bool) -> Mentions | None:
         line = heading.lines.get(PLACE)
         header = line.text.partition(name)[0] if name and line and ":" in line.text else ""
         each.append(_mention([_Line(header, [name], municipal)], (name,), ""))
-        origins.append(table.grid.origin(line.row or 0, line.column) if line else table.corner)
+        origins.append(table.origin_of(line) if line else table.corner)
     return Mentions(each, table.heading_codes, origins)
 
 

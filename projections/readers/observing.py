@@ -13,6 +13,7 @@ from projections.messages import Finding, Message
 from projections.readers.arrays import group_ids, present
 from projections.readers.axes import Axis
 from projections.readers.cells.ages import ALL_AGES, SOME_AGES
+from projections.readers.cells.dates import NEW_YEAR
 from projections.readers.cells.numbers import choose_notation
 from projections.readers.facets import COUNTS, PART, TOTAL, Dimension, Facets, Part, Quantity, Sex
 from projections.readers.grid import text_of
@@ -26,12 +27,12 @@ from projections.readers.wording import filled, name_of
 from projections.tables import Codes, Floats, Mask
 
 UNSAID = -9
-_IN_BRAZIL, _IN_PORTUGAL, _NEW_YEAR = 701, 1231, 101  # days, as in `cells.dates`
+_IN_BRAZIL, _IN_PORTUGAL = 701, 1231  # days, as in `cells.dates`
 _NOISE = 1e-6  # people: what floating-point sums leave in a count
 _DAYS = {
     _IN_BRAZIL: Message("1 July"),
     _IN_PORTUGAL: Message("31 December"),
-    _NEW_YEAR: Message("1 January"),
+    NEW_YEAR: Message("1 January"),
 }
 
 
@@ -159,7 +160,7 @@ class Observer:
         self._split_by_unknown_labels(found)
         if self.request.wary and (heading := table.headings[0]).said.get(DOUBT):
             line = heading.lines[DOUBT]
-            self._doubt(line.text, table.grid.origin(line.row or 0, line.column))
+            self._doubt(line.text, table.origin_of(line))
         return self._on_one_day(found) if found.day.any() else found
 
     def _flat(self, array: Any, dtype: Any = np.int32) -> NDArray[Any]:
@@ -321,7 +322,7 @@ class Observer:
             tell(said, corner, reference=usual)
             return found.take(~off)
         said = Message("Figures dated {day} were taken as those of {reference} of the same year.")
-        if (eve := off & (found.day == _NEW_YEAR) & (reference == _IN_PORTUGAL)).any():
+        if (eve := off & (found.day == NEW_YEAR) & (reference == _IN_PORTUGAL)).any():
             found.year[eve] -= 1
             said = Message("Figures dated 1 January were taken as those of the day before.")
         if not self.request.restated and self.request.located:  # a census keeps its own date

@@ -24,10 +24,11 @@ Known = Callable[[str], Mapping[int, float]]
 
 # Factors between a table's median place and its known figure.
 _FAR = 1.5  # revision 2018 has 1.2 times the people of revision 2024 in Amapá
-_FAR_IF_DOUBTFUL = {True: 1.15, False: 1.25}  # by whether the places are many. Voters are at 1.33
+_FAR_IF_DOUBTFUL = 1.15  # voters are about 0.75 of the people
+_FAR_IF_DOUBTFUL_AND_FEW = 1.25  # and for births, however many the places
 _FEW = 10
 _FAR_IF_SHORT_OF_ITS_YEAR = 1.1  # for towns under a label in doubt
-_SHORT = {True: 1.05, False: 1.25}  # for a warning, by whether a label is in doubt
+_SHORT, _SHORT_IN_DOUBT = 1.25, 1.05  # for a warning
 _ODD = 3  # for a single place of a table that is right as a whole
 _ANOTHER_MEASURE = 10  # a population is some seventy times its births
 _DRIFT = 0.025  # added to the logarithm of each for every year to the nearest known figure
@@ -131,7 +132,7 @@ def check_size(
             if not (refused := doubtful or not trusting) and quantity is Quantity.POPULATION:
                 far = _with_places(far, off)
             report_far(far, middle.origin, report, refused, override)
-        elif middle.error < -log(_SHORT[bool(taken.doubt)]) and not excused:
+        elif middle.error < -log(_SHORT_IN_DOUBT if taken.doubt else _SHORT) and not excused:
             report.warning(far, middle.origin)  # it may be of a part
         elif odd := [p for p in off if p.place.code in PLACES or abs(p.error) > log(_ODD)]:
             message = Message("In {year}, these places are far from their known figures: {places}.")
@@ -180,7 +181,7 @@ def _compared(own: Observations, sizes: _Sizes) -> _Year | None:
     middle = min(map(pair, order[[(count - 1) // 2, count // 2]]), key=lambda p: abs(p.error))
     off = {each.place: each for each in map(pair, order[np.abs(errors[order]) > log(_FAR)])}
     short = bool(taken.doubt) and middle.error < 0
-    limit = _FAR_IF_DOUBTFUL[bool(people) and count >= _FEW]
+    limit = _FAR_IF_DOUBTFUL if people and count >= _FEW else _FAR_IF_DOUBTFUL_AND_FEW
     if short and people and middle.known_year == year and middle.place.code not in PLACES:
         limit = _FAR_IF_SHORT_OF_ITS_YEAR
     far = abs(middle.error) > log(limit if short or (taken.unnamed and people) else _FAR)

@@ -14,7 +14,7 @@ from projections.readers.axes import SAMPLE, YEARS, Axis, guess_dimension, holds
 from projections.readers.blanks import fill_merged, name_totals, with_headers_at_the_left
 from projections.readers.blocks import Block, crossed_names
 from projections.readers.cells.ages import parse_age
-from projections.readers.cells.dates import with_full_years, year_of, years_in
+from projections.readers.cells.dates import NEW_YEAR, with_full_years, year_of, years_in
 from projections.readers.cells.labels import is_total, is_word, label_of
 from projections.readers.cells.places import parse_place
 from projections.readers.facets import Dimension, Quantity
@@ -90,6 +90,10 @@ class Table:
         starts |= self.grid.cells[axis.line, self.columns] != ""
         return np.asarray(self.grid.origin(axis.line, self.columns[None, latest(starts)]))
 
+    def origin_of(self, line: Line) -> int:
+        """Return the origin of a title. That of a sheet's name is in the first row."""
+        return int(self.grid.origin(line.row or 0, line.column))
+
     def label(self, origin: int, facet: str) -> Facts:
         """Return the `text` and the `origin` of the label that gives one figure this facet."""
         row, column = cell_of(origin)
@@ -99,7 +103,7 @@ class Table:
             if (said := axis.said[axis.codes[at]]) and said.gives(facet):
                 return {"text": axis.labels[axis.codes[at]], "origin": self.origins_of(axis)[at]}
         if line := self.headings[self.heading_codes[row, 0]].lines.get(facet):
-            return {"text": line.text, "origin": self.grid.origin(line.row or 0, line.column)}
+            return {"text": line.text, "origin": self.origin_of(line)}
         return {"text": "", "origin": origin}
 
 
@@ -338,7 +342,7 @@ def _read_corner(table: Table, down: list[Axis]) -> None:
     if {"locid", "varid"} <= {label_of(cell).replace(" ", "") for cell in table.block.header[-1]}:
         table.headings = [heading.over(Heading({"scale": 1000})) for heading in table.headings]
     if down and "DEMO_PJAN" in text_of(down[0].labels[0]):
-        table.headings = [heading.over(Heading({"day": 101})) for heading in table.headings]
+        table.headings = [heading.over(Heading({"day": NEW_YEAR})) for heading in table.headings]
 
 
 def _choose_year(table: Table) -> None:

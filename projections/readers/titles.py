@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from projections.geography import PLACES, Kind, fold
 from projections.readers.cells.ages import ALL_AGES, SOME_AGES, AgeGroup, infant_days, parse_age
-from projections.readers.cells.dates import day_of, month_of, year_of, years_in
+from projections.readers.cells.dates import NEW_YEAR, day_of, month_of, year_of, years_in
 from projections.readers.cells.labels import LONGEST_LABEL, is_total, is_unstated
 from projections.readers.cells.places import parse_municipality, parse_place
 from projections.readers.facets import PART, TOTAL, UNSTATED, Dimension, Part, Quantity, Sex
@@ -56,7 +56,7 @@ _BESIDE_THE_POINT = re.compile(
 _AND_POPULATION = re.compile(r"\b(?:e|and) popula")
 _UNIT_NOTE = re.compile(r"\b(?:valores|dados|figures|values)(?: expressos| are)? (?:em|in) (\w+)")
 _BREAKDOWN = re.compile(r"\b(?:por|by|per|segundo|para|for) ")
-_NEW_YEAR = re.compile(r"\bpopula\w+(?: \w+)? (?:on|em|a) 0?1 ?(?:o|st)? (?:de )?jan")
+_ON_NEW_YEAR = re.compile(r"\bpopula\w+(?: \w+)? (?:on|em|a) 0?1 ?(?:o|st)? (?:de )?jan")
 _MOTHERS = re.compile(r"\b(?:de mulheres (?=resid|que|com|de )|(?:to|by) women)")
 _AROUND_PLACE = re.compile(r"\b(pop(ulacao)?|proj(ecao)?|tab(ela)?|uf)?\d*\b")
 _PIECES = re.compile(r"\s[-–—]\s|[:,;]|\((?![A-Z]{2}\))|(?<!\([A-Z]{2})\)|\s(?=\d{4})")
@@ -257,7 +257,7 @@ def _title(
         "sex": Sex.BOTH if again else sex_in(label),
         "age": age,
         "scale": scale_in(fold(_AMOUNT.sub("", text))),
-        "day": 101 if _NEW_YEAR.search(label) else None,
+        "day": NEW_YEAR if _ON_NEW_YEAR.search(label) else None,
         PLACE: place,
         DOUBT: _is_qualified(text, quantity, place),
         Part.GROUP: group_in(fold(limits)),

@@ -59,9 +59,10 @@ _RESTATED = re.compile(r"limites|compatibiliz|base territorial|borders|boundarie
 _COUNTED = re.compile(r"\bestima|\bproje[ct]|\bcens[ou]|recense|sinopse")
 _FILLER = re.compile(
     r"\b(?:(?:val)?valor(?:es)?|obs|values?|v|count|contagem|quantidade|qtde?|qt|n[ou]?|num|numero"
-    r"|number|soma|sum|pessoas?|people|persons|hab|resid\w*|absolut[ao]s?|anos?|years?|total|totais|t|p|e"
-    r"|d[aeo]s?|em|in|of|on|as|at|por|x|idade|estima\w+|proje[ct]\w+|cens[ou]s?|demografico"
-    r"|recenseada|sinopse|municipio|registrados|ocorr\w+|mae|est|prov|provis\w+|prelim\w*)\b"
+    r"|number|soma|sum|pessoas?|people|persons|hab|resid\w*|absolut[ao]s?|anos?|years?|total"
+    r"|totais|t|p|e|d[aeo]s?|em|in|of|on|as|at|por|x|idade|estima\w+|proje[ct]\w+|cens[ou]s?"
+    r"|demografico|recenseada|sinopse|municipio|registrados|ocorr\w+|mae|est|prov"
+    r"|provis\w+|prelim\w*)\b"
 )
 _DATE = re.compile(r"(?<!\d)(\d\d?[/.º°o ]+(de )?\w{1,9}[/. ](de )?)?(19|20|21)\d\d(?![.,]?\d)")
 _DAY = re.compile(rf"\b(?:(0?1|3[01]) ?(?:o|st)? ?(?:de )?(?={MONTHS.pattern})\w+|01 07|31 12)\b")

@@ -10,6 +10,7 @@ from projections.readers.cells.labels import label_of, strip_marks
 from projections.readers.grid import Cell, text_of
 
 FIRST_YEAR, LAST_YEAR = 1800, 2999
+NEW_YEAR = 101
 
 _MONTH = r"(?:\d\d?|(?:jan|fe[vb]|mar|a[bp]r|ma[iy]|ju[nl]|ago|aug|se[tp]|o[uc]t|nov|de[zc])[a-z]*)"
 _TIME = r"(?:[ t]\d\d? \d\d[\d apmz]*)?"
