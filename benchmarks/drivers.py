@@ -19,7 +19,7 @@ from websockets.sync.client import connect
 from benchmarks import processes
 from benchmarks.report import ROOT, Result, best_seconds, real_files, report
 from projections.drivers.inputs import Replicator
-from projections.drivers.span import Replicated, Years, usual_decomposition
+from projections.drivers.report import Replicated, Years, usual_decomposition
 from projections.geography import BRAZIL, BRAZILIAN_PLACES
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision

@@ -59,11 +59,11 @@ def time_load(path: Path, years: int) -> tuple[float, float, float]:
 
 def time_dbase(path: Path) -> tuple[float, float]:
     """Return the CPU seconds from the ZIP to an array by place, sex and age, and the peak MB."""
-    from projections.readers.facets import Dimension, Quantity
+    from projections.readers.labels.facets import Dimension, Quantity
     from projections.readers.observations import Request
     from projections.readers.reading import Reading
     from projections.readers.source import Source
-    from projections.town_ages.pyramids import pyramids
+    from projections.towns.ages.reading import pyramids
 
     def work() -> None:
         reading = Reading([Source.from_path(path)])
@@ -78,7 +78,7 @@ def time_same_rows(path: Path, csv: Path) -> float:
     """Return the CPU seconds that `read_csv` takes for the rows of a dBase table."""
     import pandas as pd
 
-    from projections.readers.loading.files import load_grids
+    from projections.readers.files.opening import load_grids
     from projections.readers.source import Source
 
     header, *rows = load_grids(Source.from_path(path))[0].cells.tolist()

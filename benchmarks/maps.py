@@ -25,8 +25,8 @@ def measure() -> list[Result]:
     django.setup()
     from django.test import Client
 
+    from popclock.features.maps.figures import atlas_of
     from popclock.live import store
-    from popclock.pages.maps.store import atlas_of
 
     catalog, client = store.refresh(), Client(headers={"Host": "localhost"})
     text = (real_files() / MESH).read_text(encoding="utf-8")

@@ -15,9 +15,9 @@ from rich.table import Table
 from benchmarks.installation import load_files, run_in_scratch_folder
 from benchmarks.municipal_back_test import CLOCK, back_test, coverage, held_out_coverage
 from benchmarks.report import Result, best_seconds, real_files, report
-from projections.municipalities import bundle
-from projections.municipalities.reading import read_municipal
 from projections.readers.source import Source
+from projections.towns.fit import bundle
+from projections.towns.fit.reading import read_municipal
 
 if TYPE_CHECKING:
     from projections.clocks.catalog import Catalog

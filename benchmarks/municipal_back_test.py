@@ -7,12 +7,12 @@ import numpy as np
 
 from projections.clocks.division import divide
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.state_totals import july_figures
+from projections.clocks.shares import july_figures
 from projections.methods import uncertainty
-from projections.municipalities.bundle import read_curves
-from projections.municipalities.counts import Counts
-from projections.municipalities.fitting import Plan, fit_shares
 from projections.tables import Floats, Ints
+from projections.towns.fit.bundle import read_curves
+from projections.towns.fit.columns import Counts
+from projections.towns.fit.fitting import Plan, fit_shares
 
 CLOCK, PLAIN, CONSTANT = "The clock", "Plain AiBi", "A constant share"
 _HALVES = 200

@@ -9,8 +9,9 @@ from benchmarks.report import Result, real_files, report
 from projections.methods.life_table import from_rates
 from projections.methods.mortality_forecast import Logistic, fit_logistic, forecast_random_walk
 from projections.readers.hmd import mortality_history
-from projections.scenarios import BUNDLED, bundled, load, printed
-from projections.scenarios.rebuilding import read_folder
+from projections.scenarios import BUNDLED, bundled, load
+from projections.scenarios import bundled as printed
+from projections.scenarios.inference import read_folder
 
 
 def scenarios():

@@ -8,11 +8,9 @@ import numpy as np
 from projections.methods.age_counts import AgeCounts, add_up
 from projections.readers.source import Source
 from projections.tables import Floats, Measure
-from projections.town_ages.parents import Parents
-from projections.town_ages.reading import read_tables
-from projections.town_ages.tables import AGES, TownTable
-from projections.town_ages.uf_ages import fit_uf
-from projections.town_ages.uf_shares import divide_events, young_children
+from projections.towns.ages.reading import read_tables
+from projections.towns.ages.tables import AGES, TownTable
+from projections.towns.ages.uf_ages import Parents, divide_events, fit_uf, young_children
 
 FILES = ("POPSBR14.zip", "POPSBR24.zip", "nascidos_vivos_2014a2023.csv")
 CARRIED, OLD_SHARES, STATE_SHARES = "carried", "keeping the old shares", "taking the UF's shares"

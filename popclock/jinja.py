@@ -23,7 +23,7 @@ from jinja2.lexer import Token, TokenStream
 from jinja2.runtime import Context
 from markupsafe import escape
 
-from popclock.pages import assets, links
+from popclock.site import assets, links
 from popclock.templatetags import pages
 from projections.templatetags import figures
 
@@ -126,7 +126,7 @@ def _sentence(translate: Callable[[str], str], message: str, /, **values: object
 
 @jinja2.pass_environment
 def _download_links(environment: jinja2.Environment, label: str, address: str) -> SafeString:
-    template = environment.get_template("popclock/downloads.html")
+    template = environment.get_template("site/downloads.html")
     return SafeString(template.render(pages.downloads(label, address)))
 
 

@@ -23,7 +23,7 @@ def server_error(request: HttpRequest) -> HttpResponse:
         text = Message("This route needs the database, which is away. Readings still work.")
         response: HttpResponse = Problem(503, text)
     else:  # without the request, whose user and messages would need the database again
-        response = HttpResponse(render_to_string("popclock/unavailable.html"), status=503)
+        response = HttpResponse(render_to_string("site/unavailable.html"), status=503)
     response["Retry-After"] = "10"
     add_never_cache_headers(response)
     return response

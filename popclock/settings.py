@@ -5,8 +5,8 @@ from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 
-from popclock import environment as env
-from popclock.datadir import data_dir, secret_key
+from popclock import environment
+from popclock.environment import data_dir, secret_key
 
 # Imports and tables make many objects that live on. By default they are visited over and over.
 gc.set_threshold(100_000, 10, 10)
@@ -17,21 +17,23 @@ ASSETS_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DI
 DATA_DIR = data_dir()
 
 DEBUG = False
-SECRET_KEY = env.text("SECRET_KEY") or secret_key(DATA_DIR)
-ALLOWED_HOSTS = env.words("ALLOWED_HOSTS", [".localhost", "127.0.0.1", "[::1]"])
+SECRET_KEY = environment.text("SECRET_KEY") or secret_key(DATA_DIR)
+ALLOWED_HOSTS = environment.words("ALLOWED_HOSTS", [".localhost", "127.0.0.1", "[::1]"])
 
-POPCLOCK_TRUSTED_PROXIES = env.words("POPCLOCK_TRUSTED_PROXIES", ["127.0.0.1", "::1"])
-POPCLOCK_MAX_SOCKETS = env.number("POPCLOCK_MAX_SOCKETS", 15_000)
-POPCLOCK_MAX_SOCKETS_PER_ADDRESS = env.number("POPCLOCK_MAX_SOCKETS_PER_ADDRESS", 2_000)
-POPCLOCK_RATE_LIMITS = env.switch("POPCLOCK_RATE_LIMITS", True)
-POPCLOCK_ACCESS_LOG = env.switch("POPCLOCK_ACCESS_LOG", False)
+POPCLOCK_TRUSTED_PROXIES = environment.words("POPCLOCK_TRUSTED_PROXIES", ["127.0.0.1", "::1"])
+POPCLOCK_MAX_SOCKETS = environment.number("POPCLOCK_MAX_SOCKETS", 15_000)
+POPCLOCK_MAX_SOCKETS_PER_ADDRESS = environment.number("POPCLOCK_MAX_SOCKETS_PER_ADDRESS", 2_000)
+POPCLOCK_RATE_LIMITS = environment.switch("POPCLOCK_RATE_LIMITS", True)
+POPCLOCK_ACCESS_LOG = environment.switch("POPCLOCK_ACCESS_LOG", False)
 
 # The server takes the scheme from a trusted proxy's X-Forwarded-Proto before Django sees it.
-POPCLOCK_HTTPS = env.switch("POPCLOCK_HTTPS", False)
+POPCLOCK_HTTPS = environment.switch("POPCLOCK_HTTPS", False)
 SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = POPCLOCK_HTTPS
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = POPCLOCK_HTTPS
 # Browsers' preload lists ask for a year, so a month binds nobody for good.
-SECURE_HSTS_SECONDS = POPCLOCK_HTTPS * env.number("POPCLOCK_HSTS_SECONDS", 30 * 86_400, least=0)
+SECURE_HSTS_SECONDS = POPCLOCK_HTTPS * environment.number(
+    "POPCLOCK_HSTS_SECONDS", 30 * 86_400, least=0
+)
 
 INSTALLED_APPS = [
     "popclock",
@@ -51,13 +53,13 @@ MIDDLEWARE = [
     "popclock.serving.routes.CachingMiddleware",
     "popclock.api.middleware.ApiMiddleware",
     "popclock.serving.admin_only.Sessions",
-    "popclock.pages.middleware.LanguageMiddleware",
+    "popclock.site.middleware.LanguageMiddleware",
     "popclock.serving.refusals.HostMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "popclock.serving.admin_only.Users",
     "popclock.serving.admin_only.Messages",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "popclock.pages.middleware.ContentSecurityPolicyMiddleware",
+    "popclock.site.middleware.ContentSecurityPolicyMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -99,9 +101,9 @@ TEMPLATES = [
     },
 ]
 
-DATABASE_URL = env.text("DATABASE_URL")
+DATABASE_URL = environment.text("DATABASE_URL")
 DATABASES: dict[str, dict[str, Any]] = {
-    "default": env.database("DATABASE_URL")
+    "default": environment.database("DATABASE_URL")
     or {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "popclock.sqlite3"}
 }
 if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
@@ -123,7 +125,7 @@ else:
 CATALOG_POLL_SECONDS = 2
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = env.redis_url("REDIS_URL")
+REDIS_URL = environment.redis_url("REDIS_URL")
 CHANNEL_LAYERS: dict[str, dict[str, Any]] = {}
 if REDIS_URL:
     CHANNEL_LAYERS["default"] = {
@@ -161,11 +163,11 @@ CELERY_BEAT_SCHEDULE = {
 JOBS_IN_CHILD_PROCESSES = True  # how a server without a broker runs them
 
 # For these two an empty value is not the same as none: it must not lead to the real host.
-IBGE_BASE_URL = env.text_or_none("POPCLOCK_IBGE_URL")
-POPCLOCK_MIRROR = env.text_or_none("POPCLOCK_MIRROR")
-POPCLOCK_OFFLINE = env.switch("POPCLOCK_OFFLINE", False)
-POPCLOCK_FETCH = env.switch("POPCLOCK_FETCH", False)
-POPCLOCK_DAILY_CHECK = env.switch("POPCLOCK_DAILY_CHECK", False)
+IBGE_BASE_URL = environment.text_or_none("POPCLOCK_IBGE_URL")
+POPCLOCK_MIRROR = environment.text_or_none("POPCLOCK_MIRROR")
+POPCLOCK_OFFLINE = environment.switch("POPCLOCK_OFFLINE", False)
+POPCLOCK_FETCH = environment.switch("POPCLOCK_FETCH", False)
+POPCLOCK_DAILY_CHECK = environment.switch("POPCLOCK_DAILY_CHECK", False)
 
 LANGUAGE_CODE = "pt-br"
 LANGUAGES = [("pt-br", "Português"), ("en", "English")]

@@ -6,13 +6,13 @@ from django.utils.translation import gettext_lazy as _
 # Each has a module `registration`. A first start installs their bundled data in this order.
 FEATURES = (
     "revisions",
-    "municipalities",
+    "towns.fit",
     "scenarios",
     "drivers",
     "school_age",
-    "town_ages",
-    "outlines",
-    "metropolitan",
+    "towns.ages",
+    "towns.outlines",
+    "towns.areas",
     "fetching",
 )
 

@@ -4,9 +4,9 @@ from projections.clocks.catalog import Catalog
 from projections.clocks.directory import Directory
 from projections.datasets.publishing import current_generation
 from projections.geography import PLACES
-from projections.metropolitan.selectors import regions_with_clocks
-from projections.municipalities.selectors import load_municipalities
 from projections.revisions.selectors import ready_revisions
+from projections.towns.areas.selectors import regions_with_clocks
+from projections.towns.fit.selectors import load_municipalities
 
 
 def load_catalog() -> Catalog:

@@ -21,22 +21,21 @@ from popclock.api.replies import (
 )
 from popclock.live import store
 from projections.clocks import events as modelled
-from projections.clocks.clock import Clock
+from projections.clocks.clock import Clock, residuals
 from projections.clocks.instants import format_instant, parse_instant
 from projections.clocks.milestones import next_round_number
 from projections.clocks.official import official_figures
-from projections.clocks.residuals import residuals
 from projections.clocks.series import Row, Step, series_between
 from projections.geography import Kind
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.methods.segments import whole
 from projections.methods.turning import crossings, peak
-from projections.revisions.ages import ages_of
+from projections.revisions.selectors import ages_of
 from projections.sheets import Sheet
 from projections.tables import Measure, Table
-from projections.town_ages.events import events_of, is_town_or_area
-from projections.town_ages.yearly import town_tables
+from projections.towns.ages.events import events_of, is_town_or_area
+from projections.towns.ages.yearly import town_tables
 
 router = Router(tags=["Clock"])
 

@@ -6,16 +6,15 @@ from django.utils.translation import gettext_lazy
 
 from popclock.caching import cacheable
 from popclock.embeds.figures import figures_of
-from popclock.embeds.options import Options
-from popclock.embeds.snippets import Snippets
+from popclock.embeds.options import Options, Snippets
+from popclock.features.place.sections import NOTES
 from popclock.languages import known_language
-from popclock.pages import wording
-from popclock.pages.links import link
-from popclock.pages.matches import matches
-from popclock.pages.replies import page
-from popclock.pages.section import draw
-from popclock.pages.sections import NOTES
-from popclock.pages.visit import CHOICES, Visit
+from popclock.site import wording
+from popclock.site.links import link
+from popclock.site.matches import matches
+from popclock.site.replies import page
+from popclock.site.section import draw
+from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
 from projections.messages import Refusal

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from django.db import Error as DatabaseError
 from django.utils.translation import gettext
 
-from popclock.pages.visit import Visit
+from popclock.site.visit import Visit
 from projections import formats
 from projections.clocks.official import official_figures
 from projections.messages import Uncovered
-from projections.town_ages.events import events_of
+from projections.towns.ages.events import events_of
 
 
 class Figure(NamedTuple):

@@ -7,10 +7,9 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 
 from popclock.api.replies import Problem, json_reply, problem_of
 from popclock.caching import SHARED, cacheable
-from popclock.embeds.options import Options
-from popclock.embeds.snippets import Snippets
+from popclock.embeds.options import Options, Snippets
 from popclock.languages import known_language
-from popclock.pages.visit import Visit
+from popclock.site.visit import Visit
 from projections import formats
 from projections.messages import Message, Refusal, Unknown
 

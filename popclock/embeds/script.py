@@ -14,9 +14,9 @@ from django.utils.translation import gettext
 from popclock.embeds import options
 from popclock.embeds.figures import figure_words
 from popclock.languages import LANGUAGES
-from popclock.pages.pace import pace_words
-from popclock.pages.visit import CHOICES
-from popclock.pages.wording import translated_names
+from popclock.site.pace import pace_words
+from popclock.site.visit import CHOICES
+from popclock.site.wording import translated_names
 from projections.geography import UFS
 
 _STATIC = settings.ASSETS_DIR / "static"

@@ -11,9 +11,9 @@ from popclock.caching import LIFETIME, cacheable
 from popclock.embeds.figures import figures_of
 from popclock.embeds.options import Options
 from popclock.embeds.script import figures_script, style_hash, widget_script, widget_words
-from popclock.pages import wording
-from popclock.pages.pace import progress
-from popclock.pages.visit import CHOICES, Visit
+from popclock.site import wording
+from popclock.site.pace import progress
+from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.reading import Reading
 from projections.messages import Refusal

@@ -10,9 +10,9 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import Resolver404, resolve
 
 from popclock.api.replies import NEVER_CACHED
-from popclock.api.root import api
 from popclock.caching import LIFETIME, SHARED, Caching
 from popclock.live import store
+from popclock.openapi import api
 from popclock.serving.static import version
 
 SHARED_PARAMETER = "shared"  # lets caches keep any reply of the API

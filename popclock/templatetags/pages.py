@@ -11,10 +11,10 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from popclock.pages import links, wording
-from popclock.pages.matches import kinds
-from popclock.pages.middleware import chosen_language
-from popclock.pages.navigation import NAVIGATION
+from popclock.site import links, wording
+from popclock.site.links import NAVIGATION
+from popclock.site.matches import kinds
+from popclock.site.middleware import chosen_language
 from projections import formats
 from projections.clocks.reading import Reading
 from projections.geography import Place
@@ -58,7 +58,7 @@ def meter(progress: float) -> SafeString:
     return SafeString(bar.format(f"{100 * progress:.1f}"))
 
 
-@register.inclusion_tag("popclock/downloads.html")
+@register.inclusion_tag("site/downloads.html")
 def downloads(label: str, address: str) -> dict[str, str]:
     """Link to a table as CSV and XLSX. A Portuguese page's CSV suits a Brazilian Excel."""
     csv = "csv" if formats.language() == "en" else "csv-br"

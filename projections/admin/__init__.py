@@ -7,14 +7,13 @@ import projections.datasets.admin.log
 import projections.datasets.admin.uploads
 import projections.drivers.admin
 import projections.fetching.admin
-import projections.metropolitan.admin
-import projections.municipalities.admin.areas
-import projections.municipalities.admin.fits
-import projections.municipalities.admin.parents
-import projections.outlines.admin
 import projections.revisions.admin.revisions
 import projections.school_age.admin
-import projections.town_ages.admin  # noqa: F401
+import projections.towns.ages.admin
+import projections.towns.areas.admin
+import projections.towns.areas.custom_admin
+import projections.towns.fit.admin
+import projections.towns.outlines.admin  # noqa: F401
 
 admin.site.site_header = admin.site.site_title = "Popclock"
 admin.site.index_title = _("Admin panel")

@@ -12,9 +12,16 @@ from django.contrib.auth import get_user_model
 from django.db import Error, connection
 
 from projections.backups import postgresql, sqlite
-from projections.backups.archive import BackupError, BadBackup, pack, unpack
+from projections.backups.archive import (
+    BackupError,
+    BadBackup,
+    move_into_place,
+    pack,
+    scratch_database,
+    scratch_folder,
+    unpack,
+)
 from projections.backups.damage import check_database, check_storage
-from projections.backups.scratch import move_into_place, scratch_database, scratch_folder
 from projections.datasets.models import Dataset, Generation, Original
 from projections.datasets.publishing import publish, published
 from projections.datasets.setup import lock_schema, prepare

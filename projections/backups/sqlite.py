@@ -10,8 +10,8 @@ from pathlib import Path
 from django.db import connection
 from django.utils import timezone
 
+from projections.backups.archive import move_into_place
 from projections.backups.damage import check_storage
-from projections.backups.scratch import move_into_place
 from projections.datasets.structure import Damaged, is_corruption
 
 _PATIENCE = 60  # seconds to wait for another writer

@@ -1,7 +1,11 @@
-"""One place under one revision, and which method answers when."""
+"""One place under one revision, and which method answers when.
+
+How far the fitted cubic is from the figures that it was fitted to.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +16,7 @@ from projections.geography import Place
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.methods.segments import Segment, Span, Track
+from projections.tables import Measure
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,3 +87,23 @@ class Clock:
             start=format_instant(span.start, country)[:10],
             end=format_instant(span.end, country)[:10],
         )
+
+
+class Residual(NamedTuple):
+    year: int
+    population: float
+    fitted: float
+    residual: float
+
+
+def residuals(clock: Clock) -> list[Residual]:
+    """Return one for each year of the window; none where the annual figures are not loaded."""
+    cubic = clock.revision.fits.get(clock.place.code, {}).get(Measure.POPULATION)
+    table = clock.revision.annual.get(clock.place.code, {}).get(Measure.POPULATION)
+    if cubic is None or table is None:
+        return []
+    found = []
+    for year, figure in table.between(cubic.first_year, cubic.last_year).by_year().items():
+        fitted = cubic.at(clock.place.country.month_of_figure(year) / 12)
+        found.append(Residual(year, figure, fitted, figure - fitted))
+    return found

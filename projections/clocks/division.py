@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import UfShares
-from projections.clocks.state_totals import Curves, level, levels, monthly_totals
+from projections.clocks.shares import Curves, UfShares, level, levels, monthly_totals
 from projections.geography import BRAZIL
 from projections.methods.aibi import AiBi
 from projections.methods.aibi_tracks import Partition, PartTrack

@@ -9,8 +9,7 @@ import numpy as np
 from projections.clocks.clock import Clock
 from projections.clocks.division import Division, Towns, divide
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import Area, Origin, UfShares
-from projections.clocks.state_totals import Curves
+from projections.clocks.shares import Area, Curves, Origin, UfShares
 from projections.geography import BRAZIL, PLACES, Kind, Place
 from projections.messages import Uncovered, shortened
 from projections.methods import uncertainty

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from django.db import transaction
 
 from projections.datasets import activation
-from projections.datasets.database_text import clean_for_database
+from projections.datasets.columns import clean_for_database
 from projections.datasets.kinds import KINDS, Job, Prepared
 from projections.datasets.models import Action, Dataset, Upload
 from projections.datasets.originals import keep_originals

@@ -1,6 +1,6 @@
 """Keeping the files of a load as they were handed over. Callers hold `lock_datasets`."""
 
-from projections.datasets.database_text import clean_for_database
+from projections.datasets.columns import clean_for_database
 from projections.datasets.kinds import Files
 from projections.datasets.models import Fetched, Original, SourceFile, Upload
 from projections.readers.source import Source

@@ -1,20 +1,129 @@
-"""A revision's tables, turned into the replication of each place."""
+"""A revision's tables, turned into the replication of each place.
 
-from collections.abc import Iterator
+Figures by year, cut down to the years in which they are complete.
+
+The tables that a replication needs, and the files that supply them.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
-from projections.drivers import needs
-from projections.drivers.by_year import ByYear, by_sex, complete, longest_run, shared_years
 from projections.geography import PORTUGAL, Country, ufs_of
-from projections.messages import Refusal, Uncovered
+from projections.messages import Message, Refusal, Uncovered
 from projections.methods.age_groups import pool, spread_rates
 from projections.methods.cohort_component import Conventions
 from projections.methods.derived_life_table import derive
 from projections.methods.life_table import LifeTable, abridge, from_probabilities, from_rates
 from projections.methods.life_table_expansion import expand
 from projections.methods.replication import LESLIE, LifeTableSource, Replication
-from projections.tables import BY_SEX_AND_AGE, Figures, Floats, Ints, Measure
+from projections.tables import BY_SEX_AND_AGE, Figures, Floats, Ints, Measure, Table
+
+
+@dataclass(frozen=True, eq=False)
+class ByYear:
+    years: Ints
+    values: Floats  # [year, ...]
+    ages: Ints  # of the last axis; empty where there are none
+
+    def at(self, years: Ints) -> Floats:
+        """Return the figures of these years, all of which it must have."""
+        return self.values[np.searchsorted(self.years, years)]
+
+    def covers(self, years: Ints) -> bool:
+        return bool(np.isin(years, self.years).all())
+
+
+def complete(table: Table | None, *, closed_groups_only: bool = False) -> ByYear | None:
+    """Return the years in which no figure is missing, or None if there is no such year."""
+    if table is None:
+        return None
+    needed = table.values[:, :-1] if closed_groups_only else table.values
+    known = np.isfinite(needed).all(axis=tuple(range(1, needed.ndim)))
+    ages = np.zeros(0, dtype=np.int64) if table.ages is None else table.ages
+    return ByYear(table.years[known], table.values[known], ages) if known.any() else None
+
+
+def by_sex(
+    tables: dict[Measure, Table], pair: tuple[Measure, Measure], *, closed_groups_only: bool = False
+) -> ByYear | None:
+    """Return males and females as [year, sex, ...], where both have the same ages."""
+    males, females = (complete(tables.get(m), closed_groups_only=closed_groups_only) for m in pair)
+    if males is None or females is None or not np.array_equal(males.ages, females.ages):
+        return None
+    years = shared_years(males, females)
+    values = np.stack([males.at(years), females.at(years)], axis=1)
+    return ByYear(years, values, males.ages) if len(years) else None
+
+
+def shared_years(*figures: ByYear) -> Ints:
+    return reduce(np.intersect1d, (each.years for each in figures))
+
+
+def longest_run(years: Ints) -> Ints:
+    """Return the longest stretch of consecutive years; of two as long, the later."""
+    runs = np.split(years, np.nonzero(np.diff(years) != 1)[0] + 1)
+    return max(reversed(runs), key=len)
+
+
+QX = (Measure.MALE_QX, Measure.FEMALE_QX)
+MX = (Measure.MALE_MX, Measure.FEMALE_MX)
+EX = (Measure.MALE_EX, Measure.FEMALE_EX)
+E0 = (Measure.MALE_LIFE_EXPECTANCY, Measure.FEMALE_LIFE_EXPECTANCY)
+E60 = (Measure.MALE_LIFE_EXPECTANCY_60, Measure.FEMALE_LIFE_EXPECTANCY_60)
+INFANT_MORTALITY = (Measure.MALE_INFANT_MORTALITY, Measure.FEMALE_INFANT_MORTALITY)
+INPUTS = (
+    Measure.POPULATION,
+    Measure.FERTILITY_BY_AGE,
+    Measure.NET_MIGRATION,
+    *(*BY_SEX_AND_AGE, *QX, *MX, *EX, *E0, *E60, *INFANT_MORTALITY),
+)
+
+SINGLE_AGES = Message(
+    "the population by sex and single age (IBGE's projecoes_2024_tab1_idade_simples.xlsx or "
+    "projecoes_2018_populacao_idade_simples_2010_2060_20201209.xls)"
+)
+FERTILITY = Message(
+    "fertility by age (IBGE's projecoes_2024_tab4_indicadores.xlsx or "
+    "projecoes_2018_indicadores.xls)"
+)
+MORTALITY = Message(
+    "life tables (IBGE's projecoes_2024_tab5_tabuas_mortalidade.xlsx) or life expectancy by sex "
+    "(IBGE's projecoes_2024_tab4_indicadores.xlsx or projecoes_2018_indicadores.xls)"
+)
+
+Held = Mapping[str, Collection[Measure]]
+"""The measures that a revision has for each place."""
+
+
+def absent_tables(held: Held, place: str) -> list[Message]:
+    """Return what is missing, as far as can be told without reading the tables."""
+
+    def has(code: str, *pairs: tuple[Measure, ...]) -> bool:
+        return any(map(frozenset(held.get(code, ())).issuperset, pairs))
+
+    def can_be_pooled() -> bool:
+        parts = ufs_of(place)
+        return bool(parts) and all(
+            has(uf.code, QX, MX) and has(uf.code, BY_SEX_AND_AGE) for uf in parts
+        )
+
+    present = {
+        SINGLE_AGES: has(place, BY_SEX_AND_AGE),
+        FERTILITY: has(place, (Measure.FERTILITY_BY_AGE,)),
+        MORTALITY: has(place, QX, MX, E0) or can_be_pooled(),
+    }
+    return [table for table, found in present.items() if not found]
+
+
+def lacking(tables: list[Message]) -> Uncovered:
+    listed, *others = tables
+    for table in others:
+        listed = Message("{first}; {second}", first=listed, second=table)
+    return Uncovered("It lacks {tables}.", tables=listed)
+
 
 LOWEST_OPEN_AGE = 60  # below it the open group would come too near the mothers
 
@@ -50,11 +159,11 @@ class Replicator:
     def _replicate(self, place: str) -> Replication:
         tables, population = self._figures.get(place, {}), self._population(place)
         fertility = complete(tables.get(Measure.FERTILITY_BY_AGE))
-        absent = needs.absent_tables(self._figures, place)
-        if population is None and needs.SINGLE_AGES not in absent:
-            absent.insert(0, needs.SINGLE_AGES)
+        absent = absent_tables(self._figures, place)
+        if population is None and SINGLE_AGES not in absent:
+            absent.insert(0, SINGLE_AGES)
         if absent or population is None or fertility is None:
-            raise needs.lacking(absent or [needs.FERTILITY])
+            raise lacking(absent or [FERTILITY])
 
         # A step takes the rates of the year in which it starts. Portugal's starts on 1 January
         # of the year after its figure.
@@ -106,7 +215,7 @@ class Replicator:
                 if len(years) == len(longest_run(wanted)):
                     break
         if not partial:
-            raise needs.lacking([needs.MORTALITY])
+            raise lacking([MORTALITY])
         return max(partial, key=lambda each: len(each[2]))
 
     def _sources(self, place: str) -> Iterator[tuple[LifeTableSource, ByYear | None]]:
@@ -121,8 +230,8 @@ class Replicator:
 
     def _expanded(self, place: str) -> ByYear | None:
         tables = self._figures.get(place, {})
-        qx = by_sex(tables, needs.QX, closed_groups_only=True)
-        mx, ex = by_sex(tables, needs.MX), by_sex(tables, needs.EX)
+        qx = by_sex(tables, QX, closed_groups_only=True)
+        mx, ex = by_sex(tables, MX), by_sex(tables, EX)
         given = qx or mx
         if given is None or given.ages[0] != 0 or given.ages[-1] < LOWEST_OPEN_AGE:
             return None
@@ -155,12 +264,12 @@ class Replicator:
         from projections.scenarios import standard_life_table
 
         tables = self._figures.get(place, {})
-        e0 = by_sex(tables, needs.E0)
+        e0 = by_sex(tables, E0)
         if e0 is None:
             return None
         e60, infants = (
             found.at(e0.years) if found and found.covers(e0.years) else None
-            for found in (by_sex(tables, needs.E60), by_sex(tables, needs.INFANT_MORTALITY))
+            for found in (by_sex(tables, E60), by_sex(tables, INFANT_MORTALITY))
         )
         try:
             table = derive(standard_life_table(), e0.values, e60, infants)

@@ -2,10 +2,10 @@
 
 from django.db import models
 
-from projections.datasets.arrays import unpack
+from projections.datasets.columns import unpack
 from projections.datasets.models import Place
 from projections.drivers.inputs import conventions_of
-from projections.drivers.span import Replicated
+from projections.drivers.report import Replicated
 from projections.geography import Place as PlainPlace
 from projections.methods.decomposition import SCENARIOS, Decomposition
 from projections.methods.replication import LifeTableSource, Replication

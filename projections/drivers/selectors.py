@@ -6,11 +6,9 @@ from weakref import WeakKeyDictionary
 from projections.clocks.catalog import Catalog
 from projections.clocks.revision import LoadedRevision
 from projections.drivers import paper
-from projections.drivers.inputs import Replicator
+from projections.drivers.inputs import INPUTS, Replicator, absent_tables, lacking
 from projections.drivers.models import StoredDecomposition
-from projections.drivers.needs import INPUTS, absent_tables, lacking
-from projections.drivers.report import Drivers
-from projections.drivers.span import Replicated, Years, usual_decomposition
+from projections.drivers.report import Drivers, Replicated, Years, usual_decomposition
 from projections.geography import BRAZILIAN_PLACES, PLACES, Place, ufs_of
 from projections.messages import Message, Uncovered
 from projections.revisions.models import Revision

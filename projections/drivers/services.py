@@ -1,21 +1,27 @@
-"""Computing and storing a revision's decomposition."""
+"""Computing and storing a revision's decomposition.
+
+A loaded revision as a scenario, for others to depart from.
+"""
 
 import hashlib
 
 from django.db import transaction
 
+from projections.catalog import load_catalog
 from projections.clocks.revision import LoadedRevision
-from projections.datasets.arrays import pack
+from projections.datasets.columns import pack
 from projections.datasets.publishing import publish
-from projections.drivers.inputs import Replicator
+from projections.drivers.inputs import INPUTS, Replicator, absent_tables
 from projections.drivers.models import StoredDecomposition
-from projections.drivers.needs import INPUTS, absent_tables
-from projections.drivers.span import usual_decomposition
-from projections.geography import COUNTRIES
+from projections.drivers.report import usual_decomposition
+from projections.drivers.selectors import replicated
+from projections.geography import COUNTRIES, Place
 from projections.messages import Uncovered
 from projections.methods.replication import Replication
 from projections.revisions.models import Revision
 from projections.revisions.selectors import figures_of
+from projections.scenarios import Scenario
+from projections.scenarios.section import Timeline
 from projections.tables import Figures
 
 _METHOD_VERSION = b"1"  # raise it when the results change, so that stored ones are redone
@@ -85,3 +91,19 @@ def _digest(figures: Figures) -> str:
             digest.update(f"{place} {measure} {table.years.tolist()} {ages}".encode())
             digest.update(pack(table.values))
     return digest.hexdigest()
+
+
+def scenario_of(revision: str, place: Place) -> Scenario:
+    """Return a scenario that reproduces the revision. Its migration includes the residual."""
+    loaded = load_catalog().revision(revision)
+    replica = replicated(loaded, place).replication
+    assert replica.assumptions.migration is not None
+    return Scenario(
+        title=loaded.title,
+        timeline=Timeline(replica.first_year, replica.last_year, place),
+        population=replica.population[0],
+        mortality=replica.death_rates,
+        fertility=replica.fertility,
+        migration=replica.assumptions.migration,
+        conventions=replica.conventions,
+    )

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from projections.geography import BRAZIL
 from projections.messages import Message
-from projections.municipalities.selectors import newest_estimate_year
+from projections.towns.fit.selectors import newest_estimate_year
 
 STALE_MONTHS = 15  # estimates are for 1 July, and come out by the end of August
 

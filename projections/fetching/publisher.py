@@ -8,15 +8,14 @@ from urllib.parse import unquote
 from django.utils import timezone
 
 from projections.datasets.downloads.client import Downloader, DownloadFailed
-from projections.datasets.downloads.contents import check_not_web_page
 from projections.datasets.downloads.routes import route_to
-from projections.datasets.downloads.transfer import Request
+from projections.datasets.downloads.transfer import Request, check_not_web_page
 from projections.datasets.kinds import Progress
 from projections.datasets.models import Fetched
 from projections.fetching.needs import Folder, Remote
 from projections.fetching.selectors import kept_addresses, kept_copy
 from projections.messages import Message, Refusal
-from projections.readers.limits import MEGABYTE
+from projections.readers.files.limits import MEGABYTE
 
 _MAX_JSON_BYTES = 5 * MEGABYTE  # of a reply that only says where the data is
 

@@ -10,9 +10,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from projections.datasets.claims import progress_reporter, requeue_silent, run_claimed
-from projections.datasets.database_text import clean_for_database
-from projections.datasets.jobs import enqueue
+from projections.datasets.columns import clean_for_database
+from projections.datasets.jobs import enqueue, progress_reporter, requeue_silent, run_claimed
 from projections.datasets.kinds import Job, Prepared, Progress, part_of
 from projections.datasets.publishing import lock_datasets
 from projections.fetching.models import DAILY_ACTOR, FetchRun

@@ -8,10 +8,10 @@ from projections.datasets.models import Dataset, Fetched, SourceFile, Upload
 from projections.fetching.models import DAILY_ACTOR, FetchRun
 from projections.fetching.results import Mode, Outcome, Result
 from projections.geography import BRAZIL, UFS
-from projections.metropolitan.models import MetropolitanSet
-from projections.municipalities.selectors import load_municipalities
 from projections.revisions.models import Revision
 from projections.school_age.models import SchoolAgeSet
+from projections.towns.areas.models import MetropolitanSet
+from projections.towns.fit.selectors import load_municipalities
 
 # A load of any other kind keeps what the active dataset has and its files lack.
 _REPLACED_WHOLE = {MetropolitanSet.KIND, SchoolAgeSet.KIND}

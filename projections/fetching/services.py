@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 from django.db import transaction
 
 from projections.datasets import activation
-from projections.datasets.claims import explain
 from projections.datasets.downloads.client import Downloader
+from projections.datasets.jobs import explain
 from projections.datasets.kinds import Job, Prepared, Progress, ignore_progress, part_of
 from projections.datasets.loading import free_name, store_load
 from projections.datasets.models import Dataset, SourceFile

@@ -1,7 +1,12 @@
-"""What all of the product's commands share."""
+"""What all of the product's commands share.
+
+The table that a command writes for `--out`.
+"""
 
 import json
+from collections.abc import Iterable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError
@@ -9,6 +14,7 @@ from django.db import Error as DatabaseError
 from django.db import OperationalError, connection
 from django.utils import translation
 
+from projections import sheets
 from projections.backups.damage import check_database, check_rows
 from projections.datasets.setup import prepare
 from projections.datasets.structure import Damaged, first_line
@@ -76,3 +82,21 @@ def _refuse_if_damaged() -> None:
 def _unusable_database(error: DatabaseError) -> CommandError:
     cause = first_line(error)
     return CommandError(f"The database {connection.settings_dict['NAME']} cannot be used: {cause}")
+
+
+def check_out(path: Path | None, inputs: Iterable[str] = ()) -> None:
+    """Refuse a bad `--out` before the work, so that a wrong name costs no wait."""
+    if path is None:
+        return
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise Refusal("The name after --out must end in .csv or .xlsx.")
+    if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
+        raise Refusal("--out would overwrite one of the files being read.")
+
+
+def write_out(path: Path, table: sheets.Sheet, *workbook: sheets.Sheet) -> None:
+    """Write `table` as a CSV or a workbook. A workbook holds other sheets if they are given."""
+    if path.suffix.lower() == ".xlsx":
+        sheets.save(path, sheets.to_xlsx(*(workbook or [table])))
+    else:
+        sheets.save(path, sheets.to_csv(table))

@@ -3,19 +3,18 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from projections.clocks.state_totals import on_curves
+from projections.clocks.shares import on_curves
 from projections.geography import BRAZIL, BRAZILIAN_PLACES
 from projections.messages import Refusal
 from projections.methods.fitting import fit_places
-from projections.municipalities import bundle as municipal
-from projections.municipalities.fitting import Plan, fit_shares
-from projections.municipalities.reading import read_municipal
 from projections.readers.source import Source
 from projections.revisions import bundle as revisions
 from projections.revisions.reading.files import read_revision
-from projections.scenarios import bundled as scenarios
-from projections.scenarios import rebuilding as portugal
+from projections.scenarios import bundled, inference
 from projections.tables import Figures
+from projections.towns.fit import bundle
+from projections.towns.fit.fitting import Plan, fit_shares
+from projections.towns.fit.reading import read_municipal
 
 Texts = dict[Path, str]  # by each file's path in the package
 
@@ -28,19 +27,19 @@ def _revisions(folder: Path) -> Texts:
 
 
 def _municipalities(folder: Path) -> Texts:
-    curves = municipal.fit_curves(_figures(folder, revisions.IBGE_2024))
-    sources = [_find(folder, name) for name in municipal.FILES]
-    counts = read_municipal([*sources, Source.from_path(municipal.FOLDER / municipal.PARENTS)])
-    fitted = fit_shares(counts, Plan(lambda uf, year: on_curves(curves, uf, year), municipal.YEARS))
+    curves = bundle.fit_curves(_figures(folder, revisions.IBGE_2024))
+    sources = [_find(folder, name) for name in bundle.FILES]
+    counts = read_municipal([*sources, Source.from_path(bundle.FOLDER / bundle.PARENTS)])
+    fitted = fit_shares(counts, Plan(lambda uf, year: on_curves(curves, uf, year), bundle.YEARS))
     return {
-        municipal.FOLDER / municipal.CURVES: municipal.dump_curves(curves),
-        municipal.FOLDER / municipal.COEFFICIENTS: municipal.dump_coefficients(fitted.ufs, curves),
+        bundle.FOLDER / bundle.CURVES: bundle.dump_curves(curves),
+        bundle.FOLDER / bundle.COEFFICIENTS: bundle.dump_coefficients(fitted.ufs, curves),
     }
 
 
 def _portugal(folder: Path) -> Texts:
-    texts = portugal.rebuild(portugal.read_folder(folder))
-    return {scenarios.FOLDER / name: text for name, text in texts.items()}
+    texts = inference.rebuild(inference.read_folder(folder))
+    return {bundled.FOLDER / name: text for name, text in texts.items()}
 
 
 PARTS: dict[str, Callable[[Path], Texts]] = {

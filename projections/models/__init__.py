@@ -10,12 +10,12 @@ from projections.datasets.models import (
 )
 from projections.drivers.models import StoredDecomposition
 from projections.fetching.models import FetchRun
-from projections.metropolitan.models import MetropolitanSet
-from projections.municipalities.models import CustomArea, MunicipalFit, MunicipalShares, Parentage
-from projections.outlines.models import OutlineLayer, OutlineSet
 from projections.revisions.models import Fit, Revision, Series, StoredTable
 from projections.school_age.models import SchoolAgeSeries, SchoolAgeSet
-from projections.town_ages.models import StoredTownTable, TownTables
+from projections.towns.ages.models import StoredTownTable, TownTables
+from projections.towns.areas.models import MetropolitanSet
+from projections.towns.fit.models import CustomArea, MunicipalFit, MunicipalShares, Parentage
+from projections.towns.outlines.models import OutlineLayer, OutlineSet
 
 __all__ = [
     "Action",

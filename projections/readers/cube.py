@@ -9,15 +9,15 @@ import numpy as np
 
 from projections.messages import Message, Refusal, Rejected, Severity
 from projections.readers.arrays import arrange, present
-from projections.readers.cells.ages import ALL_AGES, AgeGroup
-from projections.readers.facets import Dimension, Quantity, Sex
-from projections.readers.grid import Grid
+from projections.readers.files.grid import Grid
+from projections.readers.labels.ages import ALL_AGES, AgeGroup
+from projections.readers.labels.facets import Dimension, Quantity, Sex
+from projections.readers.layout.row_kinds import Sheet
+from projections.readers.layout.tables import Table
 from projections.readers.observations import Observations, Request
 from projections.readers.reading import File, Reading, find_tables
 from projections.readers.report import Facts, Report
-from projections.readers.row_kinds import Sheet
 from projections.readers.source import Source
-from projections.readers.tables import Table
 from projections.tables import Floats, Ints
 
 _KEYS = ("year", "sex", "age")

@@ -9,9 +9,9 @@ import numpy as np
 
 from projections.messages import Message, Refusal, Rejected
 from projections.methods.age_groups import pool
-from projections.readers import facets
 from projections.readers.cube import cube_of, find_cube_tables, select_for_cube
-from projections.readers.loading.files import load_grids
+from projections.readers.files.opening import load_grids
+from projections.readers.labels import facets
 from projections.readers.source import Source
 from projections.tables import Floats, Ints
 

@@ -10,12 +10,11 @@ import numpy as np
 from projections.geography import Kind, Place
 from projections.messages import Message
 from projections.readers.arrays import arrange, group_ids, present
-from projections.readers.cells.ages import ALL_AGES, AgeGroup
-from projections.readers.facets import NOT_STATED, TOTAL, Dimension, Quantity
-from projections.readers.grid import Cell, cell_of, text_of
-from projections.readers.report import Facts
-from projections.readers.tables import Table
-from projections.readers.wording import name_of
+from projections.readers.files.grid import Cell, cell_of, text_of
+from projections.readers.labels.ages import ALL_AGES, AgeGroup
+from projections.readers.labels.facets import NOT_STATED, TOTAL, Dimension, Quantity
+from projections.readers.layout.tables import Table
+from projections.readers.report import Facts, name_of
 from projections.tables import Codes, Floats, Ints, Mask
 
 ARRAYS = {

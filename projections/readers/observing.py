@@ -11,19 +11,27 @@ from numpy.typing import NDArray
 from projections.geography import PORTUGAL, Kind, fold
 from projections.messages import Finding, Message
 from projections.readers.arrays import group_ids, present
-from projections.readers.axes import Axis
-from projections.readers.cells.ages import ALL_AGES, SOME_AGES
-from projections.readers.cells.dates import NEW_YEAR
-from projections.readers.cells.numbers import choose_notation
-from projections.readers.facets import COUNTS, PART, TOTAL, Dimension, Facets, Part, Quantity, Sex
-from projections.readers.grid import text_of
-from projections.readers.headers import central_variants
+from projections.readers.files.grid import text_of
+from projections.readers.labels.ages import ALL_AGES, SOME_AGES
+from projections.readers.labels.dates import NEW_YEAR
+from projections.readers.labels.facets import (
+    COUNTS,
+    PART,
+    TOTAL,
+    Dimension,
+    Facets,
+    Part,
+    Quantity,
+    Sex,
+)
+from projections.readers.labels.headers import central_variants
+from projections.readers.labels.numbers import choose_notation
+from projections.readers.layout.axes import Axis
+from projections.readers.layout.row_kinds import CellKind
+from projections.readers.layout.tables import Table
+from projections.readers.layout.titles import DOUBT
 from projections.readers.observations import ARRAYS, Observations, Request, Taken
-from projections.readers.report import Report, finding_at
-from projections.readers.row_kinds import CellKind
-from projections.readers.tables import Table
-from projections.readers.titles import DOUBT
-from projections.readers.wording import filled, name_of
+from projections.readers.report import Report, filled, finding_at, name_of
 from projections.tables import Codes, Floats, Mask
 
 UNSAID = -9

@@ -14,27 +14,25 @@ import numpy as np
 from projections.geography import Kind, Place, fold
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.municipal_codes import CAPITALS
-from projections.readers.age_groups import implied_groups
 from projections.readers.arrays import first_seen, group_ids, latest, present
-from projections.readers.axes import NO_LABEL
-from projections.readers.blocks import find_blocks
-from projections.readers.cells.ages import ALL_AGES
-from projections.readers.cells.places import near_places
-from projections.readers.facets import Quantity
-from projections.readers.gazetteer import Gazetteer, Match
-from projections.readers.grid import distinct, excerpt
-from projections.readers.limits import MAX_CELLS, Allowance
-from projections.readers.loading.files import open_source
-from projections.readers.mentions import Mention, Mentions, Sort, read_mentions
+from projections.readers.checks.summary import summarise
+from projections.readers.checks.totals import add_up
+from projections.readers.files.grid import distinct, excerpt
+from projections.readers.files.limits import MAX_CELLS, Allowance
+from projections.readers.files.opening import open_source
+from projections.readers.labels.ages import ALL_AGES, implied_groups
+from projections.readers.labels.facets import Quantity
+from projections.readers.labels.places import near_places
+from projections.readers.layout.axes import NO_LABEL
+from projections.readers.layout.blocks import find_blocks
+from projections.readers.layout.gazetteer import Gazetteer, Match
+from projections.readers.layout.mentions import Mention, Mentions, Sort, read_mentions
+from projections.readers.layout.row_kinds import Sheet
+from projections.readers.layout.tables import Table, make_table
 from projections.readers.observations import Observations, Request, Strangers
 from projections.readers.observing import Observer, facet_of
-from projections.readers.report import Report, finding_at
-from projections.readers.row_kinds import Sheet
+from projections.readers.report import Report, filled, finding_at
 from projections.readers.source import Source
-from projections.readers.summary import summarise
-from projections.readers.tables import Table, make_table
-from projections.readers.totals import add_up
-from projections.readers.wording import filled
 from projections.tables import Codes
 
 _NO_PLACE = Place("", "", Kind.AREA)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from projections.messages import Refusal
-from projections.readers.limits import MAX_FILE_BYTES, check_file_size
+from projections.readers.files.limits import MAX_FILE_BYTES, check_file_size
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,9 +10,8 @@ from projections.messages import Finding, Message, Severity
 from projections.methods.clocks import Method, anchored
 from projections.methods.cubic import Cubic, fit_cubic
 from projections.methods.fitting import known, position_in_year
-from projections.readers.report import Report
-from projections.readers.wording import figure
-from projections.revisions.reading.measures import measure_name
+from projections.readers.report import Report, figure
+from projections.revisions.reading.origins import measure_name
 from projections.revisions.reading.result import RevisionTables, compare_figures
 from projections.tables import Figures, Floats, Measure, Table
 

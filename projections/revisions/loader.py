@@ -17,10 +17,9 @@ from projections.revisions.agreement import check_agreement, moved_clocks
 from projections.revisions.models import Revision
 from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import RevisionTables, fit_findings, merge_figures
-from projections.revisions.selectors import figures_of, load_revision
+from projections.revisions.selectors import figures_of, load_revision, state_sizes
 from projections.revisions.series import compile_tracks
 from projections.revisions.services import RevisionSpec, add_tables, choose_window, store_revision
-from projections.revisions.sizes import state_sizes
 from projections.tables import Figures, Measure, Table
 
 

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from projections.clocks.revision import MonthlySeries
-from projections.datasets.arrays import unpack
+from projections.datasets.columns import unpack
 from projections.datasets.models import Dataset, Place
 from projections.methods.clocks import Method
 from projections.methods.cubic import Cubic

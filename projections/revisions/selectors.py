@@ -1,15 +1,25 @@
-"""Reading revisions and their tables out of the database."""
+"""Reading revisions and their tables out of the database.
+
+The figures of the active revisions, which new tables are held against.
+
+A place's population by sex and age.
+"""
 
 from collections.abc import Iterable
+from functools import cache
+
+import numpy as np
 
 from projections.clocks.revision import Citation, LoadedRevision, MonthlySeries, unknown_revision
 from projections.datasets.models import Dataset
-from projections.geography import BRAZIL, COUNTRIES
+from projections.geography import BRAZIL, COUNTRIES, PLACES
+from projections.messages import Uncovered
 from projections.methods.clocks import Method
-from projections.methods.fitting import FITTED, Fits
+from projections.methods.fitting import FITTED, Fits, position_in_year
 from projections.methods.segments import Track
+from projections.readers.checks.size import Known
 from projections.revisions.models import Revision, StoredTable
-from projections.tables import Figures, Measure
+from projections.tables import BY_SEX_AND_AGE, Figures, Measure, Table
 
 
 def ready_revisions() -> list[LoadedRevision]:
@@ -85,3 +95,60 @@ def figures_of(
     for row in rows.order_by("pk"):
         figures.setdefault(row.place_id, {})[Measure(row.measure)] = row.to_table()
     return figures
+
+
+def state_sizes(measure: Measure = Measure.POPULATION) -> Known:
+    """Return what gives a country's, a region's or a UF's figures in its active revision."""
+
+    @cache
+    def active(country: str) -> LoadedRevision | None:
+        revision = active_revision(country)
+        return load_revision(revision) if revision else None
+
+    def figures(code: str) -> dict[int, float]:
+        revision = active(PLACES[code].country.code) if code in PLACES else None
+        if revision is None or (cubic := revision.fits.get(code, {}).get(measure)) is None:
+            return {}
+        years = np.arange(cubic.first_year, cubic.last_year + 1)
+        fitted = cubic.at(np.add(years, position_in_year(measure, revision.country), dtype=float))
+        table = revision.annual.get(code, {}).get(measure)
+        own = table.by_year() if table else {}
+        return dict(zip(years.tolist(), fitted.tolist(), strict=True)) | own
+
+    return figures
+
+
+def ages_of(revision: str, place: str, *, year: int | None = None) -> tuple[Table, Table]:
+    """Return males and females, over the same years and age groups."""
+    tables = figures_of(revision, places=[place], measures=BY_SEX_AND_AGE).get(place, {})
+    males, females = (tables.get(measure) for measure in BY_SEX_AND_AGE)
+    if males is None or females is None or males.ages is None or females.ages is None:
+        raise _not_loaded(revision, place)
+    years = np.intersect1d(males.years, females.years)
+    if not len(years):
+        raise _not_loaded(revision, place)
+    if year is not None and year not in years.tolist():
+        raise Uncovered(
+            "{revision} has no ages for {year}. They cover {first}-{last}.",
+            revision=revision,
+            year=year,
+            first=int(years[0]),
+            last=int(years[-1]),
+        )
+    years = years if year is None else np.array([year])
+    ages = np.intersect1d(males.ages, females.ages)
+
+    def aligned(table: Table) -> Table:
+        assert table.ages is not None
+        rows = table.values[np.searchsorted(table.years, years)]
+        return Table(years, np.add.reduceat(rows, np.searchsorted(table.ages, ages), axis=1), ages)
+
+    return aligned(males), aligned(females)
+
+
+def _not_loaded(revision: str, place: str) -> Uncovered:
+    return Uncovered(
+        "{revision} has no table of {place} by sex and age. An operator can add one.",
+        revision=revision,
+        place=place,
+    )

@@ -3,7 +3,7 @@
 from django.db import transaction
 
 from projections.clocks.revision import MonthlySeries
-from projections.datasets.arrays import pack
+from projections.datasets.columns import pack
 from projections.datasets.models import Dataset
 from projections.datasets.publishing import publish
 from projections.geography import COUNTRIES, Country

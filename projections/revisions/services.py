@@ -1,4 +1,7 @@
-"""Making a revision, and adding tables to it."""
+"""Making a revision, and adding tables to it.
+
+Changing a stored revision: refitting a draft, and removing a bundled one's tables.
+"""
 
 from dataclasses import asdict, dataclass
 
@@ -7,18 +10,21 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from projections.clocks.revision import Citation
-from projections.datasets.arrays import pack
-from projections.datasets.database_text import clean_for_database
+from projections.datasets.activation import check_unscheduled, locked
+from projections.datasets.columns import clean_for_database, pack
 from projections.datasets.jobs import run_here
 from projections.datasets.loading import check_slug
-from projections.datasets.models import Action
+from projections.datasets.models import Action, Dataset
+from projections.datasets.originals import drop_unused_originals
 from projections.datasets.publishing import lock_datasets, publish, record
 from projections.geography import BRAZIL, COUNTRIES, Country
 from projections.messages import Refusal
 from projections.methods.clocks import Method
 from projections.methods.cubic import MIN_YEARS, default_window
-from projections.methods.fitting import Fits, check_window, common_years, fit_places
+from projections.methods.fitting import FITTED, Fits, check_window, common_years, fit_places
+from projections.revisions import bundle
 from projections.revisions.models import Fit, Revision, StoredTable
+from projections.revisions.selectors import figures_of
 from projections.revisions.series import store_series
 from projections.tables import Figures, Measure
 
@@ -144,3 +150,53 @@ def _store_tables(revision: Revision, figures: Figures) -> None:
             update_fields=["years", "ages", "values"],
         )
         tables_changed.send(Revision, revision=revision)
+
+
+@transaction.atomic
+def change_draft(
+    *, revision: Revision, window: tuple[int, int], default_method: Method, actor: str
+) -> None:
+    check_unscheduled(locked(revision))
+    revision.refresh_from_db()
+    if revision.state != Dataset.State.DRAFT:
+        raise Refusal("{name} is not a draft, so its clock cannot change.", name=revision.slug)
+    figures = figures_of(revision.slug, measures=FITTED)
+    check_window(figures, window)
+    revision.fits.all().delete()
+    store_fits(revision, fit_places(figures, window, COUNTRIES[revision.country]))
+    revision.first_year, revision.last_year = window
+    revision.default_method, revision.state = default_method, Dataset.State.PENDING
+    revision.save()
+    record(
+        actor=actor,
+        verb=Action.Verb.CHANGED,
+        dataset=revision,
+        window=list(window),
+        default_method=default_method.value,
+    )
+    run_here("projections.compute_series", revision.pk, True)
+    revision.refresh_from_db()
+
+
+def can_remove_tables(revision: Revision) -> bool:
+    return (
+        any(revision.slug == each.slug for each in bundle.REVISIONS)
+        and revision.state == Dataset.State.READY
+        and revision.default_method != Method.ANCHORED
+        and revision.tables.exists()
+    )
+
+
+@transaction.atomic
+def remove_tables(*, revision: Revision, actor: str) -> None:
+    """Take a bundled revision back to its parameters: it cannot be deleted and loaded again."""
+    check_unscheduled(locked(revision))
+    if not can_remove_tables(revision):
+        raise Refusal("{name} has no tables that can be removed.", name=revision.slug)
+    publish()
+    revision.tables.all().delete()
+    tables_changed.send(Revision, revision=revision)
+    revision.uploads.all().delete()
+    drop_unused_originals()
+    store_series(revision)
+    record(actor=actor, verb=Action.Verb.STRIPPED, dataset=revision)

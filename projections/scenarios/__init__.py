@@ -6,6 +6,6 @@
 from projections.scenarios.bundled import BUNDLED, standard_life_table
 from projections.scenarios.loading import load
 from projections.scenarios.scenario import Outcome, Scenario
-from projections.scenarios.timeline import Timeline
+from projections.scenarios.section import Timeline
 
 __all__ = ["BUNDLED", "Outcome", "Scenario", "Timeline", "load", "standard_life_table"]

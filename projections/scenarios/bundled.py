@@ -1,4 +1,7 @@
-"""INE's seven scenarios for Portugal, and the tables that come with them."""
+"""INE's seven scenarios for Portugal, and the tables that come with them.
+
+What INE (2003) printed, as arrays.
+"""
 
 from functools import cache
 from pathlib import Path
@@ -7,9 +10,10 @@ from projections.data import DATA, PUBLISHED
 from projections.messages import Refusal
 from projections.methods.lee_carter import LeeCarter
 from projections.methods.life_table import LifeTable, from_rates
-from projections.readers.loading.files import load_grids
+from projections.readers.files.opening import load_grids
 from projections.readers.source import Source
 from projections.scenarios.reading import ScenarioTable
+from projections.tables import Floats, Ints
 
 FOLDER = DATA / "scenarios"
 REVISION_PREFIX = "ine-2003-"
@@ -59,3 +63,16 @@ def standard_life_table() -> LifeTable:
     """Return Portugal's smoothed rates of 2000, as [sex, age] up to 100 and over."""
     model = lee_carter()
     return from_rates(model.rates(model.k)[:, -1])
+
+
+def populations(scenario: str) -> tuple[Ints, Floats]:
+    """Return the twelve printed years, and the population [year, sex, age] in each."""
+    rows = table("portugal-scenarios-by-age.csv").where("scenario", scenario)
+    cube = rows.read("population", counts=True)
+    return cube.years, cube.values
+
+
+def totals(scenario: str) -> dict[int, int]:
+    rows = table("portugal-scenario-totals.csv").where("scenario", scenario)
+    cube = rows.read("total", bare=False, counts=True)
+    return dict(zip(cube.years.tolist(), map(int, cube.values.ravel()), strict=True))

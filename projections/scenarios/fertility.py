@@ -8,8 +8,7 @@ from projections.methods.fertility_arima import Arima, forecast_fertility
 from projections.readers.cube import Cube
 from projections.scenarios.paths import Bound, read_path, read_rates
 from projections.scenarios.scenario import Scenario
-from projections.scenarios.section import INHERITED, Section
-from projections.scenarios.timeline import Timeline
+from projections.scenarios.section import INHERITED, Section, Timeline
 from projections.tables import Floats
 
 _MOST_CHILDREN = 15

@@ -7,7 +7,7 @@ from projections.methods.cohort_component import FEMALE, MALE
 from projections.methods.life_table import from_rates
 from projections.methods.segments import wholes
 from projections.scenarios.scenario import Outcome
-from projections.scenarios.timeline import interpolate
+from projections.scenarios.section import interpolate
 from projections.tables import Floats, Ints, Measure, Table
 
 

@@ -13,16 +13,15 @@ from projections.messages import Message, Refusal, Unknown
 from projections.methods.age_groups import spread_counts
 from projections.methods.cohort_component import Conventions
 from projections.methods.life_table import abridge, from_rates
-from projections.readers.cells.places import parse_place
-from projections.readers.loading.encodings import decode_text
+from projections.readers.files.encodings import decode_text
+from projections.readers.labels.places import parse_place
 from projections.readers.source import Source
 from projections.scenarios import bundled
 from projections.scenarios.fertility import read_fertility
 from projections.scenarios.migration import read_migration
 from projections.scenarios.mortality import read_mortality
 from projections.scenarios.scenario import Scenario
-from projections.scenarios.section import BACKSLASH, Section
-from projections.scenarios.timeline import YEARS, Timeline
+from projections.scenarios.section import BACKSLASH, YEARS, Section, Timeline
 from projections.tables import Floats
 
 Revisions = Callable[[str, Place], Scenario]

@@ -12,8 +12,7 @@ from projections.readers.cube import Cube
 from projections.scenarios.paths import Bound, read_path
 from projections.scenarios.reading import ScenarioTable
 from projections.scenarios.scenario import Scenario
-from projections.scenarios.section import INHERITED, Section
-from projections.scenarios.timeline import YEARS, Timeline
+from projections.scenarios.section import INHERITED, YEARS, Section, Timeline
 from projections.tables import Floats
 
 _MOST = 10**9  # people in a year

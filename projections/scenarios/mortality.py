@@ -12,8 +12,7 @@ from projections.readers.cube import SEXES
 from projections.readers.hmd import HmdTable, Quantity, mortality_history, read_hmd
 from projections.scenarios.paths import Bound, is_table, read_path, read_rates
 from projections.scenarios.scenario import Scenario
-from projections.scenarios.section import INHERITED, Section
-from projections.scenarios.timeline import YEARS, Timeline
+from projections.scenarios.section import INHERITED, YEARS, Section, Timeline
 from projections.tables import Floats
 
 _LIFE_EXPECTANCY = (20, 110)

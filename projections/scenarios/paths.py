@@ -7,8 +7,8 @@ import numpy as np
 
 from projections.messages import Message
 from projections.methods.forecast import Forecast
-from projections.readers.cells.dates import parse_year
 from projections.readers.cube import Cube
+from projections.readers.labels.dates import parse_year
 from projections.scenarios.section import Section
 from projections.tables import Floats
 

@@ -7,18 +7,18 @@ from math import inf
 from typing import Self
 
 from projections.messages import Message, Rejected
-from projections.readers.axes import Axis
-from projections.readers.cells.ages import SOME_AGES
-from projections.readers.cells.dates import parse_year
-from projections.readers.cells.labels import is_sex, is_total, label_of
-from projections.readers.cells.places import parse_place
 from projections.readers.cube import Cube, cube_of, find_cube_tables, select_for_cube
-from projections.readers.facets import Dimension, Facets, Part, Quantity, Sex
-from projections.readers.grid import Cell, Grid, distinct, excerpt, text_of
-from projections.readers.headers import dimension_of, header_words
-from projections.readers.tables import Table
-from projections.readers.titles import Heading, Line
-from projections.readers.wording import filled
+from projections.readers.files.grid import Cell, Grid, distinct, excerpt, text_of
+from projections.readers.labels.ages import SOME_AGES
+from projections.readers.labels.dates import parse_year
+from projections.readers.labels.facets import Dimension, Facets, Part, Quantity, Sex
+from projections.readers.labels.headers import dimension_of, header_words
+from projections.readers.labels.places import parse_place
+from projections.readers.labels.words import is_sex, is_total, label_of
+from projections.readers.layout.axes import Axis
+from projections.readers.layout.tables import Table
+from projections.readers.layout.titles import Heading, Line
+from projections.readers.report import filled
 
 _NAMES = {
     "": "value, valor, people, pessoas",

@@ -19,7 +19,7 @@ from projections.methods.indicators import age_structure, dynamics
 from projections.methods.life_table import from_rates
 from projections.methods.segments import whole
 from projections.readers.source import Source
-from projections.scenarios.timeline import Timeline
+from projections.scenarios.section import Timeline
 from projections.tables import Floats, Ints
 
 

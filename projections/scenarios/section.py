@@ -1,4 +1,7 @@
-"""One table of a scenario's TOML file, read so that every mistake is named by its key."""
+"""One table of a scenario's TOML file, read so that every mistake is named by its key.
+
+The years of a scenario, and figures for some years turned into one for each step.
+"""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,12 +11,16 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from projections.geography import Place
 from projections.messages import Message, Refusal, Rejected
-from projections.readers.grid import excerpt
-from projections.readers.loading.files import load_grids
+from projections.readers.files.grid import excerpt
+from projections.readers.files.opening import load_grids
 from projections.readers.source import Source
 from projections.scenarios import bundled
 from projections.scenarios.reading import ScenarioTable
+from projections.tables import Floats, Ints
 
 INHERITED = "inherited"  # the model of a component that only adjusts its parent's
 BACKSLASH = Message("Write a file's name with /, or between single quotes.")
@@ -184,3 +191,42 @@ class Section:
             if not grids:
                 raise self.mistake("sheet", Message("{file} has no such sheet.", file=name))
             return ScenarioTable.find(grids)
+
+
+YEARS = range(1800, 2301)
+
+
+@dataclass(frozen=True, slots=True)
+class Timeline:
+    base_year: int
+    last_year: int
+    place: Place | None = None
+
+    @property
+    def years(self) -> Ints:
+        return np.arange(self.base_year, self.last_year + 1)
+
+    @property
+    def moments(self) -> Floats:
+        """The calendar year of each step: 2030.5 where it is half of 2030 and half of 2031."""
+        month = self.place.country.reference_month if self.place else 12
+        return np.asarray(self.years[:-1] + month / 12)
+
+    def each_step(self, years: Ints | Floats, values: Floats) -> Floats:
+        return interpolate(years, values, self.moments)
+
+    def towards(self, years: Ints | Floats, values: Floats, own: Floats) -> Floats:
+        """Do as `each_step`, but start a path that begins later from the first step's `own`."""
+        if len(years) and years[0] > self.moments[0]:
+            years = np.append(self.moments[0], years)
+            values = np.concatenate([own[:1], values])
+        return self.each_step(years, values)
+
+
+def interpolate(years: Ints | Floats, values: Floats, at: Ints | Floats) -> Floats:
+    """Interpolate values [year, ...] straight between their years, and constant outside."""
+    position = np.interp(at, years, np.arange(len(years))) if len(years) else np.zeros(len(at))
+    before = position.astype(int)
+    weight = (position - before).reshape(-1, *[1] * (values.ndim - 1))
+    after = np.minimum(before + 1, len(values) - 1)
+    return np.asarray(values[before] + weight * (values[after] - values[before]))

@@ -1,8 +1,8 @@
 """Holds a scenario's base population against the active revision's figure for its place."""
 
 from projections.messages import Finding, Severity
-from projections.readers.size import far_from_known
-from projections.revisions.sizes import state_sizes
+from projections.readers.checks.size import far_from_known
+from projections.revisions.selectors import state_sizes
 from projections.scenarios.scenario import Outcome
 
 

@@ -9,8 +9,8 @@ from projections.geography import Place
 from projections.messages import Finding, Message
 from projections.methods.school_age import by_stage, survivors
 from projections.methods.segments import wholes
+from projections.readers.checks.size import Known
 from projections.readers.report import Facts
-from projections.readers.size import Known
 from projections.readers.source import Source
 from projections.school_age.reading.registry import Registry, read_registry
 from projections.school_age.reading.tally import within

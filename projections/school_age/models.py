@@ -3,7 +3,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from projections.datasets.arrays import unpack
+from projections.datasets.columns import unpack
 from projections.datasets.models import Dataset
 from projections.methods.school_age import AGES, STAGES
 from projections.school_age.series import Series

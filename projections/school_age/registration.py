@@ -3,7 +3,7 @@
 from projections.datasets.activation import activate
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
-from projections.school_age import paper
+from projections.school_age import series
 from projections.school_age.models import SchoolAgeSet
 
 
@@ -20,9 +20,9 @@ register_kind(Kind(name=SchoolAgeSet.KIND, prepare=_prepare))
 def install_school_age() -> None:
     from projections.school_age.services import store_estimates
 
-    options = {"title": paper.TITLE}
+    options = {"title": series.TITLE}
     job = Job(
-        kind=SchoolAgeSet.KIND, name=paper.SLUG, files={}, options=options, actor=BUNDLE_ACTOR
+        kind=SchoolAgeSet.KIND, name=series.SLUG, files={}, options=options, actor=BUNDLE_ACTOR
     )
-    dataset = store_estimates(job=job, every=paper.printed_series(), printed=True)
+    dataset = store_estimates(job=job, every=series.printed_series(), printed=True)
     activate(dataset=dataset, actor=BUNDLE_ACTOR)

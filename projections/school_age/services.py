@@ -3,19 +3,18 @@
 from collections.abc import Iterable
 from dataclasses import asdict
 
-from projections.datasets.arrays import pack
-from projections.datasets.database_text import clean_for_database
+from projections.datasets.columns import clean_for_database, pack
 from projections.datasets.kinds import Job, Prepared
 from projections.datasets.loading import check_name_is_free, create_dataset
 from projections.geography import fold
 from projections.messages import Message
-from projections.municipalities.selectors import known_municipalities
-from projections.revisions.sizes import state_sizes
-from projections.school_age import paper
+from projections.revisions.selectors import state_sizes
+from projections.school_age import series as paper
 from projections.school_age.estimates import Estimates, estimate
 from projections.school_age.models import SchoolAgeSeries, SchoolAgeSet
 from projections.school_age.series import Series
 from projections.tables import Measure
+from projections.towns.fit.selectors import known_municipalities
 
 
 def load_registry_files(job: Job) -> Prepared:

@@ -4,7 +4,7 @@ import io
 import pytest
 from python_calamine import CalamineWorkbook
 
-from popclock.api.drivers import Decomposition
+from popclock.features.drivers.api import Decomposition
 from projections.methods.decomposition import Effect
 from tests.support.decomposed import HISTORIES, load_decomposable
 from tests.support.shared import published

@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from popclock.api.root import api
+from popclock.openapi import api
 from tests.support.pages import links_of
 
 pytestmark = pytest.mark.usefixtures("catalog")

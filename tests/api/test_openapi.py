@@ -11,7 +11,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from popclock.api.root import api
+from popclock.openapi import api
 
 CHECKS = [
     not_a_server_error,

@@ -16,7 +16,7 @@ import psycopg
 import pytest
 from django.core.management import CommandError, call_command
 
-from projections.backups import rows, services, sqlite
+from projections.backups import postgresql, services, sqlite
 from projections.backups.damage import check_database
 from projections.messages import Refusal
 from tests.backups.conftest import FIRST_DUMP, Site
@@ -275,7 +275,7 @@ def test_a_backup_that_is_killed_leaves_the_older_one_and_the_next_clears_up(sit
 def test_a_restore_that_is_killed_half_way_changes_nothing(site, backup):
     before = site.rows()
     if site.url:
-        killed(site, rows, "_copy_table", 12, "restore", backup)
+        killed(site, postgresql, "_copy_table", 12, "restore", backup)
     else:
         killed(site, sqlite, "_check_patience", 2, "restore", backup)
     assert site.rows() == before
@@ -284,7 +284,7 @@ def test_a_restore_that_is_killed_half_way_changes_nothing(site, backup):
 
 @only_postgresql
 def test_a_backup_is_of_one_instant_while_others_write(site, backup, tmp_path, monkeypatch):
-    before, copy_table = site.rows(), rows._copy_table
+    before, copy_table = site.rows(), postgresql._copy_table
 
     def copy_then_write(model, *databases):
         copy_table(model, *databases)
@@ -292,7 +292,7 @@ def test_a_backup_is_of_one_instant_while_others_write(site, backup, tmp_path, m
             other.execute("UPDATE projections_dataset SET title = title || '.'")
             other.execute("UPDATE auth_user SET last_name = last_name || '.'")
 
-    monkeypatch.setattr(rows, "_copy_table", copy_then_write)
+    monkeypatch.setattr(postgresql, "_copy_table", copy_then_write)
     command(site, "backup", backup)
     command(new := Site(tmp_path / "new"), "restore", backup)
     assert new.rows() == before != site.rows()

@@ -16,8 +16,8 @@ from projections.datasets.activation import (
 from projections.messages import Refusal
 from projections.methods.clocks import Method
 from projections.models import Action, Original, Revision, SchoolAgeSet
-from projections.revisions.editing import change_draft
 from projections.revisions.selectors import load_revision
+from projections.revisions.services import change_draft
 from tests.support.revisions import active_slug, last_action, loaded, plain_table, row_counts
 
 pytestmark = pytest.mark.django_db

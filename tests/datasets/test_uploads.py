@@ -14,7 +14,7 @@ from django.db.models.signals import post_save
 from django.utils import timezone
 
 from projections import tasks
-from projections.datasets import claims, uploads
+from projections.datasets import jobs, uploads
 from projections.datasets.activation import activate
 from projections.datasets.loading import load
 from projections.datasets.uploads import start_upload
@@ -36,7 +36,7 @@ def run(upload):
     return upload
 
 
-def recover(after=2 * claims.PRESUMED_DEAD):
+def recover(after=2 * jobs.PRESUMED_DEAD):
     with time_machine.travel(timezone.now() + after):
         tasks.recover_uploads()
 
@@ -116,8 +116,8 @@ def test_a_job_that_was_given_up_for_dead_stores_nothing(db, monkeypatch):
 
 def test_a_job_that_keeps_dying_fails_in_the_end(db):
     upload = start_upload(job=job_for())
-    Upload.objects.update(state="running", attempt=claims.MAX_ATTEMPTS)
-    recover(claims.PRESUMED_DEAD / 2)
+    Upload.objects.update(state="running", attempt=jobs.MAX_ATTEMPTS)
+    recover(jobs.PRESUMED_DEAD / 2)
     assert Upload.objects.get().state == "running"
     recover()
     assert "interrupted" in run(upload).to_findings()[0].render()
@@ -179,7 +179,7 @@ def test_another_connection_sees_a_running_jobs_progress_and_signs_of_life(commi
         wait_until(lambda: Upload.objects.get().alive_at > upload.alive_at, 20, "a heartbeat")
         seen.append((upload.state, upload.step["template"], 0.3 < upload.progress < 0.6))
 
-    monkeypatch.setattr(claims, "HEARTBEAT", timedelta(milliseconds=50))
+    monkeypatch.setattr(jobs, "HEARTBEAT", timedelta(milliseconds=50))
     before_reading(monkeypatch, look)
     start_upload(job=job_for())
     assert seen == [("running", "Halfway", True)]

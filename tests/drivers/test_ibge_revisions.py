@@ -3,9 +3,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from projections.drivers.inputs import Replicator
-from projections.drivers.needs import QX
-from projections.drivers.span import Replicated, Years, usual_decomposition
+from projections.drivers.inputs import QX, Replicator
+from projections.drivers.report import Replicated, Years, usual_decomposition
 from projections.geography import BRAZIL, BRAZILIAN_PLACES, PLACES, UFS
 from projections.methods.cohort_component import Assumptions, project
 from projections.methods.decomposition import Effect

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from projections.drivers.inputs import Replicator
-from projections.drivers.needs import MX
+from projections.drivers.inputs import MX, Replicator
 from projections.geography import BRAZIL
 from projections.messages import Uncovered
 from projections.methods.life_table import abridge, from_rates

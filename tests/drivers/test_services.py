@@ -4,10 +4,10 @@ from django.utils import translation
 
 from projections.catalog import load_catalog
 from projections.datasets.publishing import current_generation
-from projections.drivers import services as service
-from projections.drivers.needs import MX
+from projections.drivers import services
+from projections.drivers.inputs import MX
+from projections.drivers.report import Years
 from projections.drivers.selectors import drivers_of
-from projections.drivers.span import Years
 from projections.geography import PLACES
 from projections.models import StoredDecomposition
 from projections.revisions.admin.additions import additions_to
@@ -85,7 +85,7 @@ def test_a_slow_job_does_not_undo_a_later_one(monkeypatch):
         add(revision, LIFE_TABLES)
         decompose_revision(revision.pk)
 
-    monkeypatch.setattr(service, "publish", overtaken)
+    monkeypatch.setattr(services, "publish", overtaken)
     decompose_revision(revision.pk)
     assert revision.decompositions.get().life_tables == "loaded"
 

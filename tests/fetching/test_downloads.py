@@ -11,8 +11,7 @@ import pytest
 import xlwt
 
 from projections.datasets.downloads import client, transfer
-from projections.datasets.downloads.client import Downloader
-from projections.datasets.downloads.listings import names_in
+from projections.datasets.downloads.client import Downloader, names_in
 from projections.datasets.downloads.transfer import Request
 from projections.messages import Refusal
 from tests.support.mirror import ERROR_PAGE, ftp_mirror, listing, reply, stall

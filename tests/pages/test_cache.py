@@ -1,4 +1,4 @@
-from popclock.pages.cache import GenerationCache
+from popclock.site.cache import GenerationCache
 
 
 def computed(cache, keys, generation="a"):

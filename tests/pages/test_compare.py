@@ -9,7 +9,7 @@ from popclock.live import store
 from projections.clocks.shares import Area
 from projections.messages import Refusal
 from projections.models import CustomArea
-from projections.municipalities.areas import save_area
+from projections.towns.areas.custom import save_area
 from tests.support.municipal import RORAIMA
 from tests.support.outlines import HOSTILE, PINNED, load_roraima
 from tests.support.pages import count_on, words

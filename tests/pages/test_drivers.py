@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from django.utils import translation
 
-from popclock.pages.drivers.words import sentence
+from popclock.features.drivers.explanation import sentence
 from projections.drivers import paper
 from projections.methods.decomposition import Effect
 from tests.support.decomposed import load_decomposable

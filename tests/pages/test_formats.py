@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from django.utils import translation
 
-from popclock.pages import wording
+from popclock.site import wording
 from projections import formats
 from projections.geography import PLACES, Kind, Place
 

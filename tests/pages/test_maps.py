@@ -7,11 +7,11 @@ import pytest
 import shapely
 from django.db import OperationalError
 
+from popclock.features.maps import figures
+from popclock.features.maps.scales import SCALES
 from popclock.live import store
-from popclock.pages.maps import store as outline_store
-from popclock.pages.maps.scales import SCALES
 from projections.clocks.shares import Area
-from projections.municipalities.areas import save_area
+from projections.towns.areas.custom import save_area
 from tests.support.municipal import RORAIMA
 from tests.support.outlines import (
     HOSTILE,
@@ -128,8 +128,8 @@ def test_pages_open_while_the_outlines_cannot_be_read(get, monkeypatch):
         raise OperationalError
 
     load_outlines()
-    monkeypatch.setattr(outline_store, "load_atlas", fail)
-    monkeypatch.setattr(outline_store, "_rests_until", 0.0)
+    monkeypatch.setattr(figures, "load_atlas", fail)
+    monkeypatch.setattr(figures, "_rests_until", 0.0)
     assert 'class="map"' in get("/").text
     assert get("/RR/ranking").status_code == 200
     assert get("/RR/map.svg").status_code == 503

@@ -9,15 +9,15 @@ from django.db import OperationalError
 from PIL import Image
 
 from popclock.live import store
-from popclock.pages import section
+from popclock.site import section
 from projections.clocks.municipalities import Area
 from projections.clocks.revision import Citation
 from projections.datasets.activation import activate
 from projections.methods.clocks import Method
 from projections.models import Revision
-from projections.municipalities.areas import save_area
 from projections.revisions.services import RevisionSpec, add_tables, create_revision
 from projections.tables import Measure, Table
+from projections.towns.areas.custom import save_area
 from tests.support.pages import count_on, links_of, sections_of, words
 
 PLACES = ["BR", "ND", "SP", "DF", "3550308", "pmb", "PT"]
@@ -194,7 +194,7 @@ def test_an_ambiguous_name_offers_the_candidates(client):
 
 
 def test_a_crash_gets_a_helpful_page(client, monkeypatch):
-    monkeypatch.setattr("popclock.pages.place.hero", lambda visit: 1 / 0)
+    monkeypatch.setattr("popclock.features.place.view.hero", lambda visit: 1 / 0)
     client.raise_request_exception = False
     response = client.get("/")
     assert response.status_code == 500
@@ -252,7 +252,7 @@ def test_while_the_database_is_down_only_its_sections_are_left_out(client, monke
         raise OperationalError("no connection")
 
     with monkeypatch.context() as patch:
-        patch.setattr("popclock.pages.sections.ages.ages_of", fail)
+        patch.setattr("popclock.features.place.ages.ages_of", fail)
         for _ in range(2):
             shown = sections_of(client.get("/PT"))
             assert "ages" not in shown

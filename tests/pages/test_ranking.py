@@ -6,10 +6,10 @@ import io
 import openpyxl
 import pytest
 
+from popclock.features.rankings import view as ranking
 from popclock.live import store
-from popclock.pages import ranking
 from projections.clocks.shares import Area
-from projections.municipalities.areas import save_area
+from projections.towns.areas.custom import save_area
 from tests.support.municipal import RORAIMA
 from tests.support.outlines import HOSTILE, PINNED, load_roraima
 from tests.support.pages import links_of, words

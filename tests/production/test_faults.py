@@ -252,7 +252,7 @@ def test_the_manuals_backup_and_restore_work_under_running_servers(stack, operat
     table = operator.upload("kept")
     stack.wait_for_job("kept")
     operator.activate("kept")
-    manual = (ROOT / "docs" / "backups.md").read_text()
+    manual = (ROOT / "docs" / "deployment.md").read_text()
     backup, restore = re.findall(r"docker compose run .* tools (.*)", manual)[:2]
     tools = Container(stack, "tools")
     # As in the image, there is no program of PostgreSQL's.

@@ -14,9 +14,9 @@ from projections.datasets.setup import prepare
 from projections.datasets.uploads import start_upload
 from projections.fetching.results import Mode
 from projections.models import Action, CustomArea, Dataset, FetchRun, Parentage
-from projections.municipalities.areas import save_area
 from projections.readers.source import Source
 from projections.revisions.services import RevisionSpec, create_revision
+from projections.towns.areas.custom import save_area
 from tests.support import cohorts, municipal, outlines, registry, town_ages
 
 OPERATOR = "operator", "a long test phrase"

@@ -20,7 +20,7 @@ OPENAPI = SNAPSHOTS / "openapi.json"
 
 
 def openapi():
-    from popclock.api.root import api
+    from popclock.openapi import api
 
     return json.loads(json.dumps(api.get_openapi_schema(path_prefix="/api/"), default=str))
 

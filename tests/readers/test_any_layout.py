@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from projections.messages import Refusal, Rejected
-from projections.municipalities.reading import read_municipal
-from projections.readers.loading.files import load_grids
+from projections.readers.files.opening import load_grids
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import fit_findings
 from projections.scenarios.reading import ScenarioTable
 from projections.school_age.reading.registry import read_registry
+from projections.towns.fit.reading import read_municipal
 from tests.support.layouts import SEXES, Figures, written
 
 SEEDS = range(40 * int(os.environ.get("FUZZ_ROUNDS", "1")))

@@ -7,19 +7,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from projections.geography import PLACES, fold
-from projections.readers.cells.ages import parse_age
-from projections.readers.cells.dates import parse_year
-from projections.readers.cells.labels import parse_sex
-from projections.readers.cells.numbers import (
+from projections.readers.files.grid import address, clean
+from projections.readers.labels.ages import parse_age
+from projections.readers.labels.dates import parse_year
+from projections.readers.labels.facets import Sex
+from projections.readers.labels.numbers import (
     both_readings,
     choose_notation,
     is_figure,
     why_unreadable,
 )
-from projections.readers.cells.places import near_places, parse_place
-from projections.readers.facets import Sex
-from projections.readers.grid import address, clean
-from projections.readers.wording import filled
+from projections.readers.labels.places import near_places, parse_place
+from projections.readers.labels.words import parse_sex
+from projections.readers.report import filled
 
 
 def numbers(*cells, counts=True):

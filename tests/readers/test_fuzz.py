@@ -15,11 +15,10 @@ from datetime import date
 import pytest
 
 from projections.messages import Refusal
-from projections.municipalities.reading import read_municipal
-from projections.readers.cells.ages import AgeGroup
-from projections.readers.facets import Dimension, Quantity
+from projections.readers.files.opening import load_grids
 from projections.readers.hmd import read_hmd
-from projections.readers.loading.files import load_grids
+from projections.readers.labels.ages import AgeGroup
+from projections.readers.labels.facets import Dimension, Quantity
 from projections.readers.observations import Request
 from projections.readers.reading import Reading
 from projections.readers.source import Source
@@ -27,8 +26,8 @@ from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import fit_findings
 from projections.scenarios.reading import ScenarioTable
 from projections.school_age.estimates import estimate
-from projections.town_ages.contents import contents
-from projections.town_ages.pyramids import pyramids
+from projections.towns.ages.reading import contents, pyramids
+from projections.towns.fit.reading import read_municipal
 from tests.readers.test_any_layout import Births, Deaths, Municipalities, Scenario, plain
 from tests.revisions.reading.test_printed_layouts import BODY, PYRAMIDS, TOTALS, YEARS
 from tests.support.layouts import written

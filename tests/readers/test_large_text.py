@@ -4,8 +4,8 @@ import numpy as np
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from projections.readers.limits import Allowance
-from projections.readers.loading import delimited
+from projections.readers.files import delimited
+from projections.readers.files.limits import Allowance
 
 PIECES = ["a", "é", " ", ",", "\n", "\r", "\r\n", "1", "007", "1.000", "NA", "#", "\\", "\x1a"]
 

@@ -13,9 +13,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from projections.messages import Refusal, Rejected
-from projections.readers import limits
-from projections.readers.grid import clean, text_of
-from projections.readers.loading.files import load_grids, open_source
+from projections.readers.files import limits
+from projections.readers.files.grid import clean, text_of
+from projections.readers.files.opening import load_grids, open_source
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 from tests.support.table_files import as_csv, as_ods, as_xls, as_xlsx, as_zip

@@ -8,15 +8,14 @@ import pytest
 
 from projections.geography import PORTUGAL
 from projections.messages import Rejected
-from projections.municipalities.reading import read_municipal
-from projections.readers.facets import Dimension, Quantity
-from projections.readers.loading.files import load_grids
+from projections.readers.files.opening import load_grids
+from projections.readers.labels.facets import Dimension, Quantity
 from projections.readers.observations import Request
 from projections.readers.reading import Reading
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
-from projections.town_ages.contents import Content, contents
-from projections.town_ages.pyramids import pyramids
+from projections.towns.ages.reading import Content, contents, pyramids
+from projections.towns.fit.reading import read_municipal
 from tests.support.shared import real_file
 from tests.support.table_files import (
     as_csv,

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from projections.messages import Rejected
-from projections.municipalities.reading import read_municipal
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
+from projections.towns.fit.reading import read_municipal
 
 KEYS = {
     "UF": ["Acre", "Bahia"],

@@ -9,8 +9,8 @@ from projections.datasets.loading import load, prepare_load, store_load
 from projections.messages import Refusal, Rejected
 from projections.models import Original, Revision
 from projections.readers.source import Source
-from projections.revisions.editing import remove_tables
 from projections.revisions.selectors import figures_of
+from projections.revisions.services import remove_tables
 from projections.tables import Measure
 from tests.support.revisions import (
     active_slug,

@@ -3,7 +3,7 @@ import pytest
 
 from projections.catalog import load_catalog
 from projections.clocks.series import series
-from projections.datasets.arrays import pack, unpack
+from projections.datasets.columns import pack, unpack
 from projections.messages import Refusal
 from projections.models import Dataset, Revision, Series
 from projections.tables import Measure, Table

@@ -11,7 +11,7 @@ import pytest
 from projections.methods import lee_carter
 from projections.readers.hmd import mortality_history
 from projections.scenarios import BUNDLED, bundled, inference, load
-from projections.scenarios.rebuilding import read_folder, rebuild
+from projections.scenarios.inference import read_folder, rebuild
 from tests.support.shared import ROOT, published, real_file
 
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from projections.messages import Refusal, Rejected
-from projections.readers.loading.files import load_grids
+from projections.readers.files.opening import load_grids
 from projections.readers.source import Source
 from projections.scenarios.reading import ScenarioTable
 

@@ -3,8 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from projections.school_age.chart import stage_charts
-from projections.school_age.paper import printed_series
-from projections.school_age.series import SPLIT_RULE
+from projections.school_age.series import SPLIT_RULE, printed_series
 from tests.support import registry as r
 
 YEARS = range(2003, 2022)

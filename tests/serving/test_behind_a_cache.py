@@ -29,7 +29,7 @@ WRONG_CLOCK = """{
 
 
 def with_the_cache(base, folder):
-    manual = (ROOT / "docs/capacity.md").read_text()
+    manual = (ROOT / "docs/deployment.md").read_text()
     before, within = re.findall(r"```nginx\n(.*?)```", manual, re.S)
     before = before.replace("/var/cache/nginx/popclock", str(folder / "cache"))
     beside = "proxy_http_version 1.1;"

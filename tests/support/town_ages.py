@@ -7,8 +7,8 @@ from projections.datasets.kinds import Job
 from projections.datasets.loading import free_name, store_load
 from projections.revisions.services import RevisionSpec, create_revision
 from projections.tables import Measure, Table
-from projections.town_ages.services import prepare_tables
-from projections.town_ages.tables import AGES, split_by_uf
+from projections.towns.ages.services import prepare_tables
+from projections.towns.ages.tables import AGES, split_by_uf
 from tests.support.municipal import LAST, RORAIMA, load_municipal, roraima
 
 GROUPS = np.array([0, 5, 60])

@@ -11,11 +11,20 @@ from projections.fetching.aggregates import (
     every_municipality,
     years_with_figures,
 )
-from projections.fetching.folders import issue_date, remote_in, workbooks, years_in
-from projections.fetching.needs import Finder, Folder, Need, Option, Part
+from projections.fetching.needs import (
+    Finder,
+    Folder,
+    Need,
+    Option,
+    Part,
+    issue_date,
+    remote_in,
+    workbooks,
+    years_in,
+)
 from projections.fetching.selectors import has_every_town
 from projections.messages import Message, Refusal
-from projections.municipalities.models import MunicipalFit
+from projections.towns.fit.models import MunicipalFit
 
 LAST_CENSUS = 2022
 ESTIMATES = "https://ftp.ibge.gov.br/Estimativas_de_Populacao/"

@@ -7,8 +7,16 @@ from typing import Any
 
 from projections.datasets.downloads.routes import PROJECTIONS
 from projections.fetching.aggregates import STATES_AND_ABOVE, Query, read_metadata
-from projections.fetching.folders import issues, workbooks, years_in
-from projections.fetching.needs import Finder, Folder, Need, Option, Part
+from projections.fetching.needs import (
+    Finder,
+    Folder,
+    Need,
+    Option,
+    Part,
+    issues,
+    workbooks,
+    years_in,
+)
 from projections.fetching.selectors import has_files
 from projections.messages import Message
 from projections.revisions import bundle

@@ -7,14 +7,13 @@ from functools import partial
 from django.utils import timezone
 
 from projections.fetching.aggregates import SERVICE, Query, every_municipality, read_metadata
-from projections.fetching.folders import remote_in
-from projections.fetching.needs import Finder, Need, Option, Part, Remote
+from projections.fetching.needs import Finder, Need, Option, Part, Remote, remote_in
 from projections.fetching.parts.municipalities import LAST_CENSUS
 from projections.fetching.selectors import has_files
 from projections.messages import Message
-from projections.metropolitan.models import MetropolitanSet
-from projections.outlines.models import OutlineSet
-from projections.town_ages.models import TownTables
+from projections.towns.ages.models import TownTables
+from projections.towns.areas.models import MetropolitanSet
+from projections.towns.outlines.models import OutlineSet
 
 DATASUS = "ftp://ftp.datasus.gov.br/dissemin/publicos/IBGE/POPSVS/"
 _MESH = "malhas/paises/BR?intrarregiao=municipio&qualidade=minima&formato=application/vnd.geo+json"

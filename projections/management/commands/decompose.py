@@ -9,13 +9,11 @@ from rich.table import Table
 from projections.catalog import load_catalog
 from projections.clocks.catalog import Catalog
 from projections.clocks.revision import LoadedRevision
-from projections.drivers.report import Drivers, span_sheet, years_sheet
+from projections.drivers.report import Drivers, Years, span_sheet, years_sheet
 from projections.drivers.selectors import best_replicated
 from projections.drivers.services import store_missing_decompositions
-from projections.drivers.span import Years
 from projections.geography import BRAZIL, PLACES, Place
-from projections.management.base import ProductCommand
-from projections.management.output import check_out, write_out
+from projections.management.base import ProductCommand, check_out, write_out
 from projections.messages import Uncovered
 from projections.methods.decomposition import Effect
 

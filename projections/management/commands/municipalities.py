@@ -9,20 +9,20 @@ from django.db import transaction
 from projections import sheets
 from projections.datasets.kinds import Job, Prepared, Progress, sort_by_kind
 from projections.datasets.loading import check_slug, free_name, prepare_load, store_load
+from projections.management.base import check_out, write_out
 from projections.management.loading import LoadingCommand
-from projections.management.output import check_out, write_out
 from projections.messages import Finding, Message, Refusal
 from projections.methods.segments import whole
-from projections.municipalities.loader import examine, project_ages
-from projections.municipalities.models import MunicipalFit
-from projections.municipalities.review import summary
-from projections.municipalities.yearly import to_sheet
-from projections.municipalities.years import parse_years
-from projections.readers.cells.ages import parse_age
+from projections.readers.labels.ages import parse_age
 from projections.readers.source import Source
 from projections.revisions.bundle import REVISIONS
-from projections.town_ages.models import TownTables
-from projections.town_ages.recognising import tables_for_clocks
+from projections.towns.ages.models import TownTables
+from projections.towns.ages.reading import tables_for_clocks
+from projections.towns.fit.loader import examine, project_ages
+from projections.towns.fit.models import MunicipalFit
+from projections.towns.fit.review import summary
+from projections.towns.fit.yearly import to_sheet
+from projections.towns.fit.years import parse_years
 
 
 class Command(LoadingCommand):

@@ -1,7 +1,7 @@
 from typing import Any
 
 from projections.backups.damage import check_database
-from projections.backups.sequences import advance_sequences
+from projections.backups.postgresql import advance_sequences
 from projections.management.base import ProductCommand
 
 

@@ -9,9 +9,9 @@ from rich.console import Console
 from rich.table import Table
 
 from projections import scenarios
-from projections.drivers.as_scenario import scenario_of
+from projections.drivers.services import scenario_of
+from projections.management.base import check_out, write_out
 from projections.management.loading import LoadingCommand
-from projections.management.output import check_out, write_out
 from projections.messages import Refusal
 from projections.scenarios import report
 from projections.scenarios.loading import locate

@@ -7,8 +7,8 @@ from typing import Any
 from projections import sheets
 from projections.datasets.kinds import Job
 from projections.datasets.loading import check_name_is_free, check_slug, store_load
+from projections.management.base import check_out, write_out
 from projections.management.loading import LoadingCommand
-from projections.management.output import check_out, write_out
 from projections.messages import Refusal, Rejected
 from projections.readers.source import Source
 from projections.school_age.estimates import Estimates

@@ -1,28 +1,93 @@
-"""Revisions of the projections."""
+"""Revisions of the projections.
+
+Loading a revision, and changing a draft.
+"""
 
 import time
 from typing import Any
 
+from django import forms
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext_lazy as _
 
 from projections import formats
 from projections.clocks.instants import to_datetime
 from projections.datasets.admin.base import DatasetAdmin, Step, find
+from projections.datasets.admin.forms import TablesUploadForm
 from projections.datasets.admin.permissions import ACTIVATE, LOAD, actor_of
 from projections.datasets.selectors import uploads_of
 from projections.geography import BRAZIL, PLACES
 from projections.messages import Message, Refusal
+from projections.methods.clocks import Method
+from projections.methods.cubic import parse_window
 from projections.revisions import bundle
 from projections.revisions.admin.additions import additions_to
-from projections.revisions.admin.forms import DraftForm, RevisionUploadForm
 from projections.revisions.admin.preview import count_of, fit_charts, place_rows
 from projections.revisions.coverage import activation_cautions, common_span
-from projections.revisions.editing import can_remove_tables, change_draft, remove_tables
 from projections.revisions.models import Revision
 from projections.revisions.selectors import active_revision, load_revision
+from projections.revisions.services import can_remove_tables, change_draft, remove_tables
 from projections.translation import name_of, say
+
+
+class RevisionUploadForm(TablesUploadForm):
+    extends = True
+
+    name = forms.CharField(
+        label=_("Name"),
+        max_length=60,
+        help_text=_(
+            "A new name, such as IBGE 2027, makes a draft that only operators see. The name of "
+            "an existing revision adds the tables to it at once, if their figures agree with it."
+        ),
+    )
+    publisher = forms.CharField(
+        label=_("Publisher"),
+        max_length=100,
+        initial="IBGE",
+        required=False,
+        help_text=_("Pages credit a new revision to it."),
+    )
+    official = forms.BooleanField(
+        label=_("The figures are a statistics office's own."), initial=True, required=False
+    )
+    window = forms.CharField(
+        label=_("Window (optional)"),
+        max_length=20,
+        required=False,
+        help_text=_("The years that the curve fits, as in 2022-2042. You can change it later."),
+    )
+
+    country = forms.ChoiceField(
+        label=_("Country"),
+        required=False,
+        choices=[("BR", _("Brazil")), ("PT", _("Portugal"))],
+        help_text=_("It matters only in a table of many countries that has both."),
+    )
+
+    def clean_window(self) -> list[int] | None:
+        text = self.cleaned_data["window"]
+        try:
+            return list(parse_window(text)) if text else None
+        except Refusal as refusal:
+            raise forms.ValidationError(say(refusal)) from None
+
+
+class DraftForm(forms.Form):
+    first_year = forms.IntegerField(label=_("First year"), min_value=1000, max_value=8999)
+    last_year = forms.IntegerField(label=_("Last year"), min_value=1000, max_value=8999)
+    default_method = forms.TypedChoiceField(
+        label=_("Default method"),
+        coerce=Method,
+        widget=forms.RadioSelect,
+        choices=[
+            (Method.MONTHLY.value, _("monthly: IBGE's published method")),
+            (Method.CONTINUOUS.value, _("continuous: as IBGE's own clock ran")),
+            (Method.ANCHORED.value, _("anchored: through every annual figure")),
+        ],
+    )
 
 
 @admin.register(Revision)

@@ -8,21 +8,24 @@ import numpy as np
 
 from projections.geography import BRAZIL, PLACES, UFS, Country, fold
 from projections.messages import Message, Rejected, Severity, shortened
-from projections.readers.cells.dates import parse_year, years_in
-from projections.readers.facets import Dimension, Quantity
-from projections.readers.limits import MAX_REVISION_CELLS
-from projections.readers.mentions import Mention, Mentions, Sort
+from projections.readers.checks.size import Known, check_size
+from projections.readers.files.limits import MAX_REVISION_CELLS
+from projections.readers.labels.dates import parse_year, years_in
+from projections.readers.labels.facets import Dimension, Quantity
+from projections.readers.layout.mentions import Mention, Mentions, Sort
+from projections.readers.layout.titles import EDITION
 from projections.readers.observations import Observations, Request, Strangers
 from projections.readers.reading import File, Reading
 from projections.readers.report import Report, finding_at
-from projections.readers.size import Known, check_size
 from projections.readers.source import Source
-from projections.readers.titles import EDITION
-from projections.revisions.reading.assembly import assemble
-from projections.revisions.reading.checks import check_series, check_values
-from projections.revisions.reading.result import RevisionTables, add_figures
-from projections.revisions.reading.sums import derive_totals
-from projections.revisions.reading.traced import TracedFigures
+from projections.revisions.reading.assembly import assemble, derive_totals
+from projections.revisions.reading.origins import TracedFigures
+from projections.revisions.reading.result import (
+    RevisionTables,
+    add_figures,
+    check_series,
+    check_values,
+)
 from projections.tables import Figures, Measure
 
 # The census that each of IBGE's revisions starts from.

@@ -3,10 +3,10 @@
 import numpy as np
 
 from projections.messages import Message
-from projections.readers.facets import UNSTATED, Dimension
+from projections.readers.labels.facets import UNSTATED, Dimension
+from projections.readers.layout.tables import Table
 from projections.readers.observations import Observations
 from projections.readers.report import Facts, Report
-from projections.readers.tables import Table
 from projections.school_age.reading.tally import Gaps, Tally, ends, span_text, within
 from projections.tables import Codes, Ints, Mask
 

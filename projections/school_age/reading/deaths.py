@@ -6,8 +6,8 @@ import numpy as np
 
 from projections.messages import Message
 from projections.methods.school_age import AGES, split_evenly
-from projections.readers.cells.ages import AgeGroup
-from projections.readers.facets import UNSTATED
+from projections.readers.labels.ages import AgeGroup
+from projections.readers.labels.facets import UNSTATED
 from projections.readers.observations import Observations
 from projections.readers.report import Report
 from projections.school_age.reading.tally import Gaps, Tally, span_text, within

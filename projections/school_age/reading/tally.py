@@ -9,10 +9,9 @@ import numpy as np
 
 from projections.messages import Message, Refusal
 from projections.readers.arrays import arrange
-from projections.readers.grid import NOWHERE
+from projections.readers.files.grid import NOWHERE
 from projections.readers.observations import Observations
-from projections.readers.report import Facts, Report
-from projections.readers.wording import filled
+from projections.readers.report import Facts, Report, filled
 from projections.tables import Codes, Ints, Mask
 
 MAX_CELLS = 15_000_000  # 5,570 municipalities over 50 years of registration and of birth

@@ -1,0 +1,1 @@
+"""The lab: a revision under other assumptions."""

@@ -1,0 +1,1 @@
+"""Maps of the places within a place."""

@@ -1,0 +1,91 @@
+"""The UFs on a map and in a live ranking."""
+
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext_lazy
+
+from popclock.features.maps.figures import states_figure
+from popclock.site import tiles, wording
+from popclock.site.section import Section
+from popclock.site.visit import Visit
+from projections import formats
+from projections.clocks.ranking import size_of
+from projections.clocks.reading import Reading
+from projections.geography import REGIONS, UFS, Kind, Place
+
+_MOST_NAMED = 3
+_UNFOLDED = 7  # rows that a phone shows at first: the top, or those around the page's state
+_MOST_WHOLE = 10  # rows of a ranking that is not worth folding
+
+
+class Row(NamedTuple):
+    """A state's row, with its text already written, because a template's filters are slow."""
+
+    rank: int
+    place: Place
+    link: str
+    population: int
+    people: str
+    growth: float  # percent a year, at this instant's pace
+    rate: str
+    share: str
+    tile: tuple[int, int]
+    shade: int
+
+
+def build(visit: Visit) -> dict[str, Any] | None:
+    place = visit.place
+    if place.country.code != "BR" or visit.derived:
+        return None
+    readings = sorted(filter(None, map(visit.read, UFS)), key=lambda each: -each.population)
+    shown = [r for r in readings if place.kind is not Kind.REGION or r.place.parent == place.code]
+    if len(shown) < 2:
+        return None
+    whole = visit.reading if place.kind is Kind.REGION else visit.read(visit.catalog.places["BR"])
+    rows = [_row(visit, rank, reading, whole) for rank, reading in enumerate(shown, 1)]
+    falling = [wording.the(row.place) for row in rows if row.growth < 0]
+    codes = {row.place.code for row in rows}
+    own = next((row for row in rows if row.place == place), None)
+    first = max(1, min(own.rank - _UNFOLDED // 2, len(rows) - _UNFOLDED + 1)) if own else 1
+    return {
+        "rows": rows,
+        "figure": states_figure(visit),
+        "ranked": place.kind is not Kind.UF
+        and not codes.isdisjoint(visit.catalog.municipalities.ufs),
+        "whole": whole,
+        "own": own,
+        "near": range(first, first + _UNFOLDED) if len(rows) > _MOST_WHOLE else None,
+        "fastest": max(rows, key=lambda row: row.growth),
+        "falling": len(falling),
+        "named": formats.listed(falling) if 0 < len(falling) <= _MOST_NAMED else "",
+        "others": [tile for code, tile in tiles.POSITIONS.items() if code not in codes],
+        "breaks": [formats.trimmed(each) for each in tiles.BREAKS],
+        "regions": list(filter(None, map(visit.read, REGIONS))),
+    }
+
+
+def _row(visit: Visit, rank: int, reading: Reading, whole: Reading | None) -> Row:
+    _, people, growth, _ = size_of(reading)
+    total = whole.population if whole else 0
+    return Row(
+        rank=rank,
+        place=reading.place,
+        link=visit.link(reading.place),
+        population=people,
+        people=formats.number(people),
+        growth=growth,
+        rate=formats.signed_percent(growth, 2),
+        share=formats.percent(100 * people / total if total else None),
+        tile=tiles.POSITIONS[reading.place.code],
+        shade=tiles.shade(growth),
+    )
+
+
+SECTION = Section(
+    "place/states",
+    gettext_lazy("State by state"),
+    build,
+    cached=False,
+    scripts=("popclock/map.js",),
+    styles=("popclock/map.css",),
+)

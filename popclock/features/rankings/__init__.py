@@ -1,0 +1,1 @@
+"""Rankings of the places within a place."""

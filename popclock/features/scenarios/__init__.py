@@ -1,0 +1,1 @@
+"""Clocks that run on a scenario."""

@@ -1,1 +1,0 @@
-"""The lab: a projection under a visitor's own assumptions."""

@@ -1,0 +1,1 @@
+"""What all pages share: the visit, sections, links, wording and replies."""

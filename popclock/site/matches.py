@@ -1,0 +1,81 @@
+"""Places that a visitor may have meant, each with what tells it from the others."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from django.utils.translation import gettext
+
+from popclock.live import store
+from projections.clocks.catalog import Catalog
+from projections.geography import PLACES, UFS, Kind, Place, fold
+from projections.messages import Uncovered
+from projections.municipal_codes import uf_of
+from projections.towns.areas.regions import Region
+
+_BUNDLED_TOWNS = 39  # the capitals, and the 12 around Brasília
+_UF_ENDINGS = [(f" {fold(text)}", uf) for uf in UFS for text in (uf.code, uf.name)]
+
+
+class Match(NamedTuple):
+    place: Place
+    link: str
+    kind: str
+    population: int | None
+
+
+class Matches(NamedTuple):
+    rows: list[Match]
+    every_town: bool  # if not, the town that the visitor wants may simply be absent
+    only_capitals: bool
+    states: list[Match]  # to offer in place of an absent town: its own if the text tells, or all
+
+
+def kinds() -> dict[str, str]:
+    """Return the word for each kind of place."""
+    return {
+        Kind.COUNTRY: gettext("country"),
+        Kind.REGION: gettext("region"),
+        Kind.UF: gettext("state"),
+        Kind.MUNICIPALITY: gettext("municipality"),
+        Kind.AREA: gettext("area"),
+    }
+
+
+def matches(places: Iterable[Place], link_to: Callable[[Place], str], typed: str = "") -> Matches:
+    """Describe the places that were found for a text, and the states to offer beside them."""
+    catalog = store.catalog()
+    ufs = catalog.municipalities.ufs
+    partial = [uf for uf in UFS if uf.code not in ufs or not ufs[uf.code].is_whole]
+    named = _uf_in(typed)
+    offered = [uf for uf in partial if named in (None, uf)]
+    return Matches(
+        rows=[_match(catalog, place, link_to) for place in places],
+        every_town=not offered,
+        only_capitals=sum(len(shares.codes) for shares in ufs.values()) <= _BUNDLED_TOWNS,
+        states=[_match(catalog, uf, link_to) for uf in sorted(offered, key=lambda p: fold(p.name))],
+    )
+
+
+def is_metropolitan(catalog: Catalog, place: Place) -> bool:
+    """Tell whether a place is one of IBGE's metropolitan regions."""
+    return isinstance(catalog.municipalities.areas.get(place.code), Region)
+
+
+def _uf_in(typed: str) -> Place | None:
+    """Return the UF of a town that is typed with it, as in `Campinas, SP`, or by its code."""
+    key = fold(typed)
+    if key.isdecimal() and len(key) in (6, 7):
+        return PLACES.get(uf_of(key) or "")
+    return next((uf for ending, uf in _UF_ENDINGS if key.endswith(ending)), None)
+
+
+def _match(catalog: Catalog, place: Place, link_to: Callable[[Place], str]) -> Match:
+    kind = (
+        gettext("metropolitan region") if is_metropolitan(catalog, place) else kinds()[place.kind]
+    )
+    try:
+        people = catalog.clock(place).read(int(time.time())).population
+    except Uncovered:
+        people = None
+    return Match(place, link_to(place), kind, people)

@@ -1,0 +1,105 @@
+"""What every page's view shares.
+
+The page that says why an address has no clock, and where to go instead.
+"""
+
+import logging
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+from urllib.parse import quote
+
+from django.db import Error as DatabaseError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.cache import patch_cache_control
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_safe
+
+from popclock.live import store
+from popclock.site import wording
+from popclock.site.alternatives import alternatives, covers
+from popclock.site.links import link, place_link
+from popclock.site.matches import matches
+from popclock.site.section import database_is_resting
+from popclock.site.visit import OutOfReach
+from projections.clocks.directory import AmbiguousPlace, UnknownPlace
+from projections.clocks.instants import to_datetime
+from projections.messages import Refusal, Uncovered, Unknown
+from projections.translation import say
+
+
+def refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
+    context: dict[str, Any] = {
+        "detail": wording.printable(say(refusal)),
+        "uncovered": isinstance(refusal, Uncovered),
+    }
+    kept = {name: request.GET.get(name) for name in ("at", "revision", "method")}
+    if isinstance(refusal, UnknownPlace | AmbiguousPlace):
+        typed = wording.as_typed(str(refusal.message.values.get("text", "")))
+        context |= {
+            "ambiguous": isinstance(refusal, AmbiguousPlace),
+            "unknown": isinstance(refusal, UnknownPlace),
+            "typed": typed,
+            "found": matches(
+                refusal.candidates, lambda place: place_link(place, "", **kept), typed
+            ),
+        }
+    elif request.GET.keys() - {"lang"}:
+        context["plain"] = link(quote(request.path))
+    if isinstance(refusal, OutOfReach):
+        context |= _reach(refusal, kept)
+    status = 404 if isinstance(refusal, Unknown) else 400
+    return render(request, "site/refused.html", context, status=status)
+
+
+def _reach(refusal: OutOfReach, kept: dict[str, str | None]) -> dict[str, Any]:
+    """Return both ends of the clock, and the revisions that do cover the instant."""
+    clock, place = refusal.clock, refusal.clock.place
+    span = clock.span(refusal.method)
+    first, last = (to_datetime(end, place.country) for end in (span.start, span.end))
+    nearest = first if refusal.at < span.start else last
+    return {
+        "clock": clock,
+        "first": first,
+        "last": last,
+        "nearest": nearest,
+        "nearest_link": place_link(place, "", **kept | {"at": f"{nearest:%Y-%m-%d}"}),
+        "others": [
+            (other.revision, place_link(place, at=kept["at"], revision=other.revision.slug))
+            for other in alternatives(store.catalog(), place, clock.revision)
+            if covers(other, refusal.at)
+        ],
+    }
+
+
+logger = logging.getLogger(__name__)
+
+View = Callable[..., HttpResponse]
+
+
+def page(view: View) -> View:
+    """Make a view a public page: read-only, with a page that explains each refusal.
+
+    Caches must ask again each time, unless the view is also `cacheable`.
+    """
+
+    @wraps(view)
+    def wrapped(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        try:
+            response = view(request, **arguments)
+        except Refusal as refusal:
+            response = refused(request, refusal)
+        except DatabaseError as error:
+            logger.warning("%s needs the database: %s", request.path, error)
+            response = render(request, "site/unavailable.html", status=503)
+            response["Retry-After"] = "10"
+        cacheable = hasattr(decorated, "caching") and response.status_code == 200
+        cacheable &= not database_is_resting()  # the page may lack some of its parts
+        if not cacheable and "Cache-Control" not in response:
+            patch_cache_control(response, no_cache=True)
+        return response
+
+    # Without the exemption a POST would get the admin's 403, not a 405.
+    decorated: View = csrf_exempt(require_safe(wrapped))
+    return decorated

@@ -1,0 +1,120 @@
+"""One part of a place's page, and how the parts are drawn and remembered."""
+
+import logging
+import time
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+from django.db import Error as DatabaseError
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString
+from django.utils.translation import get_language
+
+from popclock.site.cache import GenerationCache
+from popclock.site.visit import Visit
+from projections.messages import Uncovered
+
+logger = logging.getLogger(__name__)
+T = TypeVar("T")
+
+_CACHED = 1500  # results; the largest are some 20 KB
+_REST = 10  # seconds for which a database that failed is not asked again
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    name: str  # of its template, without ".html"
+    title: Any  # a lazy string; an empty one makes a note under the clock, with no heading
+    build: Callable[[Visit], Mapping[str, Any] | None]  # its context; None leaves it out
+    cached: bool = True  # for a day of the visit's instant; one with live counts is not
+    database: bool = False  # whether `build` makes queries
+    scripts: tuple[str, ...] = ()  # static paths, loaded only where the section shows
+    styles: tuple[str, ...] = ()
+
+    @property
+    def slug(self) -> str:
+        """The anchor on the page."""
+        return self.name.rpartition("/")[2]
+
+
+class Drawn(NamedTuple):
+    section: Section
+    html: SafeString
+
+
+class _Rest:
+    """Until when the database is left alone, after it failed."""
+
+    until = 0.0
+
+
+class _Resting(Exception):
+    pass
+
+
+_cache = GenerationCache(size=_CACHED)
+
+
+def draw(sections: Iterable[Section], visit: Visit) -> list[Drawn]:
+    """Return the sections that have something to show, in order."""
+    # The link names the place, the chosen language and the query, which the sections' links carry.
+    drawn, key = [], (visit.link(), get_language(), visit.moment.date())
+    for section in sections:
+        render = partial(_render, section, visit)
+        if section.cached:
+            render = partial(remember, visit, (section.slug, key), render)
+        if html := _unless_database_fails(render):
+            drawn.append(Drawn(section, html))
+    return drawn
+
+
+def from_database(compute: Callable[[], T]) -> T | None:
+    """Return what `compute` does, or None if the database fails or has just failed."""
+
+    def if_rested() -> T:
+        _check_rested()
+        return compute()
+
+    return _unless_database_fails(if_rested)
+
+
+def database_is_resting() -> bool:
+    """Return whether pages are now drawn without the parts that need the database."""
+    return time.monotonic() < _Rest.until
+
+
+def _check_rested() -> None:
+    if database_is_resting():
+        raise _Resting
+
+
+def _unless_database_fails(compute: Callable[[], T]) -> T | None:
+    try:
+        return compute()
+    except _Resting:
+        return None
+    except DatabaseError as error:
+        logger.warning("A part of a page is left out: %s", error)
+        _Rest.until = time.monotonic() + _REST
+        return None
+
+
+def remember(visit: Visit, key: Hashable, compute: Callable[[], T]) -> T:
+    """Return what `compute` does, kept for as long as the visit's catalog is the current one."""
+    result: T = _cache.get(visit.catalog.generation, key, compute)
+    return result
+
+
+def _render(section: Section, visit: Visit) -> SafeString | None:
+    if section.database:
+        _check_rested()
+    try:
+        context = section.build(visit)
+    except Uncovered:
+        return None
+    if context is None:
+        return None
+    template = f"{section.name}.html"
+    return render_to_string(template, {"visit": visit, "place": visit.place, **context})

@@ -1,1 +1,0 @@
-"""IBGE's metropolitan regions, as areas with clocks."""

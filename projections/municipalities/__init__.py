@@ -1,1 +1,0 @@
-"""Clocks of municipalities, fitted from their censuses and estimates, and areas made of them."""

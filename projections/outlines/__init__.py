@@ -1,1 +1,0 @@
-"""Outlines of municipalities and states, and the maps drawn from them."""

@@ -1,0 +1,1 @@
+"""The last step of reading: totals, size and the summary."""

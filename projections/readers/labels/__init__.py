@@ -1,0 +1,1 @@
+"""What a label says: a place, a date, an age, a sex or a measure."""

@@ -1,0 +1,1 @@
+"""Grids to tables: titles, headers, labels and figures."""

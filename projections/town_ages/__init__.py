@@ -1,1 +1,0 @@
-"""Ages, births and deaths of municipalities and areas, modelled from tables by municipality."""

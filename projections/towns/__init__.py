@@ -1,0 +1,1 @@
+"""Municipalities: their clocks, ages, outlines and groupings."""

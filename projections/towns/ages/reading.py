@@ -1,0 +1,281 @@
+"""What this feature asks of the table reader: ages by sex, births and deaths, by municipality.
+
+Observations by sex and age, as an array of municipalities for each year.
+
+What each file of a load holds: people, ages, births or deaths.
+
+Which of the files given to `popclock municipalities` hold ages, births or deaths.
+"""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import repeat
+
+import numpy as np
+
+from projections.geography import Kind
+from projections.messages import Finding, Message
+from projections.readers.arrays import arrange, first_seen, present
+from projections.readers.checks.size import Known, check_size, report_far
+from projections.readers.files.dbase import is_dbase
+from projections.readers.labels.ages import ALL_AGES, AgeGroup, cover, first_gap
+from projections.readers.labels.facets import Dimension, Quantity, Sex
+from projections.readers.layout.tables import Table
+from projections.readers.observations import Observations, Request, Taken
+from projections.readers.observing import facet_of, measure_of
+from projections.readers.reading import Reading
+from projections.readers.report import Report
+from projections.readers.source import Source
+from projections.tables import Codes, Floats, Ints, Measure
+from projections.towns.ages.tables import AGES, TownTable, split_by_uf
+from projections.towns.fit.selectors import load_municipalities, stored_names
+
+
+class Content(Enum):
+    POPULATION = auto()  # of all ages together
+    AGES = auto()
+    AGES_BY_SEX = auto()  # comes with AGES
+    BIRTHS = auto()
+    DEATHS = auto()
+
+
+def contents(reading: Reading) -> dict[Source, set[Content]]:
+    """Return what each source holds."""
+    found: dict[Source, set[Content]] = {}
+    for file in reading.files:
+        found.setdefault(file.source, set()).update(*map(_of_table, file.tables))
+    return found
+
+
+def _of_table(table: Table) -> list[Content]:
+    """Return what a table holds. One that has years and names no measure is of population."""
+    request = Request(Quantity.POPULATION, also=(Quantity.BIRTHS, Quantity.DEATHS))
+    quantity, wanted = measure_of(Taken(table), request)
+    ages, people = facet_of(table, "age", ALL_AGES), quantity == Quantity.POPULATION
+    by_age = people & (ages != ALL_AGES) & (ages >= 0)
+    masks = {
+        Content.POPULATION: people & (ages == ALL_AGES),
+        Content.AGES: by_age,
+        Content.AGES_BY_SEX: by_age & (facet_of(table, "sex") > 0),
+        Content.BIRTHS: quantity == Quantity.BIRTHS,
+        Content.DEATHS: quantity == Quantity.DEATHS,
+    }
+    labelled = table.says("year") or table.says("quantity")
+    return [content for content, mask in masks.items() if labelled and (mask & wanted).any()]
+
+
+@dataclass(frozen=True, eq=False)
+class Pyramid:
+    year: int
+    file: str
+    codes: list[str]  # of the municipalities
+    ages: Ints  # the first age of each group; the last group is open
+    people: Floats  # [place, sex, age], men first
+
+
+def pyramids(found: Observations, report: Report) -> list[Pyramid]:
+    """Return each year's municipalities in the finest complete set of age groups.
+
+    A year without both sexes and every age is an error. So is a municipality that lacks some of
+    them, but not one that has no figure at all: it may not have existed yet.
+    """
+    known = found.of_kind(Kind.MUNICIPALITY) & ~np.isnan(found.value)
+    aged = known & (found.age >= 0) & (found.age != ALL_AGES)
+    years = present(found.year[aged])
+    made = (_pyramid(found, np.flatnonzero(aged & (found.year == year)), report) for year in years)
+    return [pyramid for pyramid in made if pyramid]
+
+
+def _pyramid(found: Observations, own: Codes, report: Report) -> Pyramid | None:
+    year, origin = int(found.year[own[0]]), int(found.origin[own[0]])
+    own = own[found.sex[own] >= Sex.MALE]
+    if not len(own):
+        report.error(Message("The ages of {year} are not given by sex.", year=year), origin)
+        return None
+    firsts, place = first_seen(found.place[own])
+    counts = np.bincount(found.age[own])
+    groups = [AgeGroup.of(code) for code in np.flatnonzero(counts)]
+    common = [group for group in groups if counts[group.code] == counts.max()]
+    chain = cover(common, AgeGroup(0, None)) or cover(groups, AgeGroup(0, None))
+    if len(chain) < 2:
+        message = Message(
+            "No age group of {year} starts at {age}. The groups must cover every age, up to an "
+            "open one such as 80+.",
+            year=year,
+            age=first_gap(groups, 0),
+        )
+        report.error(message, origin)
+        return None
+    at = arrange(
+        (place, range(len(firsts))),
+        (found.sex[own], [Sex.MALE, Sex.FEMALE]),
+        (found.age[own], [group.code for group in chain]),
+    )
+    people = np.where(at >= 0, found.value[own][at], np.nan)
+    lacking = np.asarray((at < 0).any(axis=(1, 2)))
+    message = Message("{place}, {year}: a sex or an age group has no figure.")
+    report.each(lacking, message, lambda index: found.facts(int(own[firsts[index]])))
+    places = [found.places[n] for n in found.place[own[firsts]]]
+    file = found.tables[found.table[own[0]]].file
+    ages = np.array([group.first for group in chain], dtype=np.int64)
+    return Pyramid(year, file, [place.code for place in places], ages, people)
+
+
+_NO_TABLE = Message(
+    "No table of ages, births or deaths by municipality was found. The simplest ones have the "
+    "headers place, year, sex, age and population; or place, year and births; or place, year and "
+    "deaths."
+)
+BY_SEX_AND_AGE = Request(
+    Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE), no_table=_NO_TABLE
+)
+_REQUESTS = {
+    AGES: (Content.AGES, BY_SEX_AND_AGE),
+    Measure.BIRTHS: (Content.BIRTHS, Request(Quantity.BIRTHS, no_table=_NO_TABLE)),
+    Measure.DEATHS: (Content.DEATHS, Request(Quantity.DEATHS, no_table=_NO_TABLE)),
+}
+# By the mother's residence, no municipality had a year without births in 2014-2023.
+_MOST_WITHOUT, _FEWEST_TO_JUDGE = 0.1, 20
+
+
+@dataclass(frozen=True, slots=True)
+class Read:
+    tables: list[TownTable]
+    warnings: list[Finding]
+    understood: list[Message]
+
+
+def read_tables(
+    sources: Sequence[Source],
+    *,
+    names: Mapping[str, str] | None = None,
+    sizes: Mapping[Measure, Known] | None = None,
+    any_size: bool = False,
+    opening: Callable[[Source], None] = lambda source: None,
+) -> Read:
+    """Return the files' tables by measure, year and UF, or raise `Rejected` with every fault."""
+    reading = Reading(sources, known=names, opening=opening)
+    held, report = contents(reading), reading.report
+    tables: list[TownTable] = []
+    unread = list(held)
+    for measure, (content, request) in _REQUESTS.items():
+        if not (own_sources := [source for source in held if content in held[source]]):
+            continue
+        unread = [source for source in unread if source not in own_sources]
+        found = reading.select(request, reading.files_of(own_sources))
+        if report.failed:
+            continue
+        check_size(
+            found,
+            sizes[measure] if sizes else lambda code: {},
+            report,
+            override=any_size,
+            quantity=request.quantity,
+        )
+        own = [*_ages(found, report)] if measure is AGES else [*_events(found, measure)]
+        if measure is Measure.BIRTHS:
+            _check_residence(own, report, any_size)
+        _check_municipal(found, report)
+        tables += own
+    for source in unread:
+        files = reading.files_of([source])
+        report.add(*(finding for file in files for finding in file.findings))
+        if report.failed.isdisjoint(file.name for file in files):
+            report.error(_NO_TABLE, source.name)
+    if not tables and not report.failed:
+        report.error(_NO_TABLE)
+    report.raise_errors()
+    return Read(tables, report.findings, reading.understood)
+
+
+def _ages(found: Observations, report: Report) -> Iterator[TownTable]:
+    for year in pyramids(found, report):
+        lived_in = np.flatnonzero(year.people.sum(axis=(1, 2)) > 0)  # the others came later
+        codes = [year.codes[row] for row in lived_in]
+        people = year.people[lived_in]
+        yield from split_by_uf(AGES, year.year, codes, people, ages=year.ages, source=year.file)
+
+
+def _events(found: Observations, measure: Measure) -> Iterator[TownTable]:
+    for own in _of_towns(found).split("table", "year"):
+        codes, year = [own.places[place].code for place in own.place], int(own.year[0])
+        yield from split_by_uf(measure, year, codes, own.value, source=own.used[0].file)
+
+
+def _of_towns(found: Observations) -> Observations:
+    return found.take(found.of_kind(Kind.MUNICIPALITY) & ~np.isnan(found.value))
+
+
+def _check_municipal(found: Observations, report: Report) -> None:
+    """Refuse a file whose figures are all of states or larger places."""
+    message = Message(
+        "It has no municipality. The figures of states belong to a revision: load them there."
+    )
+    municipal = {taken.file for taken in _of_towns(found).used}
+    for name in sorted({taken.file for taken in found.used} - municipal):
+        report.error(message, name)
+
+
+def _check_residence(births: Sequence[TownTable], report: Report, any_size: bool) -> None:
+    """Refuse births by place of occurrence, which leave every town without a hospital empty."""
+    for source in dict.fromkeys(table.source for table in births):
+        counts = np.concatenate([table.counts for table in births if table.source == source])
+        if len(counts) >= _FEWEST_TO_JUDGE and (empty := np.mean(counts == 0)) > _MOST_WITHOUT:
+            doubt = Message(
+                "{percent}% of its figures are zero, as when births are counted where they "
+                "happened. They must be counted by the mother's residence.",
+                percent=round(100 * float(empty)),
+            )
+            report_far(doubt, source, report, refused=True, override=any_size)
+
+
+def are_town_tables(sources: Sequence[Source]) -> list[bool]:
+    """Judge several files at a time, so that some are read while others' workbooks are opened."""
+    with ThreadPoolExecutor(4) as pool:
+        return list(pool.map(is_town_table, sources, repeat(stored_names())))
+
+
+def is_town_table(source: Source, known: Mapping[str, str] | None = None) -> bool:
+    """Tell whether a file has people by sex and age, or has births or deaths and no people.
+
+    A table of totals with only some ages beside them is one of totals.
+    """
+    reading = Reading([source], known=known)
+    reading.leave_open()
+    held = contents(reading).get(source, set())
+    if Content.AGES_BY_SEX not in held:
+        return bool(held) and held <= {Content.BIRTHS, Content.DEATHS}
+    if Content.POPULATION not in held:
+        return True
+    found = reading.select(BY_SEX_AND_AGE)
+    return bool(reading.report.failed or pyramids(found, reading.report))
+
+
+def tables_for_clocks(sources: Sequence[Source], *, asked: bool) -> list[Source]:
+    """Return the tables of ages whose totals should also be fitted as clocks.
+
+    They are if a fit was `asked` for, if they have several years, or if most of their towns have
+    no clock. DATASUS's never are: it publishes them in dBase, and their totals are not official.
+    """
+    reading = Reading([each for each in sources if not _is_dbase(each)], known=stored_names())
+    reading.leave_open()
+    aged = [source for source, held in contents(reading).items() if Content.AGES in held]
+    years = pyramids(reading.select(BY_SEX_AND_AGE, reading.files_of(aged)), reading.report)
+    if not years:
+        return []
+    codes, clocks = years[0].codes, load_municipalities()
+    if asked or len(years) > 1 or 2 * sum(code in clocks for code in codes) < len(codes):
+        return aged
+    return []
+
+
+def _is_dbase(source: Source) -> bool:
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+            return any(name.lower().endswith(".dbf") for name in archive.namelist())
+    except zipfile.BadZipFile:
+        return is_dbase(source.content)

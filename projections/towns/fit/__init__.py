@@ -1,0 +1,1 @@
+"""Municipal clocks, fitted to censuses and estimates."""

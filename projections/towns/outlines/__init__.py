@@ -1,0 +1,1 @@
+"""The outlines of municipalities, for maps."""
