@@ -1,9 +1,4 @@
-"""A revision's tables, turned into the replication of each place.
-
-Figures by year, cut down to the years in which they are complete.
-
-The tables that a replication needs, and the files that supply them.
-"""
+"""A revision's tables, turned into the replication of each place, or into the files it lacks."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass

@@ -1,7 +1,4 @@
-"""One place's effects, as the command, the API and the pages give them.
-
-The effects of a replicated place between two chosen years.
-"""
+"""One place's effects between two years, as the command, the API and the pages give them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass

@@ -16,6 +16,7 @@ from projections.revisions.selectors import figures_of
 
 # Whatever changes a revision's tables makes a new catalog, and these go with the old one.
 _known: WeakKeyDictionary[LoadedRevision, dict[str, Replicated | Message]] = WeakKeyDictionary()
+_decomposed: WeakKeyDictionary[LoadedRevision, set[str]] = WeakKeyDictionary()
 
 
 def replicated(revision: LoadedRevision, place: Place) -> Replicated:
@@ -85,18 +86,30 @@ def _each_of_brazil(catalog: Catalog, years: Years, revision: str | None) -> lis
 
 
 def places_with_tables(catalog: Catalog) -> list[Place]:
-    """Return the places for which some revision has every table needed, with no query."""
+    """Return the places that some revision can replicate."""
     return [
         place
         for place in PLACES.values()
-        if any(not absent_tables(each.measures, place.code) for each in _candidates(catalog, place))
+        if any(_can_replicate(each, place) for each in _candidates(catalog, place))
     ]
 
 
 def revisions_with_tables(catalog: Catalog, place: Place) -> list[LoadedRevision]:
-    """Return the revisions that have every table that the place needs, with no query."""
-    own = (each for each in catalog.revisions.values() if each.country == place.country)
-    return [each for each in own if not absent_tables(each.measures, place.code)]
+    """Return the revisions that can replicate the place."""
+    return [each for each in catalog.revisions.values() if _can_replicate(each, place)]
+
+
+def _can_replicate(revision: LoadedRevision, place: Place) -> bool:
+    """Tell whether a replication is stored or, failing that, succeeds.
+
+    Having every table is not enough: ages in groups of five years cannot be replicated.
+    """
+    if absent_tables(revision.measures, place.code):
+        return False
+    if revision not in _decomposed:
+        rows = StoredDecomposition.objects.filter(revision__slug=revision.slug)
+        _decomposed[revision] = set(rows.values_list("place", flat=True))
+    return place.code in _decomposed[revision] or obstacle(revision, place) is None
 
 
 def _candidates(catalog: Catalog, place: Place) -> Iterator[LoadedRevision]:

@@ -24,20 +24,44 @@ def english(client, path, **query):
             "en",
             "BR",
             "From 2010 to 2060 the population of Brazil grows by 33.4 million: the momentum of a "
-            "young population adds 54.6 million, while low fertility takes away 40 million.",
+            "young population adds 54.6 million and falling mortality adds 17.5 million, while low "
+            "fertility takes away 40 million. The rest (residual) adds 1.24 million.",
         ),
         (
             "pt-br",
             "PI",
             "De 2010 a 2060, a população do Piauí diminui em 245 mil: a migração tira 798 mil e "
             "a baixa fecundidade tira 741 mil, enquanto "
-            "a inércia de uma população jovem acrescenta 1,03 milhão.",
+            "a inércia de uma população jovem acrescenta 1,03 milhão e a queda da mortalidade "
+            "acrescenta 255 mil. O restante (resíduo) acrescenta 7.695.",
         ),
     ],
 )
 def test_the_sentence_names_the_largest_cause_and_what_works_against_it(language, place, expected):
     with translation.override(language):
         assert sentence(paper.table()[place]).replace("\xa0", " ") == expected
+
+
+def figures_in(text):
+    """The change, and then each part of it with its sign."""
+    found = re.findall(r"(grows by|falls by|adds|takes away) ([\d,.]*\d)(\xa0million)?", text)
+    return [
+        float(digits.replace(",", "")) * (1e6 if million else 1) * (-1 if verb[0] in "ft" else 1)
+        for verb, digits, million in found
+    ]
+
+
+def test_every_places_sentence_adds_up_and_hides_no_large_effect():
+    assert len(paper.table()) == 33
+    for drivers in paper.table().values():
+        with translation.override("en"):
+            text = sentence(drivers)
+        change, *parts = figures_in(text)
+        assert sum(parts) == pytest.approx(change, abs=0.006 * sum(map(abs, [change, *parts])))
+        named = sorted(map(abs, parts[:-1] if "The rest" in text else parts), reverse=True)
+        largest = sorted(map(abs, drivers.people.values()), reverse=True)
+        assert named == pytest.approx(largest[: len(named)], rel=0.006)
+        assert sum(largest[len(named) :]) <= 0.1 * abs(drivers.change)
 
 
 def test_the_sentence_names_no_cause_where_there_is_none():
@@ -65,6 +89,21 @@ def test_a_section_shows_computed_effects_once_there_are_tables(client):
     assert "The clock follows another revision" in text
     assert "Table 1 of Correa" not in text
     assert "<b>Made</b>" not in text
+
+
+@pytest.mark.parametrize("path", ["/drivers/RS", "/drivers", "/lab"])
+def test_a_page_says_that_the_clock_follows_another_revision(client, path):
+    load_decomposable()
+    assert "The clock follows another revision, IBGE 2024," in english(client, path).text
+
+
+@pytest.mark.parametrize("path", ["/drivers/RS", "/drivers", "/lab"])
+def test_a_revision_with_ages_in_groups_is_not_offered(client, path):
+    load_decomposable()
+    load_decomposable("other", "Other")
+    load_decomposable("grouped", "Grouped", width=5)
+    offered = [title for title, *_ in english(client, path).context["revisions"]]
+    assert offered == ["Made up", "Other"]
 
 
 def test_a_municipality_has_no_section(client):

@@ -1,15 +1,9 @@
-"""One place's effects as a sentence and two charts, for its section and its own page.
-
-The effects in plain words.
-
-The revision behind a page of the lab or of the drivers, and the others to choose from.
-"""
+"""One place's effects in words and two charts, for its section and its own page."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from django.utils.text import get_text_list
 from django.utils.translation import gettext, gettext_lazy
 
 from popclock.site import wording
@@ -20,8 +14,11 @@ from projections.clocks.catalog import Catalog
 from projections.drivers.report import Drivers
 from projections.drivers.selectors import revisions_with_tables
 from projections.geography import Place
+from projections.messages import Uncovered
 from projections.methods.decomposition import Decomposition, Effect
 from projections.scenarios.bundled import is_ines
+
+_SMALL = 0.1  # of the whole change: effects that together are less go unnamed
 
 
 class Words(NamedTuple):
@@ -68,8 +65,8 @@ EFFECTS = {
     Effect.RESIDUAL: Words(
         gettext_lazy("Residual"),
         gettext_lazy("What the published rates do not account for."),
-        "",
-        "",
+        gettext_lazy("the residual"),
+        gettext_lazy("the residual"),
         "muted",
     ),
 }
@@ -86,7 +83,7 @@ def words_of(effect: Effect, drivers: Drivers) -> Words:
 
 
 def sentence(drivers: Drivers) -> str:
-    """Describe the change and its main causes in one sentence."""
+    """Describe the change and its main causes, in figures that add up."""
     sign = 1 if drivers.change >= 0 else -1
     if abs(drivers.change) < 0.5:
         change = gettext("From %(base)s to %(end)s the population %(of_place)s stays the same")
@@ -100,33 +97,55 @@ def sentence(drivers: Drivers) -> str:
         "of_place": wording.of(drivers.place),
         "people": formats.rounded(abs(drivers.change)),
     }
-    return ": ".join(filter(None, [change, _causes(drivers.people, sign)])) + "."
+    named, rest = _by_size(drivers)
+    lead = ": ".join(filter(None, [change, _causes(named, sign)])) + "."
+    left = drivers.change - sum(named.values())
+    if not rest or abs(left) < 0.5:
+        return lead
+    names = formats.listed([str(EFFECTS[effect].name).lower() for effect in rest])
+    cause = gettext("The rest (%(effects)s)") % {"effects": names}
+    return f"{lead} {_clause(cause, left)}."
 
 
-def _causes(people: Mapping[Effect, float], sign: int) -> str:
-    """Name the causes of the change, until they outweigh the largest force against it."""
-    pushes = {effect: sign * n for effect, n in people.items() if effect is not Effect.RESIDUAL}
-    *ranked, counter = sorted(pushes, key=lambda effect: -pushes[effect])
-    leading: list[Effect] = []
-    balance = pushes[counter]
-    for effect in ranked:
-        if pushes[effect] >= 1 and (not leading or balance < 0):
-            leading.append(effect)
-            balance += pushes[effect]
-    text = str(get_text_list([_clause(each, people[each]) for each in leading], gettext("and")))
-    if pushes[counter] > -1:
-        return text
-    against = _clause(counter, people[counter])
-    return (
-        gettext("%(one)s, while %(other)s") % {"one": text, "other": against} if text else against
-    )
+def _by_size(drivers: Drivers) -> tuple[dict[Effect, float], list[Effect]]:
+    """Return the largest effects, as many as leave a small rest, and the effects in that rest."""
+    people = drivers.people
+    rest = sorted((e for e in Effect if abs(people[e]) >= 0.5), key=lambda e: -abs(people[e]))
+    named = {}
+    while sum(abs(people[effect]) for effect in rest) > _SMALL * abs(drivers.change):
+        effect = rest.pop(0)
+        named[effect] = people[effect]
+    return named, rest
 
 
-def _clause(effect: Effect, people: float) -> str:
-    words, count = EFFECTS[effect], formats.rounded(abs(people))
-    if people > 0:
-        return gettext("%(cause)s adds %(people)s") % {"cause": words.adding, "people": count}
-    return gettext("%(cause)s takes away %(people)s") % {"cause": words.removing, "people": count}
+def _causes(named: Mapping[Effect, float], sign: int) -> str:
+    """Name the effects that work toward the change, and then those that work against it."""
+    toward: list[str] = []
+    against: list[str] = []
+    for effect, people in named.items():
+        cause = EFFECTS[effect].adding if people > 0 else EFFECTS[effect].removing
+        (toward if sign * people > 0 else against).append(_clause(cause, people))
+    sides = [formats.listed(side) for side in (toward, against) if side]
+    if len(sides) < 2:
+        return "".join(sides)
+    return gettext("%(one)s, while %(other)s") % {"one": sides[0], "other": sides[1]}
+
+
+def _clause(cause: str, people: float) -> str:
+    adds, takes = gettext("%(cause)s adds %(people)s"), gettext("%(cause)s takes away %(people)s")
+    return (adds if people > 0 else takes) % {
+        "cause": cause,
+        "people": formats.rounded(abs(people)),
+    }
+
+
+def clock_revision(catalog: Catalog, place: Place, shown: str) -> str:
+    """Return the title of the revision that the place's clock follows, unless it is `shown`."""
+    try:
+        revision = catalog.clock(place).revision
+    except Uncovered:
+        return ""
+    return "" if revision.slug == shown else revision.title
 
 
 def revision_choice(
@@ -135,6 +154,7 @@ def revision_choice(
     """Return links to the other revisions. Revisions differ in their years, so links carry none."""
     return {
         "ines": is_ines(shown),
+        "clock_revision": clock_revision(catalog, subject, shown),
         "revisions": [
             (each.title, link(path, **query, revision=each.slug), each.slug == shown)
             for each in revisions_with_tables(catalog, subject)

@@ -164,8 +164,8 @@ def _summary(ufs: list[Drivers]) -> str:
 def build(visit: Visit) -> dict[str, Any]:
     revision = visit.query.get("revision", "")
     drivers = drivers_of(visit.catalog, visit.place, Years(), revision)
-    other = drivers.revision != visit.revision.slug
-    return explanation(visit.catalog, drivers) | {"revision": revision, "other_revision": other}
+    other = "" if drivers.revision == visit.revision.slug else visit.revision.title
+    return explanation(visit.catalog, drivers) | {"revision": revision, "clock_revision": other}
 
 
 SECTION = Section("drivers/drivers", gettext_lazy("What drives growth"), build, database=True)
