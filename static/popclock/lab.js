@@ -111,12 +111,15 @@ form.addEventListener("click", (event) => {
   run();
 });
 
-// The three changes go along to another place or projection. Its years may differ, so those stay behind.
+// The settings go along to another place or projection, which takes the nearest years that it has.
 document.querySelector(".lab-places").addEventListener("click", (event) => {
   const link = event.target.closest("a");
   if (!link) return;
   const url = new URL(link.href);
-  for (const { name, value } of changes) url.searchParams.set(name, value);
+  for (const { name, value, max } of sliders) {
+    if (name !== "year" || value !== max) url.searchParams.set(name, value);
+  }
+  url.searchParams.set("carried", 1);
   link.href = url;
 });
 

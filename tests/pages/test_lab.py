@@ -59,13 +59,26 @@ def test_each_setting_moves_the_population_its_way_after_the_start(client, setti
 
 def test_links_hold_every_setting_so_that_they_mean_the_same_next_year(client):
     with time_machine.travel("2031-03-01"):
-        address = next(
-            each for each in links_of(lab(client, fertility="0,5")) if "format=csv" in each
-        )
+        preset = next(each for each in links_of(lab(client)) if "fertility=-0.5" in each)
+        links = links_of(client.get(preset.partition("#")[0]))
+        address = next(each for each in links if "format=csv" in each)
         then = client.get(address).content
-    assert address == "/lab?lang=en&place=PT&fertility=0.5&start=2031&over=10&year=2050&format=csv"
+    assert address == "/lab?lang=en&place=PT&fertility=-0.5&start=2031&over=10&year=2050&format=csv"
     with time_machine.travel("2040-03-01"):
         assert client.get(address).content == then
+
+
+def test_a_change_with_no_start_means_the_same_in_any_year(client):
+    with time_machine.travel("2031-03-01"):
+        then = column(client, "scenario_population", fertility=0.5)
+    with time_machine.travel("2040-03-01"):
+        assert column(client, "scenario_population", fertility=0.5) == then
+    assert then == column(client, "scenario_population", fertility=0.5, start=2003)
+
+
+def test_years_carried_from_another_revision_become_the_nearest(client):
+    settings = lab(client, start=2065, over=3, year=2069, carried=1).context["trial"].settings
+    assert (settings.changes.start, settings.changes.over, settings.year) == (2049, 3, 2050)
 
 
 def test_every_corner_of_the_ranges_has_a_page(client):

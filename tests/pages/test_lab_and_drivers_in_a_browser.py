@@ -50,6 +50,7 @@ def test_the_lab_follows_its_sliders_on_a_phone(server, new_page):
     shared.get_by_text("Place: Portugal").click()
     shared.locator(".lab-places").get_by_role("link", name="Portugal").click()
     expect(shared).to_have_url(re.compile(r"place=PT&fertility=1\.5&life_expectancy=0"))
+    expect(shared.locator("#start")).to_have_value("2025")
 
     page.get_by_role("link", name="Nothing moved").click()
     expect(sentence).to_contain_text("as in INE 2003")

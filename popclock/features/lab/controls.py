@@ -1,9 +1,4 @@
-"""The lab's sliders and ready-made scenarios.
-
-The lab's settings, as the address holds them.
-
-One run of the lab, and its downloads.
-"""
+"""The lab's settings as the address holds them, one run under them, and its sliders."""
 
 import math
 import time
@@ -18,6 +13,7 @@ from projections import formats
 from projections.clocks.catalog import Catalog
 from projections.clocks.instants import to_datetime
 from projections.clocks.revision import LoadedRevision
+from projections.drivers.report import Replicated
 from projections.drivers.selectors import best_replicated, places_with_tables, revisions_with_tables
 from projections.geography import PLACES, Place
 from projections.messages import Refusal, Uncovered
@@ -33,6 +29,7 @@ class Range:
     high: float
     step: float = 1  # of the slider; the address takes any value, or any whole one if this is 1
     default: float = 0
+    clips: bool = False  # whether a value out of range is taken as the nearest, or refused
 
     def read(self, query: Mapping[str, str]) -> float:
         text = query.get(self.name, "").strip()
@@ -40,6 +37,8 @@ class Range:
             value = float(text.replace(",", ".").replace("−", "-")) if text else self.default
         except ValueError:
             value = math.nan
+        if self.clips:
+            value = min(max(value, self.low), self.high)
         if not self.low <= value <= self.high or (self.step == 1 and value % 1):
             limits = {"name": self.name, "low": f"{self.low:g}", "high": f"{self.high:g}"}
             if self.step == 1:
@@ -65,11 +64,18 @@ class Settings:
     ranges: Mapping[str, Range]
 
     @classmethod
-    def read(cls, query: Mapping[str, str], replication: Replication, this_year: int) -> Self:
-        """Read the settings from a query, or refuse with the setting and its range."""
-        first, last = replication.first_year, replication.last_year
-        start = Range("start", first, last - 1, default=min(max(this_year, first), last - 1))
-        year = Range("year", first, last, default=last)
+    def read(cls, query: Mapping[str, str], found: Replicated, this_year: int) -> Self:
+        """Read the settings from a query, or refuse with the setting and its range.
+
+        An address that changes something must mean the same in any year, so without `start` its
+        changes run from the revision's base year. An untouched lab offers this year.
+        """
+        first, last = found.replication.first_year, found.replication.last_year
+        moved = any(each.read(query) for each in (FERTILITY, LIFE_EXPECTANCY, MIGRATION))
+        begins = found.usual.base_year if moved else min(max(this_year, first), last - 1)
+        carried = bool(query.get("carried"))  # from a revision that may have other years
+        start = Range("start", first, last - 1, default=begins, clips=carried)
+        year = Range("year", first, last, default=last, clips=carried)
         changes = Changes(
             start=int(start.read(query)),
             over=int(OVER.read(query)),
@@ -111,7 +117,7 @@ class Trial:
         found = best_replicated(catalog, place, slug)
         replication = found.replication
         this_year = to_datetime(int(time.time()), place.country).year
-        settings = Settings.read(query, replication, this_year)
+        settings = Settings.read(query, found, this_year)
         try:
             scenario = what_if(replication, settings.changes)
         except ValueError:

@@ -1,4 +1,4 @@
-"""A run of the lab as a sentence, figures and charts."""
+"""The lab's page: a run as a sentence, figures, charts and downloads."""
 
 from functools import lru_cache
 from typing import Any
@@ -117,7 +117,7 @@ def _pyramid(trial: Trial) -> Pyramid:
     )
 
 
-_SETTINGS = ("fertility", "life_expectancy", "migration", "start", "over", "year")
+_SETTINGS = ("fertility", "life_expectancy", "migration", "start", "over", "year", "carried")
 
 
 @cacheable("place", "revision", "format", *_SETTINGS)
