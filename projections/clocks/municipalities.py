@@ -1,7 +1,8 @@
 """The clocks of municipalities and custom areas, derived from their UFs' when first asked for."""
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from datetime import date
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from projections.clocks.clock import Clock
 from projections.clocks.division import Division, Towns, divide
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import Area, Curves, Origin, UfShares
+from projections.clocks.shares import Area, Curves, Heading, Origin, Parent, Split, UfShares
 from projections.geography import BRAZIL, PLACES, Kind, Place
 from projections.messages import Uncovered, shortened
 from projections.methods import uncertainty
@@ -18,7 +19,7 @@ from projections.methods.clocks import Method
 from projections.methods.months import DAY, month_start
 from projections.methods.segments import Track
 from projections.municipal_codes import municipality
-from projections.tables import Ints
+from projections.tables import Floats, Ints
 
 _YEAR = 365.25 * DAY
 
@@ -37,6 +38,14 @@ class Basis(NamedTuple):
     sources: tuple[str, ...]
     knots: tuple[int, ...]
     plain: bool
+
+
+class TownFigures(NamedTuple):
+    """One official figure for each municipality."""
+
+    codes: list[str]
+    people: Floats  # NaN where there is none
+    headings: list[Heading | None]
 
 
 class Municipalities:
@@ -67,6 +76,37 @@ class Municipalities:
             for shares in self.ufs.values()
             for code, people in zip(shares.codes, shares.counts()[:, -1].tolist(), strict=True)
         }
+
+    @cached_property
+    def parents(self) -> list[Parent]:
+        return [row for shares in self.ufs.values() for row in shares.parents]
+
+    @cached_property
+    def figure_days(self) -> frozenset[date]:
+        """The days on which some municipality has a figure."""
+        return frozenset(each.day for shares in self.ufs.values() for each in shares.published)
+
+    def latest_figures(self, day: date) -> TownFigures:
+        """Return each municipality's last official figure on or before a day."""
+        people, headings = [], []
+        for shares in self.ufs.values():
+            columns = _latest_columns(shares, day)
+            padded = np.column_stack([shares.figures, np.full(len(shares.figures), np.nan)])
+            people += padded[np.arange(len(columns)), columns].tolist()
+            headings += map([*shares.published, None].__getitem__, columns.tolist())
+        return TownFigures(list(self._positions), np.array(people), headings)
+
+    def split_from(self, place: Place) -> Split | None:
+        """Return the split that made a municipality, if the loaded figures show one."""
+        return next((each for each in self._splits(place) if each.child == place.code), None)
+
+    def gave_land(self, place: Place) -> list[Split]:
+        """Return the splits in which a municipality was a parent, the oldest first."""
+        splits = (each for each in self._splits(place) if place.code in each.parents)
+        return sorted(splits, key=lambda each: each.year)
+
+    def _splits(self, place: Place) -> list[Split]:
+        return self.ufs[self._positions[place.code][0]].splits if place.code in self else []
 
     def clock(self, place: Place, revision: LoadedRevision) -> Clock:
         tracks: dict[Method, Track]
@@ -145,6 +185,21 @@ class Municipalities:
             years.append(max(shares.knots[0], min(own, default=0)))
         return max(years)
 
+    def band_start(self, place: Place) -> int:
+        """Return the instant of the latest official figure, from which a band of error is drawn.
+
+        A place with none has that of the last knot.
+        """
+        days = []
+        for uf, rows in self.members(place).items():
+            shares = self.ufs[uf]
+            for column in set(_latest_columns(shares, date.max)[rows].tolist()):
+                last_knot = date(shares.knots[-1], 7, 1)
+                days.append(shares.published[column].day if column >= 0 else last_knot)
+        day = min(days)
+        month = month_start(12 * day.year + day.month - 1, BRAZIL.utc_offset)
+        return month + (day.day - 1) * DAY
+
     def horizon(self, place: Place) -> int:
         """Return the instant past which a page says nothing of the place's future."""
         year = self.censuses(place)[-1] + uncertainty.HORIZON_YEARS
@@ -204,6 +259,15 @@ def no_figures(revision: LoadedRevision, place: Place) -> Uncovered:
     return Uncovered(
         "{revision} has no figures for {place}.", revision=revision.slug, place=place.label
     )
+
+
+def _latest_columns(shares: UfShares, day: date) -> Ints:
+    """Return the column of each municipality's last official figure up to a day, or -1."""
+    usable = [(c, h) for c, h in enumerate(shares.published) if h.is_official and h.day <= day]
+    usable.sort(key=lambda each: (-each[1].day.toordinal(), each[1].precedence, each[1].restated))
+    listed = np.isfinite(shares.figures[: len(shares.codes), [column for column, _ in usable]])
+    first = np.column_stack([listed, np.ones(len(listed), bool)]).argmax(axis=1)
+    return np.array([*(column for column, _ in usable), -1])[first]
 
 
 @lru_cache(maxsize=64)  # the towns of a state ask about the same instants

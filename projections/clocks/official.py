@@ -1,25 +1,28 @@
 """The figures that were published for a place, as opposed to those that its clock computes."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
-from functools import lru_cache
+from textwrap import shorten
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from projections.clocks.catalog import Catalog
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import FigureKind, Heading, UfShares
+from projections.clocks.shares import IBGE, FigureKind, Heading, UfShares
 from projections.geography import Kind, Place, ufs_of
 from projections.methods.months import first_day
 from projections.methods.segments import whole
 from projections.municipal_codes import fewest_municipalities
 from projections.tables import Ints, Measure
 
-__all__ = ["FigureKind", "Official", "latest", "official_figures"]
+__all__ = ["FigureKind", "Official", "latest", "latest_official", "official_figures", "official_on"]
 
-_Figures = dict[tuple[date, FigureKind, bool], tuple[float, list[str]]]
-"""People and their sources, by date, kind, and whether they were restated in later borders."""
+_SURVEYS = {FigureKind.CENSUS: "Censo Demográfico", FigureKind.ESTIMATE: "Estimativas da População"}
+_LONGEST_CREDIT = 80  # characters
+_MOST_PLACES = 600  # whose figures are kept for one catalog
+_FIRST_COUNTED = 2000  # before it, the number of a UF's municipalities is not known
 
 
 class Official(NamedTuple):
@@ -27,99 +30,139 @@ class Official(NamedTuple):
     population: int
     kind: FigureKind
     source: str
+    publisher: str = ""
+
+    @property
+    def credit(self) -> str:
+        """The source as a reporter would cite it. IBGE's own titles run to several lines."""
+        if self.publisher == IBGE and self.kind in _SURVEYS:
+            return f"{IBGE}, {_SURVEYS[self.kind]} {self.date.year}"
+        credit = shorten(self.source, _LONGEST_CREDIT, placeholder="…")
+        return credit if self.publisher in credit else f"{self.publisher}, {credit}"
+
+
+class _Sum(NamedTuple):
+    people: float
+    headings: list[Heading]
+
+
+class _Published(NamedTuple):
+    figures: list[Official]  # oldest first
+    official: dict[date, Official]  # one a day, oldest first
+
+
+_Sums = Mapping[tuple[date, FigureKind, str, bool], _Sum]  # by `Heading.series`
+_kept: WeakKeyDictionary[Catalog, dict[tuple[str, LoadedRevision | None], _Published]]
+_kept = WeakKeyDictionary()
 
 
 def official_figures(
     catalog: Catalog, place: Place, revision: LoadedRevision | None = None
 ) -> list[Official]:
-    """Return each loaded figure as it was published, oldest first.
+    """Return each loaded figure as it was published, of any kind, oldest first.
 
     A place made of others has the sum of theirs, on the dates for which all have one. The
     projection is that of `revision`, by default the active one.
     """
-    municipalities = catalog.municipalities
-    if place.kind in (Kind.MUNICIPALITY, Kind.AREA):
-        members = municipalities.members(place).items()
-        return _sum([_of_members(municipalities.ufs[uf], indexes) for uf, indexes in members])
-    ufs = [municipalities.ufs.get(uf.code) for uf in _ufs(place)]
-    counted = _sum([_of_uf(shares) if shares else {} for shares in ufs])
-    projected = _projected(revision or catalog.active.get(place.country.code), place)
-    return sorted([*counted, *projected], key=lambda each: each.date)
+    return list(_published(catalog, place, revision).figures)
+
+
+def official_on(
+    catalog: Catalog, place: Place, day: date, revision: LoadedRevision | None = None
+) -> Official | None:
+    """Return the official figure of a day. Of several, it is the one that the clock follows."""
+    if _is_local(place) and day not in catalog.municipalities.figure_days:
+        return None
+    return _published(catalog, place, revision).official.get(day)
+
+
+def latest_official(
+    catalog: Catalog, place: Place, day: date, revision: LoadedRevision | None = None
+) -> Official | None:
+    """Return the last official figure on or before a day."""
+    figures = reversed(_published(catalog, place, revision).official.values())
+    return next((each for each in figures if each.date <= day), None)
 
 
 def latest(figures: Iterable[Official], kind: FigureKind) -> Official | None:
-    """Return the most recent figure of a kind."""
-    return max((each for each in figures if each.kind is kind), default=None)
+    """Return the most recent figure of a kind. Of one day's, the first, as the clock prefers."""
+    own = (each for each in figures if each.kind is kind)
+    return max(own, key=lambda each: each.date, default=None)
 
 
-def _ufs(place: Place) -> Sequence[Place]:
-    return [place] if place.kind is Kind.UF else ufs_of(place.code)
+def _is_local(place: Place) -> bool:
+    return place.kind in (Kind.MUNICIPALITY, Kind.AREA)
 
 
-@lru_cache(maxsize=32)
-def _tables(shares: UfShares) -> Mapping[tuple[date, FigureKind, bool], list[int]]:
-    """Group the published columns that are pieces of one table."""
-    groups: dict[tuple[date, FigureKind, bool], list[int]] = {}
-    for column, heading in enumerate(shares.published):
-        if heading.official:
-            groups.setdefault((heading.day, heading.kind, heading.restated), []).append(column)
-    return groups
-
-
-def _of_members(shares: UfShares, indexes: Ints) -> _Figures:
-    people = shares.figures[indexes]
-    listed = np.isfinite(people)
-    counts, sums = listed.sum(axis=0).tolist(), np.where(listed, people, 0).sum(axis=0).tolist()
-    found: _Figures = {}
-    for key, columns in _tables(shares).items():
-        count, total, sources = 0, 0.0, []
-        for column in columns:
-            if counts[column]:
-                count, total = count + counts[column], total + sums[column]
-                sources.append(_source(shares.published[column]))
-        if count == len(indexes):
-            found[key] = total, sources
+def _published(catalog: Catalog, place: Place, revision: LoadedRevision | None) -> _Published:
+    kept = _kept.setdefault(catalog, {})
+    if found := kept.get((place.code, revision)):
+        return found
+    projected = _projected(revision or catalog.active.get(place.country.code), place)
+    loaded = _loaded(catalog, place)
+    official = [*projected, *(each for each in loaded if each.kind.is_official)]
+    by_day = {each.date: each for each in reversed(official)}
+    figures = sorted([*projected, *loaded], key=lambda each: each.date)
+    if len(kept) >= _MOST_PLACES:
+        kept.clear()
+    found = kept[place.code, revision] = _Published(figures, dict(sorted(by_day.items())))
     return found
 
 
-def _of_uf(shares: UfShares) -> _Figures:
-    """Return the UF's own rows, or else the sums of tables that have all its municipalities."""
-    found: _Figures = {}
-    listed = np.isfinite(shares.figures)
-    for key, columns in _tables(shares).items():
-        headings = [shares.published[column] for column in columns]
-        if stated := next((each for each in headings if each.total), None):
-            found[key] = stated.total or 0, [_source(stated)]
-            continue
-        # Those that no table lists until later did not exist yet.
-        earlier = [each.year <= key[0].year and not each.restated for each in shares.published]
-        present = listed[:, columns].any(axis=1)
-        enough = fewest_municipalities(shares.uf, key[0].year)
-        if present.sum() >= enough and (present | ~listed[:, earlier].any(axis=1)).all():
-            found[key] = float(np.nansum(shares.figures[:, columns])), list(map(_source, headings))
-    return found
-
-
-def _sum(parts: list[_Figures]) -> list[Official]:
-    """Add the parts up. A census as it was counted is preferred to its later restatement."""
-    added = parts[0] if parts else {}
-    for part in parts[1:]:
-        added = {
-            key: (people + part[key][0], sources + part[key][1])
-            for key, (people, sources) in added.items()
-            if key in part
-        }
-    found: dict[tuple[date, FigureKind], Official] = {}
-    for (day, kind, _), (people, sources) in sorted(added.items()):
-        if (day, kind) not in found:
-            found[day, kind] = Official(day, whole(people), kind, "; ".join(dict.fromkeys(sources)))
+def _loaded(catalog: Catalog, place: Place) -> list[Official]:
+    """Return what the municipal tables give for a place. Of one day's, the preferred is first."""
+    ufs = catalog.municipalities.ufs
+    if _is_local(place):
+        members = catalog.municipalities.members(place)
+        parts = [_of_members(ufs[uf], rows) for uf, rows in members.items()]
+    else:
+        states = [place] if place.kind is Kind.UF else ufs_of(place.code)
+        parts = [_of_uf(ufs[uf.code]) if uf.code in ufs else {} for uf in states]
+    found: dict[tuple[date, FigureKind, str], Official] = {}
+    shared = [key for part in parts[:1] for key in part if all(key in each for each in parts)]
+    # A census as it was counted comes before its restatement in later borders, and hides it.
+    for key in sorted(shared, key=lambda key: (parts[0][key].headings[0].precedence, key)):
+        day, kind, publisher, _ = key
+        sources = dict.fromkeys(each.citation for part in parts for each in part[key].headings)
+        people = whole(sum(part[key].people for part in parts))
+        found.setdefault(key[:3], Official(day, people, kind, "; ".join(sources), publisher))
     return list(found.values())
 
 
-def _source(heading: Heading) -> str:
-    if heading.file in ("", heading.source):
-        return heading.source
-    return f"{heading.source} ({heading.file})"
+def _of_members(shares: UfShares, rows: Ints) -> _Sums:
+    """Return the sums of the tables that have all of these municipalities."""
+    people = shares.figures[rows]
+    listed = np.isfinite(people)
+    counts, sums = listed.sum(axis=0).tolist(), np.where(listed, people, 0).sum(axis=0).tolist()
+    return {
+        key: _Sum(
+            sum(sums[column] for column in columns),
+            [shares.published[column] for column in columns if counts[column]],
+        )
+        for key, columns in shares.tables.items()
+        if sum(counts[column] for column in columns) == len(rows)
+    }
+
+
+def _of_uf(shares: UfShares) -> _Sums:
+    """Return the UF's own rows, or else the sums of tables that have all its municipalities."""
+    found = {}
+    listed = np.isfinite(shares.figures)
+    for key, columns in shares.tables.items():
+        year, headings = key[0].year, [shares.published[column] for column in columns]
+        if stated := next((each for each in headings if each.total), None):
+            found[key] = _Sum(stated.total or 0, [stated])
+            continue
+        present = listed[:, columns].any(axis=1)
+        if year < _FIRST_COUNTED or present.sum() < fewest_municipalities(shares.uf, year):
+            continue
+        # Those that no table lists until later did not exist yet.
+        earlier = [
+            _FIRST_COUNTED <= each.year <= year and not each.restated for each in shares.published
+        ]
+        if (present | ~listed[:, earlier].any(axis=1))[: len(shares.codes)].all():
+            found[key] = _Sum(float(np.nansum(shares.figures[:, columns])), headings)
+    return found
 
 
 def _projected(revision: LoadedRevision | None, place: Place) -> list[Official]:
@@ -130,12 +173,14 @@ def _projected(revision: LoadedRevision | None, place: Place) -> list[Official]:
     # A figure for 31 December stands at the first instant of the next year.
     back = timedelta(days=place.country.reference_month == 12)
     source = ", ".join(filter(None, (revision.title, *(s.title for s in revision.sources[:1]))))
+    publisher = revision.sources[0].publisher if revision.sources else ""
     return [
         Official(
             first_day(place.country.month_of_figure(year)) - back,
             whole(people),
             FigureKind.PROJECTION,
             source,
+            publisher,
         )
         for year, people in table.by_year().items()
     ]

@@ -1,13 +1,12 @@
-"""What is stored of a fit: each municipality's share of its UF at each knot, and the figures.
-
-A UF's population at the knots under a revision, which may cover none of them.
-"""
+"""A UF's municipalities: their shares at each knot, their figures, and the UF's own totals."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cached_property, lru_cache
+from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,13 +17,17 @@ from projections.methods.cubic import Cubic
 from projections.methods.segments import Track
 from projections.tables import Floats, Ints, Measure
 
+IBGE, DATASUS = "IBGE", "DATASUS"
 CENSUS_DAYS = {
     day.year: day
     for day in (
-        *(date(year, 9, 1) for year in (1970, 1980, 1991)),
-        *(date(year, 8, 1) for year in (2000, 2010, 2022)),
+        *(date(year, 8, 1) for year in (1872, 2000, 2010, 2022)),
+        *(date(year, 12, 31) for year in (1890, 1900)),
+        *(date(year, 9, 1) for year in (1920, 1940, 1960, 1970, 1980, 1991)),
+        date(1950, 7, 1),
     )
 }
+LATEST_CENSUS = max(CENSUS_DAYS)
 
 _NOBODY = 1e-9  # a share that is only rounding
 
@@ -42,6 +45,12 @@ class FigureKind(StrEnum):
     CENSUS = "census"
     ESTIMATE = "estimate"
     PROJECTION = "projection"
+    OTHER = "other"  # nothing says what it is
+
+    @property
+    def is_official(self) -> bool:
+        """Whether a municipal table of this kind is one that a reporter may quote."""
+        return self in (FigureKind.CENSUS, FigureKind.ESTIMATE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,13 +63,64 @@ class Heading:
     file: str = ""
     total: float | None = None  # the table's own row for the UF
     restated: bool = False  # recounted within the borders of a later year
-    official: bool = True  # False for figures that were worked back from a fit's parameters
+    modelled: bool = False  # worked back from a fit's parameters, for later fits alone
+    publisher: str = ""  # where it is known
 
     @property
     def day(self) -> date:
         """The date that the figures refer to."""
         july = date(self.year, 7, 1)
         return CENSUS_DAYS.get(self.year, july) if self.kind is FigureKind.CENSUS else july
+
+    @property
+    def is_official(self) -> bool:
+        return self.kind.is_official and not self.modelled
+
+    @property
+    def series(self) -> tuple[date, FigureKind, str, bool]:
+        """What the pieces of one table have in common. A municipality has one figure in each."""
+        return self.day, self.kind, self.publisher, self.restated
+
+    @property
+    def precedence(self) -> tuple[bool, int, int]:
+        """Its place among the tables of its year. The clocks follow the lowest.
+
+        The latest census superseded IBGE's earlier estimates, and DATASUS's series allows for it.
+        """
+        publishers = (IBGE, DATASUS) if self.year > LATEST_CENSUS else (DATASUS, IBGE)
+        rank = (*publishers, self.publisher).index(self.publisher)
+        return self.modelled, list(FigureKind).index(self.kind), rank
+
+    @property
+    def citation(self) -> str:
+        return self.source if self.file in ("", self.source) else f"{self.source} ({self.file})"
+
+
+class Parent(NamedTuple):
+    """A municipality, and one of those that it was split from."""
+
+    child: str
+    parent: str
+    share: float | None = None  # in any unit: it is compared with the child's other parents'
+
+
+class Split(NamedTuple):
+    """A municipality that was made from others between two of their figures."""
+
+    child: str
+    parents: tuple[str, ...]
+    year: int  # of its first figure of its own
+    after: int  # the last year whose figures count its people in its parents
+
+
+class YearlyTotals(NamedTuple):
+    """One UF's municipalities in one year of DATASUS's series."""
+
+    uf: str
+    year: int
+    file: str
+    codes: tuple[str, ...]
+    people: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +141,7 @@ class UfShares:
     other_codes: tuple[str, ...] = ()  # with figures, in the last rows, and no clock
     plain: bool = False  # AiBi as published, on the two `years`
     raw: bool = False  # the same, on counts that are not scaled to the revision
+    parents: tuple[Parent, ...] = ()
 
     @property
     def years(self) -> tuple[int, int]:
@@ -103,6 +164,36 @@ class UfShares:
         known = loaded | CENSUS_DAYS.keys()
         latest = max((year for year in known if year <= self.knots[-1]), default=self.knots[-1])
         return tuple(sorted({latest, *known.intersection(self.knots)}))
+
+    @cached_property
+    def tables(self) -> Mapping[tuple[date, FigureKind, str, bool], list[int]]:
+        """The columns of `figures` that were published, by their `Heading.series`."""
+        tables: dict[tuple[date, FigureKind, str, bool], list[int]] = {}
+        for column, heading in enumerate(self.published):
+            if not heading.modelled:
+                tables.setdefault(heading.series, []).append(column)
+        return tables
+
+    @cached_property
+    def splits(self) -> list[Split]:
+        """The splits that the figures show: the parents have an earlier one than their child."""
+        parents: dict[str, list[str]] = {}
+        for child, parent, _ in self.parents:
+            if child in self.codes and parent in self.codes:
+                parents.setdefault(child, []).append(parent)
+        splits = []
+        for child, own in parents.items():
+            first = min(self._counted_years(child), default=0)
+            earlier = [year for code in own for year in self._counted_years(code) if year < first]
+            if earlier:
+                splits.append(Split(child, tuple(own), first, max(earlier)))
+        return splits
+
+    def _counted_years(self, code: str) -> list[int]:
+        """Return the years in which a municipality has a figure within the borders of the day."""
+        listed = np.isfinite(self.figures[self.codes.index(code)])
+        headings = compress(self.published, listed.tolist())
+        return [each.year for each in headings if not (each.restated or each.modelled)]
 
     def counts(self) -> Floats:
         """Return the shares as people, unscaled."""

@@ -6,13 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from projections.clocks.shares import Area, Curves, UfShares, on_curves
+from projections.clocks.shares import Area, Curves, Parent, UfShares, on_curves
 from projections.data import DATA, dump_json, read_csv, read_json
 from projections.geography import UFS
 from projections.methods.cubic import Cubic, fit_cubic
 from projections.municipal_codes import CAPITALS, uf_of
 from projections.tables import Figures, Measure
-from projections.towns.fit.columns import Parent
 
 FOLDER = DATA / "municipal"
 COEFFICIENTS, CURVES, PARENTS = "coefficients.json", "curves.json", "parents.csv"

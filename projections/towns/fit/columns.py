@@ -6,11 +6,10 @@ What the municipal files hold.
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import repeat
-from typing import NamedTuple
 
 import numpy as np
 
-from projections.clocks.shares import Heading, UfShares
+from projections.clocks.shares import Heading, Parent, UfShares
 from projections.messages import Finding, Message, Severity
 from projections.municipal_codes import fewest_municipalities
 from projections.readers.files.grid import NOWHERE, whereabouts
@@ -29,12 +28,6 @@ class Edition:
     restated: bool = False  # recounted within the borders of a later year
     by_age: bool = False  # only the ages that were asked for
     origins: Ints = field(kw_only=True)  # of the `people`, as in `readers.grid`
-
-
-class Parent(NamedTuple):
-    child: str
-    parent: str
-    share: float | None = None  # in any unit: it is compared with the child's other parents'
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,7 +93,7 @@ def _is_quoted(column: Column, columns: Sequence[Column]) -> bool:
 
 def without_quoted(stored: Sequence[Column], new: Sequence[Column]) -> list[Column]:
     """Return the new columns, less what they only quote of a census that is stored."""
-    originals = [c for c in stored if c.heading.official and not c.heading.restated]
+    originals = [c for c in stored if not c.heading.modelled and not c.heading.restated]
     originals = [c for c in originals if not _is_quoted(c, stored)]
     left = []
     for column in new:
@@ -144,7 +137,7 @@ def _without(uf: str, stored: list[Column], new: Column) -> list[Column]:
         elif heading.restated:
             # A correction also holds where the later borders had changed nothing.
             dropped = {code for code in corrected if each.people.get(code) == before[code]}
-        elif heading.official:
+        elif not heading.modelled:
             dropped = set()
         people = {code: count for code, count in each.people.items() if code not in dropped}
         if people or (heading.total and not each.people):
@@ -159,7 +152,7 @@ def without_bundled(columns: Sequence[Column], bundled: Sequence[str]) -> list[C
     """
 
     def is_bundled(column: Column) -> bool:
-        return not column.heading.official and column.heading.source in bundled
+        return column.heading.modelled and column.heading.source in bundled
 
     def has_trend(code: str) -> bool:
         years = [each.year for each in columns if code in each.people and not is_bundled(each)]

@@ -5,9 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from projections.clocks.shares import Heading, Origin, UfShares
+from projections.clocks.shares import Heading, Origin, Parent, UfShares
 from projections.towns.fit.bundle import SOURCES
-from projections.towns.fit.columns import Parent
 from projections.towns.fit.merging import kind_of
 
 _EXACT = 1e-6  # people
@@ -41,6 +40,6 @@ def with_figures(shares: UfShares, parentage: Sequence[Parent]) -> UfShares:
             headings.append(heading if shares.is_whole else replace(heading, total=None))
             columns.append(np.where(exact, rounded, np.nan))
         if (known & ~exact).any() or not shares.is_whole:
-            headings.append(replace(heading, official=False))
+            headings.append(replace(heading, modelled=True))
             columns.append(np.where(known & ~exact, people, np.nan))
     return replace(shares, published=tuple(headings), figures=np.column_stack(columns))

@@ -140,7 +140,7 @@ def _with_origins(shares: UfShares, before: UfShares | None) -> UfShares:
     """Keep the mark of an imputed count that an older fit stored among its figures."""
     if before is None or before.base != shares.base:
         return shares
-    counted = [each.year == shares.base and each.official for each in shares.published]
+    counted = [each.year == shares.base and not each.modelled for each in shares.published]
     rows = zip(shares.codes, shares.figures[:, counted] > 0, strict=False)
     lacking = {code for code, row in rows if not row.any()}
     kept = {

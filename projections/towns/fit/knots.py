@@ -205,16 +205,14 @@ class UfFitter:
         columns = [each for each in self.columns if each.year == year]
         if not restated:
             columns = [each for each in columns if not each.heading.restated] or columns
-        columns.sort(key=lambda c: (not c.heading.official, not c.heading.restated, not c.edition))
+        columns.sort(key=lambda c: (c.heading.modelled, not c.heading.restated, not c.edition))
         stated = next((each.heading.total for each in columns if each.heading.total), None)
         people: dict[str, float] = {}
         used = []
         for column in columns:
             heading = column.heading
             # What was worked back from parameters holds a share, not a count.
-            scale = (
-                stated / heading.total if stated and heading.total and not heading.official else 1
-            )
+            scale = stated / heading.total if stated and heading.total and heading.modelled else 1
             fresh = column.people
             if people or scale != 1:
                 fresh = {c: n * scale for c, n in fresh.items() if c not in people}
@@ -246,7 +244,7 @@ class UfFitter:
         if not new:
             return []
         later = [each for each in self._later if each.year > year or each.heading.restated]
-        counted = {c for each in figures.columns if each.heading.official for c in each.people}
+        counted = {c for each in figures.columns if not each.heading.modelled for c in each.people}
         splits = find_splits(new, self.plan.parents, [each for each in later if each.year >= year])
         return impute(figures.people, [s for s in splits if counted.issuperset(s.parents)])
 

@@ -1,5 +1,7 @@
 """Municipal fits and custom areas. Municipalities have no `Place` rows: a fit names its own."""
 
+from typing import Any
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -63,14 +65,16 @@ class MunicipalShares(models.Model):
             shares=unpack(self.shares).reshape(len(self.codes), -1)[:, -len(knots) :],
             origins={code: Origin(origin) for code, origin in self.origins.items()},
             sources=tuple(self.sources),
-            published=tuple(
-                Heading(**each | {"kind": FigureKind(each["kind"])}) for each in self.published
-            ),
+            published=tuple(_heading(**each) for each in self.published),
             figures=unpack(self.figures).reshape(rows, len(self.published)),
             other_codes=tuple(self.other_codes),
             plain=self.plain or self.raw,
             raw=self.raw,
         )
+
+
+def _heading(*, kind: str, official: bool = True, **fields: Any) -> Heading:
+    return Heading(kind=FigureKind(kind), **{"modelled": not official} | fields)
 
 
 class Parentage(models.Model):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from projections.clocks.shares import Parent
 from projections.messages import Message
 from projections.readers.files.grid import Cell, Grid, text_of
 from projections.readers.labels.numbers import choose_notation
@@ -13,7 +14,6 @@ from projections.readers.labels.words import label_of
 from projections.readers.layout.row_kinds import Sheet
 from projections.readers.reading import Reading
 from projections.readers.report import filled
-from projections.towns.fit.columns import Parent
 
 _PARENT = re.compile(r"\b(?:parents?|pai|mae|origem|origin|desmembrado|oriundo)\b")
 _CHILD = re.compile(r"\b(?:child|new|novo|filho|place|municipality|municipio|code|cod|codigo)\b")

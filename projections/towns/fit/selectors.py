@@ -3,29 +3,38 @@
 What is known of each municipality's size, which new tables are held against.
 """
 
+from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from projections.clocks.municipalities import Municipalities
-from projections.clocks.shares import FigureKind
+from projections.clocks.shares import FigureKind, Parent, YearlyTotals
 from projections.geography import Place
 from projections.municipal_codes import municipality, uf_of
 from projections.readers.checks.size import Known
 from projections.revisions.selectors import state_sizes
 from projections.tables import Floats
 from projections.towns.fit.bundle import read_curves
-from projections.towns.fit.columns import Parent
 from projections.towns.fit.first_format import with_figures
 from projections.towns.fit.models import CustomArea, MunicipalFit, MunicipalShares, Parentage
 
 
-def load_municipalities(fit: MunicipalFit | None = None) -> Municipalities:
+def load_municipalities(
+    fit: MunicipalFit | None = None, yearly: Iterable[YearlyTotals] = ()
+) -> Municipalities:
     """Return the clocks of any fit, a draft too; by default those of the active one."""
     rows = MunicipalShares.objects.filter(**{"fit": fit} if fit else {"fit__active": True})
     parents = stored_parents()
     return Municipalities(
-        [with_figures(row.to_shares(), parents) for row in rows.order_by("pk")],
+        [
+            replace(
+                with_figures(row.to_shares(), parents),
+                parents=tuple(p for p in parents if uf_of(p.child) == row.uf),
+            )
+            for row in rows.order_by("pk")
+        ],
         [area.to_area() for area in CustomArea.objects.all()],
         read_curves(),
     )
@@ -53,7 +62,9 @@ def stored_parents() -> list[Parent]:
 def newest_estimate_year() -> int | None:
     """Return the year of the active fit's newest official estimate."""
     headings = (each for shares in load_municipalities().ufs.values() for each in shares.published)
-    years = (each.year for each in headings if each.official and each.kind is FigureKind.ESTIMATE)
+    years = (
+        each.year for each in headings if not each.modelled and each.kind is FigureKind.ESTIMATE
+    )
     return max(years, default=None)
 
 

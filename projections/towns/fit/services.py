@@ -6,11 +6,10 @@ from typing import Any
 
 from django.db import transaction
 
-from projections.clocks.shares import UfShares
+from projections.clocks.shares import Parent, UfShares
 from projections.datasets.columns import clean_for_database, pack
 from projections.datasets.kinds import Job
 from projections.datasets.loading import create_dataset
-from projections.towns.fit.columns import Parent
 from projections.towns.fit.models import MunicipalFit, MunicipalShares, Parentage
 
 

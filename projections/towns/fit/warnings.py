@@ -31,7 +31,7 @@ class Assumptions:
 
     def note_replaced(self, stored: Iterable[Column], new: Sequence[Column]) -> None:
         """Record the municipalities whose stored official figure the files change."""
-        for old in (each for each in stored if each.heading.official):
+        for old in (each for each in stored if not each.heading.modelled):
             for column in new:
                 if column.year == old.year and column.heading.restated == old.heading.restated:
                     self.replaced += column.corrects(old.people)

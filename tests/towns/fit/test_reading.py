@@ -3,13 +3,13 @@ from functools import cache
 
 import pytest
 
+from projections.clocks.shares import Parent
 from projections.messages import Rejected
 from projections.municipal_codes import CAPITALS, with_check_digit
 from projections.readers.files.grid import whereabouts
 from projections.readers.labels.ages import AgeGroup
 from projections.readers.labels.places import parse_municipality
 from projections.readers.source import Source
-from projections.towns.fit.columns import Parent
 from projections.towns.fit.reading import read_municipal
 from tests.support import digests
 from tests.support.municipal import RORAIMA, roraima
