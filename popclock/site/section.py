@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -14,6 +14,7 @@ from django.utils.translation import get_language
 
 from popclock.site.cache import GenerationCache
 from popclock.site.visit import Visit
+from projections.geography import Kind
 from projections.messages import Uncovered
 
 logger = logging.getLogger(__name__)
@@ -25,9 +26,17 @@ _REST = 10  # seconds for which a database that failed is not asked again
 
 @dataclass(frozen=True, slots=True)
 class Section:
+    """A part of a place's page, which shows where it applies and has something to say.
+
+    `build` returns the template's context, or None (or raises `Uncovered`) to leave the section
+    out. A `title` in the context replaces the section's own.
+    """
+
     name: str  # of its template, without ".html"
     title: Any  # a lazy string; an empty one makes a note under the clock, with no heading
-    build: Callable[[Visit], Mapping[str, Any] | None]  # its context; None leaves it out
+    build: Callable[[Visit], Mapping[str, Any] | None]
+    kinds: Collection[Kind] = tuple(Kind)  # of the places to which it applies
+    folded: bool = False  # a phone shows only its title and its `.lede`, until it is tapped
     cached: bool = True  # for a day of the visit's instant; one with live counts is not
     database: bool = False  # whether `build` makes queries
     scripts: tuple[str, ...] = ()  # static paths, loaded only where the section shows
@@ -41,6 +50,7 @@ class Section:
 
 class Drawn(NamedTuple):
     section: Section
+    title: str
     html: SafeString
 
 
@@ -62,11 +72,13 @@ def draw(sections: Iterable[Section], visit: Visit) -> list[Drawn]:
     # The link names the place, the chosen language and the query, which the sections' links carry.
     drawn, key = [], (visit.link(), get_language(), visit.moment.date())
     for section in sections:
+        if visit.place.kind not in section.kinds:
+            continue
         render = partial(_render, section, visit)
         if section.cached:
             render = partial(remember, visit, (section.slug, key), render)
-        if html := _unless_database_fails(render):
-            drawn.append(Drawn(section, html))
+        if found := _unless_database_fails(render):
+            drawn.append(found)
     return drawn
 
 
@@ -107,7 +119,7 @@ def remember(visit: Visit, key: Hashable, compute: Callable[[], T]) -> T:
     return result
 
 
-def _render(section: Section, visit: Visit) -> SafeString | None:
+def _render(section: Section, visit: Visit) -> Drawn | None:
     if section.database:
         _check_rested()
     try:
@@ -117,4 +129,5 @@ def _render(section: Section, visit: Visit) -> SafeString | None:
     if context is None:
         return None
     template = f"{section.name}.html"
-    return render_to_string(template, {"visit": visit, "place": visit.place, **context})
+    html = render_to_string(template, {"visit": visit, "place": visit.place, **context})
+    return Drawn(section, str(context.get("title", section.title)), html)
