@@ -10,9 +10,14 @@ from projections.towns.fit.selectors import load_municipalities
 
 
 def load_catalog() -> Catalog:
-    """Return the catalog of one generation, reading again if a change commits between queries."""
+    """Return the catalog of one generation, reading again if a change commits between queries.
+
+    Its active revisions never need the database again. Any other is read when first asked for.
+    """
     while True:
         catalog = _read_catalog(current_generation())
+        for revision in catalog.active.values():
+            revision.content()
         if catalog.generation == current_generation():
             return catalog
 

@@ -1,5 +1,6 @@
 """The one shape in which a revision's figures travel between readers, storage and methods."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -18,6 +19,12 @@ class Measure(StrEnum):
 
     # By year.
     POPULATION = "population"
+    NEW_YEAR_POPULATION = "new_year_population"  # on 1 January, beside that of 1 July
+    LOWER_95 = "lower_95"  # the bounds of the population's prediction intervals
+    LOWER_80 = "lower_80"
+    UPPER_80 = "upper_80"
+    UPPER_95 = "upper_95"
+    MEDIAN_AGE = "median_age"
     MALES = "males"
     FEMALES = "females"
     BIRTHS = "births"
@@ -33,7 +40,8 @@ class Measure(StrEnum):
     FEMALE_LIFE_EXPECTANCY = "female_life_expectancy"
     MALE_LIFE_EXPECTANCY_60 = "male_life_expectancy_60"
     FEMALE_LIFE_EXPECTANCY_60 = "female_life_expectancy_60"
-    MALE_INFANT_MORTALITY = "male_infant_mortality"  # deaths for each birth, not per 1,000
+    INFANT_MORTALITY = "infant_mortality"  # deaths for each birth, not per 1,000
+    MALE_INFANT_MORTALITY = "male_infant_mortality"
     FEMALE_INFANT_MORTALITY = "female_infant_mortality"
 
     # By year and age; the last age group is open.
@@ -67,6 +75,11 @@ class Table:
         """Return the known figures of a table that has no ages."""
         known = ~np.isnan(self.values)
         return dict(zip(self.years[known].tolist(), self.values[known].tolist(), strict=True))
+
+    def in_year(self, year: int) -> float | None:
+        """Return one year's figure of a table that has no ages, if it is known."""
+        found = self.values[self.years == year].tolist()
+        return found[0] if found and not math.isnan(found[0]) else None
 
     def between(self, first: int, last: int) -> "Table":
         """Return the years from `first` to `last`, both included."""

@@ -114,10 +114,10 @@ def events(
 ) -> HttpResponse:
     catalog = store.catalog()
     clock = catalog.clock(place, revision)
-    instant = parse_instant(at, clock.place.country) if at else int(time.time())
+    instant = parse_instant(at, clock.basis) if at else int(time.time())
     found = events_of(catalog, clock, instant, Method.parse(method))
     body = about(clock) | {
-        "at": format_instant(instant, clock.place.country),
+        "at": format_instant(instant, clock.basis),
         "method": found.reading.method,
     }
     for name in ("births", "deaths", "net_migration", "net_change"):
@@ -138,7 +138,7 @@ def milestone(
 ) -> HttpResponse:
     """Each instant at which the count reaches the level, and the peak of all that is covered."""
     clock, asked = store.catalog().clock(place, revision), Method.parse(method)
-    country, path, now = clock.place.country, clock.path(asked), int(time.time())
+    basis, path, now = clock.basis, clock.path(asked), int(time.time())
     cache = NEVER_CACHED if population is None else REVALIDATED
     if population is None and path.span.month_at(now) is not None:
         population = coming.population if (coming := next_round_number(clock, now, asked)) else None
@@ -146,12 +146,12 @@ def milestone(
     body = about(clock) | {
         "population": population,
         "crossings": [
-            {"at": format_instant(at, country), "direction": "up" if rising else "down"}
+            {"at": format_instant(at, basis), "direction": "up" if rising else "down"}
             for at, rising in ([] if population is None else crossings(path, population))
         ],
-        "peak": top and {"at": format_instant(top.at, country), "population": top.population},
-        "start": format_instant(path.span.start, country),
-        "end": format_instant(path.span.end, country),
+        "peak": top and {"at": format_instant(top.at, basis), "population": top.population},
+        "start": format_instant(path.span.start, basis),
+        "end": format_instant(path.span.end, basis),
         **fpm_of(store.catalog(), clock, now, asked),
     }
     return json_reply(body, cache)

@@ -41,8 +41,8 @@ def ibge_place(
 
 def _reply(place: str, at: str | None, revision: str | None, method: str | None) -> HttpResponse:
     clock, asked = store.catalog().clock(place, revision), Method.parse(method)
-    country = clock.place.country
-    reading = clock.read(parse_instant(at, country) if at else int(time.time()), asked)
+    basis = clock.basis
+    reading = clock.read(parse_instant(at, basis) if at else int(time.time()), asked)
     intervals: dict[str, int | None] = {"incrementoPopulacional": _millis(reading.per_second)}
     try:
         found = events(clock, reading.at, asked)
@@ -52,7 +52,7 @@ def _reply(place: str, at: str | None, revision: str | None, method: str | None)
         intervals |= {"nascimento": None, "obito": None}
     body = {
         "localidade": "0" if place == "0" else str(clock.place.ibge_code or clock.place.code),
-        "horario": f"{to_datetime(reading.at, country):%d/%m/%Y %H:%M:%S}",
+        "horario": f"{to_datetime(reading.at, basis):%d/%m/%Y %H:%M:%S}",
         "projecao": {"populacao": reading.population, "periodoMedio": intervals},
     }
     return json_reply(body, cache_for([clock.place], revision, fixed=bool(at)))

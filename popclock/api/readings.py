@@ -61,6 +61,6 @@ def populations(
         raise Refusal("Ask for {limit} places at most.", limit=MAX_PLACES)
     catalog = store.catalog()
     clocks = [catalog.clock(place, revision) for place in names or BRAZILIAN_PLACES]
-    instant = parse_instant(at, clocks[0].place.country) if at else int(time.time())
+    instant = parse_instant(at, clocks[0].basis) if at else int(time.time())
     readings = [clock.read(instant, Method.parse(method)).to_json() for clock in clocks]
     return json_reply(readings, cache_for([c.place for c in clocks], revision, fixed=bool(at)))

@@ -1,6 +1,6 @@
 """All places and revisions at one moment. It never changes: a newer one takes its place."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from projections.clocks.clock import Clock
 from projections.clocks.directory import Directory
@@ -12,7 +12,16 @@ from projections.geography import Kind, Place
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 
+WORLD = "world"
 _MOST_CLOCKS = 6000  # that are kept once derived; each takes about a kilobyte
+
+
+def answering(active: Mapping[str, LoadedRevision], place: Place) -> LoadedRevision | None:
+    """Return the active revision of the place's country if that has it, or else the world's."""
+    own, world = active.get(place.country.code), active.get(WORLD)
+    if own and place.code in own.places:
+        return own
+    return world if world and place.code in world.places else own
 
 
 class Catalog:
@@ -27,7 +36,7 @@ class Catalog:
         self.generation = generation
         self.places = places
         self.revisions = {revision.slug: revision for revision in revisions}
-        self.active = {each.country.code: each for each in self.revisions.values() if each.active}
+        self.active = {each.scope: each for each in self.revisions.values() if each.active}
         self.municipalities = municipalities or Municipalities([], [], {})
         self._derived: dict[tuple[str, LoadedRevision], Clock] = {}
 
@@ -36,19 +45,24 @@ class Catalog:
             return revision
         raise unknown_revision(slug, self.revisions)
 
+    def revision_for(self, place: Place) -> LoadedRevision:
+        """Return the active revision that the place follows."""
+        if revision := answering(self.active, place):
+            return revision
+        raise Uncovered("No revision is active for {place}.", place=place.label)
+
     def clock(self, place: Place | str, revision: str | None = None) -> Clock:
-        """Return the place's clock under a named revision, or its country's active one."""
+        """Return the place's clock under a named revision, or under the one that is its own."""
         if isinstance(place, str):
             place = self.places.find(place)
-        loaded = self.revision(revision) if revision else self.active.get(place.country.code)
-        if loaded is None:
-            raise Uncovered("No revision is active for {place}.", place=place.label)
-        if tracks := loaded.tracks.get(place.code):
-            return Clock(place, loaded, tracks)
+        loaded = self.revision(revision) if revision else self.revision_for(place)
+        if place.code in loaded.places:
+            return Clock(place, loaded, loaded.tracks[place.code])
         return self._derived.get((place.code, loaded)) or self._derive(place, loaded)
 
     def _derive(self, place: Place, revision: LoadedRevision) -> Clock:
-        if place.kind not in (Kind.MUNICIPALITY, Kind.AREA) or place.code not in self.places:
+        divided = place.kind in (Kind.MUNICIPALITY, Kind.AREA) and place.code in self.places
+        if not divided or revision.scope != place.country.code:
             raise no_figures(revision, place)
         if len(self._derived) >= _MOST_CLOCKS:
             self._derived = {}
@@ -66,5 +80,5 @@ class Catalog:
     ) -> Reading:
         """Return a reading from arguments as a user typed them."""
         clock = self.clock(place, revision)
-        instant = parse_instant(at, clock.place.country) if at else now
+        instant = parse_instant(at, clock.basis) if at else now
         return clock.read(instant, Method.parse(method))

@@ -2,15 +2,21 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from projections.clocks.clock import Clock
 from projections.clocks.reading import Reading
 from projections.clocks.revision import LoadedRevision
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
-from projections.methods.months import DAY, month_of, month_start
+from projections.methods.cubic import Cubic
+from projections.methods.months import DAY, TimeBasis, month_of, month_start
+from projections.methods.segments import Track
 from projections.tables import Measure
+
+_SLACK = 1e-7  # people; a share of a count may fall short of a whole number by rounding
 
 Part = Mapping[str, float]
 """A place's share of the births, or of the deaths, of each UF that it lies in."""
@@ -34,6 +40,7 @@ class Flow:
 @dataclass(frozen=True, slots=True)
 class Events:
     reading: Reading
+    year: int  # that `this_year` counts, in the revision's zone; `today` is the place's own
     births: Flow
     deaths: Flow
     net_migration: Flow  # growth − births + deaths
@@ -47,86 +54,96 @@ def events(
 
     A place with no births and deaths of its own needs `parts`: one of births, and one of deaths.
     """
-    reading = clock.read(at, method)
-    calendar = _Calendar.at(at, clock.place.country.utc_offset)
+    reading, midnight = clock.read(at, method), _midnight(clock, at)
+    year = _Year.of(at, clock.basis)
     own = {clock.place.code: 1.0}
     of_births, of_deaths = parts or (own, own)
-    births = _vital(clock, Measure.BIRTHS, of_births, calendar)
-    deaths = _vital(clock, Measure.DEATHS, of_deaths, calendar)
+    births = _vital(clock, Measure.BIRTHS, of_births, at, midnight)
+    deaths = _vital(clock, Measure.DEATHS, of_deaths, at, midnight)
+    track = clock.track(method)
     growth = Flow(
         reading.per_second,
-        _change_since(clock, reading, calendar.midnight),
-        _change_since(clock, reading, calendar.new_year),
+        _change_since(track, reading, midnight),
+        _change_since(track, reading, year.start),
     )
     migration = Flow(
         growth.per_second - births.per_second + deaths.per_second,
         _balance(growth.today, births.today, deaths.today),
         _balance(growth.this_year, births.this_year, deaths.this_year),
     )
-    return Events(reading, births, deaths, migration, growth)
-
-
-@dataclass(frozen=True, slots=True)
-class _Calendar:
-    now: int
-    midnight: int
-    year: int
-    new_year: int
-    year_length: int
-
-    @classmethod
-    def at(cls, now: int, utc_offset: int) -> "_Calendar":
-        year = month_of(now, utc_offset) // 12
-        start, end = (month_start(each * 12, utc_offset) for each in (year, year + 1))
-        return cls(now, now - (now + utc_offset) % DAY, year, start, end - start)
-
-    def decimal_year(self, instant: int) -> float:
-        return self.year + (instant - self.new_year) / self.year_length
+    return Events(reading, year.number, births, deaths, migration, growth)
 
 
 def yearly_count(revision: LoadedRevision, code: str, measure: Measure, year: int) -> float | None:
-    """Return a place's births or deaths in a whole year, or None where the revision has none."""
-    counts = _counts(revision, code, measure, year, [year + 1.0])
-    return counts[1] if counts else None
-
-
-def _counts(
-    revision: LoadedRevision, code: str, measure: Measure, year: int, dates: list[float]
-) -> list[float] | None:
-    """Return the yearly rate at the first date, then the count from 1 January to each date.
-
-    They come from the cubic inside its window, and outside it from the year's count, evenly.
-    """
-    cubic = revision.fits.get(code, {}).get(measure)
-    if cubic and cubic.first_year <= year <= cubic.last_year:
-        return [cubic.at(dates[0]), *(cubic.integral(year, date) for date in dates)]
+    """Return a place's births or deaths in a whole year: the loaded count, or else the cubic's."""
     table = revision.annual.get(code, {}).get(measure)
-    if table and (count := table.by_year().get(year)) is not None:
-        return [count, *(count * (date - year) for date in dates)]
-    return None
+    if table and (count := table.in_year(year)) is not None:
+        return count
+    cubic = _cubic(revision, code, measure, year)
+    return max(cubic.integral(year, year + 1), 0) if cubic else None
 
 
-def _vital(clock: Clock, measure: Measure, part: Part, calendar: _Calendar) -> Flow:
-    dates = [calendar.decimal_year(calendar.now), calendar.decimal_year(calendar.midnight)]
-    sums = [0.0, 0.0, 0.0]
+class _Year(NamedTuple):
+    number: int
+    start: int
+    last: int  # its last second, at which its counts are complete
+
+    @classmethod
+    def of(cls, instant: int, basis: TimeBasis) -> "_Year":
+        number = month_of(instant, basis.utc_offset) // 12
+        start, end = (month_start(each * 12, basis.utc_offset) for each in (number, number + 1))
+        return cls(number, start, end - 1)
+
+
+def _midnight(clock: Clock, at: int) -> int:
+    return at - (at + clock.basis.utc_offset) % DAY
+
+
+def _cubic(revision: LoadedRevision, code: str, measure: Measure, year: int) -> Cubic | None:
+    cubic = revision.fits.get(code, {}).get(measure)
+    return cubic if cubic and cubic.first_year <= year <= cubic.last_year else None
+
+
+def _so_far(clock: Clock, measure: Measure, part: Part, at: int) -> tuple[float, float]:
+    """Return the count from 1 January to an instant, and the pace then, a second.
+
+    A year's count is spread in the shape of the cubic inside its window, and outside it evenly.
+    """
+    year, revision = _Year.of(at, clock.basis), clock.revision
+    first, gone = year.number, (at - year.start) / (year.last - year.start)
+    total = pace = 0.0
     for code, share in part.items():
-        counts = _counts(clock.revision, code, measure, calendar.year, dates)
-        if counts is None:
+        count = yearly_count(revision, code, measure, first)
+        if count is None:
             raise Uncovered(
                 "{revision} has no births and deaths for {place} in {year}.",
-                revision=clock.revision.slug,
+                revision=revision.slug,
                 place=clock.place.label,
-                year=calendar.year,
+                year=first,
             )
-        sums = [before + share * count for before, count in zip(sums, counts, strict=True)]
-    rate, total, before = sums
-    whole = math.floor(total)
-    return Flow(rate / calendar.year_length, whole - math.floor(before), whole, total - whole)
+        done, height = gone, 1.0
+        cubic = _cubic(revision, code, measure, first)
+        if cubic and min(cubic.at(first + each) for each in (0, 0.5, 1)) > 0:
+            area = cubic.integral(first, first + 1)
+            done, height = cubic.integral(first, first + gone) / area, cubic.at(first + gone) / area
+        total, pace = total + share * count * done, pace + share * count * height
+    return total + _SLACK, pace / (year.last - year.start)
 
 
-def _change_since(clock: Clock, reading: Reading, start: int) -> int | None:
-    # One method for both ends: the step between two methods is no event.
-    track = clock.tracks[reading.method]
+def _vital(clock: Clock, measure: Measure, part: Part, at: int, midnight: int) -> Flow:
+    def whole_at(instant: int) -> int:
+        return math.floor(_so_far(clock, measure, part, instant)[0])
+
+    total, pace = _so_far(clock, measure, part, at)
+    this_year, new_year = math.floor(total), _Year.of(at, clock.basis).start
+    today = this_year - whole_at(max(midnight, new_year))
+    if midnight < new_year:  # the place's day began in the revision's last year
+        with suppress(Uncovered):
+            today += whole_at(new_year - 1) - whole_at(midnight)
+    return Flow(pace, today, this_year, total - this_year)
+
+
+def _change_since(track: Track, reading: Reading, start: int) -> int | None:
     month = track.span.month_at(start)
     return None if month is None else reading.population - track.segment(month).count(start)
 

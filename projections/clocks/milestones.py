@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from projections.clocks.clock import Clock
 from projections.clocks.reading import Reading
 from projections.geography import Place
@@ -75,6 +77,16 @@ def passings(clock: Clock, others: list[Clock], method: Method | None = None) ->
 
 
 def _difference(one: Track, other: Track) -> Track | None:
+    """Return one track minus another, whose months may begin some hours apart from its own."""
     ours = cut(one, other.span.first_month, other.span.end_month)
     theirs = cut(other, one.span.first_month, one.span.end_month)
-    return Track(ours.span, ours.coefficients - theirs.coefficients) if ours and theirs else None
+    if not ours or not theirs:
+        return None
+    s, (c0, c1, c2, c3) = theirs.span.utc_offset - ours.span.utc_offset, theirs.coefficients.T
+    shifted = [
+        ((c3 * s + c2) * s + c1) * s + c0,
+        (3 * c3 * s + 2 * c2) * s + c1,
+        3 * c3 * s + c2,
+        c3,
+    ]
+    return Track(ours.span, ours.coefficients - np.column_stack(shifted))

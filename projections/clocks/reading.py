@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 from projections.clocks.instants import format_instant
-from projections.geography import Country, Place
+from projections.geography import Place
 from projections.methods.clocks import Method
+from projections.methods.months import TimeBasis
 from projections.methods.segments import Segment
 
 
@@ -15,6 +16,7 @@ class Reading(NamedTuple):
     method: Method
     segment: Segment
     next_segment: Segment | None  # lets a client that is cut off cross into the new month
+    basis: TimeBasis
 
     @property
     def population(self) -> int:
@@ -26,23 +28,23 @@ class Reading(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         """Return the shape that the API, the sockets and the commands all give."""
-        country = self.place.country
+        basis = self.basis
         return {
             "place": self.place.code,
             "name": self.place.name,
-            "at": format_instant(self.at, country),
+            "at": format_instant(self.at, basis),
             "population": self.population,
             "revision": self.revision,
             "method": self.method.value,
             "per_second": self.per_second,
-            "segment": _segment_json(self.segment, country),
-            "next_segment": self.next_segment and _segment_json(self.next_segment, country),
+            "segment": _segment_json(self.segment, basis),
+            "next_segment": self.next_segment and _segment_json(self.next_segment, basis),
         }
 
 
-def _segment_json(segment: Segment, country: Country) -> dict[str, Any]:
+def _segment_json(segment: Segment, basis: TimeBasis) -> dict[str, Any]:
     return {
-        "start": format_instant(segment.start, country),
-        "end": format_instant(segment.end, country),
+        "start": format_instant(segment.start, basis),
+        "end": format_instant(segment.end, basis),
         "coefficients": list(segment.coefficients),
     }

@@ -1,18 +1,20 @@
 """A revision as it is held in memory."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from projections.geography import Country
+from projections.geography import COUNTRIES, Country
 from projections.messages import Unknown
-from projections.methods.clocks import Method
+from projections.methods.clocks import Method, knots
 from projections.methods.cubic import Cubic
+from projections.methods.months import TimeBasis
 from projections.methods.rates import growth_rates
 from projections.methods.segments import Track
-from projections.tables import Figures, Measure
+from projections.tables import Figures, Floats, Measure
+
+Tracks = Mapping[Method | None, Track]
+"""A place's track under each method and, under None, the one that answers by default."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,8 +28,8 @@ class Citation:
 class MonthlySeries:
     """A track's populations and rates, as IBGE's note tabulates them."""
 
-    populations: NDArray[np.float64]  # unrounded, on each 1st and at the end
-    rates: NDArray[np.float64]  # for each month, in percent: a month, day, minute, second
+    populations: Floats  # unrounded, on each 1st and at the end
+    rates: Floats  # for each month, in percent: a month, day, minute, second
 
     @classmethod
     def of(cls, track: Track) -> "MonthlySeries":
@@ -35,22 +37,57 @@ class MonthlySeries:
         return cls(populations, growth_rates(track.span.edges, populations))
 
 
+class Content(NamedTuple):
+    """The bulk of a revision, by place code."""
+
+    tracks: Mapping[str, Tracks]
+    fits: Mapping[str, Mapping[Measure, Cubic]]  # population, births and deaths
+    annual: Figures  # the same measures and the population on 1 January, where they are loaded
+    measures: Mapping[str, frozenset[Measure]]  # every stored table
+
+
 @dataclass(frozen=True, eq=False)
 class LoadedRevision:
     slug: str
     title: str
-    country: Country
+    scope: str  # the code of a country, or of the world
+    basis: TimeBasis
     active: bool
     official: bool  # the annual figures are a statistics office's, not a scenario's
     default_method: Method
     window: tuple[int, int]
+    base_year: int | None
     sources: tuple[Citation, ...]
-    tracks: Mapping[str, Mapping[Method, Track]]  # by place code
-    fits: Mapping[str, Mapping[Measure, Cubic]]  # population, births and deaths
-    annual: Figures  # the same three measures, where their tables are loaded
-    measures: Mapping[str, frozenset[Measure]]  # every stored table of each place
-    # What Celery precomputed from each track, by place code and method.
-    series: Mapping[tuple[str, Method], MonthlySeries] = field(default_factory=dict)
+    places: frozenset[str]  # the codes of those that have a clock
+    content: Callable[[], Content]  # its first call reads the database; see `ready_revisions`
+    series: Callable[[str, Method], MonthlySeries | None]
+
+    @property
+    def country(self) -> Country:
+        return COUNTRIES.get(self.scope) or Country(self.scope, *self.basis)
+
+    @property
+    def tracks(self) -> Mapping[str, Tracks]:
+        return self.content().tracks
+
+    @property
+    def fits(self) -> Mapping[str, Mapping[Measure, Cubic]]:
+        return self.content().fits
+
+    @property
+    def annual(self) -> Figures:
+        return self.content().annual
+
+    @property
+    def measures(self) -> Mapping[str, frozenset[Measure]]:
+        return self.content().measures
+
+    def knots(self, code: str) -> dict[int, float]:
+        """Return a place's loaded populations, by the month at whose start each stands."""
+        tables = self.annual.get(code, {})
+        if annual := tables.get(Measure.POPULATION):
+            return knots(annual, tables.get(Measure.NEW_YEAR_POPULATION), self.basis)
+        return {}
 
 
 def unknown_revision(slug: str, known: Iterable[str]) -> Unknown:

@@ -1,21 +1,23 @@
 """A clock's published series: populations on days 1 and 15, with the rates."""
 
-import math
 from datetime import date
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from projections.clocks.clock import Clock
 from projections.clocks.instants import format_instant, parse_period
 from projections.clocks.revision import MonthlySeries
 from projections.messages import Refusal
 from projections.methods.clocks import Method
-from projections.methods.months import DAY, first_day
+from projections.methods.months import DAY
 from projections.methods.rates import day_15
-from projections.methods.segments import whole
+from projections.methods.segments import wholes
 
-Rates = tuple[float | None, float | None, float | None, float | None]
-_NO_RATES: Rates = (None, None, None, None)
+Columns = list[NDArray[Any]]
+"""A series as an array for each field of `Row`. A missing rate is NaN."""
 
 
 class Step(StrEnum):
@@ -45,6 +47,35 @@ def series(
     method: Method | None = None,
 ) -> list[Row]:
     """Return the rows from `start` to `end`, both included; by default all that is covered."""
+    return _rows(_columns(clock, step, start, end, method))
+
+
+def series_between(
+    clock: Clock, step: Step, start: str | None, end: str | None, method: Method | None
+) -> list[Row]:
+    """Return `columns_between` as rows."""
+    return _rows(columns_between(clock, step, start, end, method))
+
+
+def columns_between(
+    clock: Clock, step: Step, start: str | None, end: str | None, method: Method | None
+) -> Columns:
+    """Return the series between limits as typed. A year or month may be only partly covered."""
+    span = clock.span(method)
+
+    def covered_part(text: str) -> tuple[int, int]:
+        first, last = parse_period(text, clock.basis)
+        if last < span.start or first > span.end:
+            raise clock.uncovered(first, method)
+        return max(first, span.start), min(last, span.end)
+
+    first = covered_part(start)[0] if start else None
+    return _columns(clock, step, first, covered_part(end)[1] if end else None, method)
+
+
+def _columns(
+    clock: Clock, step: Step, start: int | None, end: int | None, method: Method | None
+) -> Columns:
     span = clock.span(method)
     for limit in (start, end):
         if limit is not None and span.month_at(limit) is None:
@@ -54,62 +85,42 @@ def series(
     if start > end:
         raise Refusal(
             "The series would start at {start}, after its end at {end}.",
-            start=format_instant(start, clock.place.country),
-            end=format_instant(end, clock.place.country),
+            start=format_instant(start, clock.basis),
+            end=format_instant(end, clock.basis),
         )
-    rows: dict[int, Row] = {}
-    for each in reversed(clock.methods(method)):
-        for instant, row in _rows(clock, each, step).items():
-            # The month that ends on the window's first row was answered by the other method.
-            earlier = rows.get(instant) if row.pct_month is None else None
-            rows[instant] = (
-                earlier._replace(population=row.population, method=each) if earlier else row
-            )
-    return [row for instant, row in sorted(rows.items()) if start <= instant <= end]
-
-
-def series_between(
-    clock: Clock, step: Step, start: str | None, end: str | None, method: Method | None
-) -> list[Row]:
-    """Return the rows between limits as typed. A year or month may be only partly covered."""
-    span = clock.span(method)
-
-    def covered_part(text: str) -> tuple[int, int]:
-        first, last = parse_period(text, clock.place.country)
-        if last < span.start or first > span.end:
-            raise clock.uncovered(first, method)
-        return max(first, span.start), min(last, span.end)
-
-    return series(
-        clock,
-        step=step,
-        start=covered_part(start)[0] if start else None,
-        end=covered_part(end)[1] if end else None,
-        method=method,
-    )
-
-
-def _rows(clock: Clock, method: Method, step: Step) -> dict[int, Row]:
-    track = clock.tracks[method]
-    # Municipalities and areas have no stored series: theirs follow from their UFs' on request.
-    monthly = clock.revision.series.get((clock.place.code, method)) or MonthlySeries.of(track)
-    edges, populations = track.span.edges, monthly.populations
-    rates = [_NO_RATES, *map(_known, monthly.rates.tolist())]
-    figure_month = clock.place.country.reference_month % 12
-    rows = {
-        instant: Row(first_day(month), whole(people), *rate, method)
-        for month, instant, people, rate in zip(
-            track.span.months.tolist(), edges.tolist(), populations.tolist(), rates, strict=True
-        )
-        if step is not Step.YEAR or month % 12 == figure_month
-    }
+    monthly, instants = _monthly(clock, method), span.edges
+    people, rates = monthly.populations, np.vstack([np.full(4, np.nan), monthly.rates])
     if step is Step.FORTNIGHT:
-        for instant, people in zip(list(rows), day_15(edges, populations).tolist(), strict=False):
-            day = rows[instant].date.replace(day=15)
-            rows[instant + 14 * DAY] = Row(day, whole(people), *_NO_RATES, method)
-    return rows
+        after = np.arange(1, len(instants))
+        people = np.insert(people, after, day_15(instants, people))
+        rates = np.insert(rates, after, np.nan, axis=0)
+        instants = np.insert(instants, after, instants[:-1] + 14 * DAY)
+    kept = (start <= instants) & (instants <= end)
+    if step is Step.YEAR:
+        kept &= span.months % 12 == clock.basis.reference_month % 12
+    instants, rates = instants[kept], rates[kept]
+    rates[~np.isfinite(rates[:, 0])] = np.nan
+    main = clock.methods(method)[0]
+    inside = (clock.span(main).start <= instants) & (instants <= clock.span(main).end)
+    return [
+        ((instants + span.utc_offset) // DAY).astype("datetime64[D]"),
+        wholes(people[kept]).astype(np.int64),
+        *rates.T,
+        np.array([main.fallback, main], dtype=object)[inside.astype(np.intp)],
+    ]
 
 
-def _known(rates: list[float]) -> Rates:
-    month, day, minute, second = rates
-    return (month, day, minute, second) if math.isfinite(month) else _NO_RATES
+def _monthly(clock: Clock, method: Method | None) -> MonthlySeries:
+    """Return what Celery precomputed. A town's series, or one of two methods, is made here."""
+    code, track, (main, *others) = clock.place.code, clock.track(method), clock.methods(method)
+    stored = code in clock.revision.places and not others and clock.revision.series(code, main)
+    # Tables may have been added since the segments were read.
+    if stored and len(stored.populations) == len(track.span.months):
+        return stored
+    return MonthlySeries.of(track)
+
+
+def _rows(columns: Columns) -> list[Row]:
+    days, people, *rates, methods = columns
+    known = [np.where(np.isnan(rate), np.array(None), rate) for rate in rates]
+    return list(map(Row, *(column.tolist() for column in (days, people, *known, methods))))

@@ -4,12 +4,11 @@ from enum import StrEnum
 
 import numpy as np
 
-from projections.geography import Country
 from projections.messages import Refusal
 from projections.methods.cubic import Cubic
-from projections.methods.months import DAY, month_start, month_starts
+from projections.methods.months import DAY, TimeBasis, month_start, month_starts
 from projections.methods.segments import Span, Track, hermite
-from projections.tables import Floats, Ints
+from projections.tables import Floats, Ints, Table
 
 
 class Method(StrEnum):
@@ -31,16 +30,21 @@ class Method(StrEnum):
                 methods=", ".join(cls),
             ) from None
 
+    @property
+    def fallback(self) -> "Method":
+        """The method that answers where this one, as a default, covers nothing."""
+        return Method.MONTHLY if self is Method.ANCHORED else Method.ANCHORED
 
-def _span(first_year: int, last_year: int, country: Country) -> Span:
+
+def _span(first_year: int, last_year: int, basis: TimeBasis) -> Span:
     """Return the span from the first figure to the last. Beyond them would be extrapolation."""
-    first, last = country.month_of_figure(first_year), country.month_of_figure(last_year)
-    return Span(first, last, country.utc_offset)
+    first, last = basis.month_of_figure(first_year), basis.month_of_figure(last_year)
+    return Span(first, last, basis.utc_offset)
 
 
-def monthly(cubic: Cubic, country: Country) -> Track:
+def monthly(cubic: Cubic, basis: TimeBasis) -> Track:
     """Compile IBGE's (2019) clock: the cubic gives each 1st, and growth between is geometric."""
-    span = _span(cubic.first_year, cubic.last_year, country)
+    span = _span(cubic.first_year, cubic.last_year, basis)
     edges = span.edges
     values = cubic.at(span.months / 12)
     if values.min() <= 0:
@@ -51,11 +55,11 @@ def monthly(cubic: Cubic, country: Country) -> Track:
     return Track(span, hermite(edges, values, values[:-1] * growth, values[1:] * growth))
 
 
-def continuous(cubic: Cubic, country: Country) -> Track:
+def continuous(cubic: Cubic, basis: TimeBasis) -> Track:
     """Compile IBGE's live clock: the cubic at days since 1 January of A, over 365.25."""
-    span = _span(cubic.first_year, cubic.last_year, country)
+    span = _span(cubic.first_year, cubic.last_year, basis)
     year = 365.25 * DAY
-    x = (span.edges[:-1] - month_start(cubic.A * 12, country.utc_offset)) / year
+    x = (span.edges[:-1] - month_start(cubic.A * 12, basis.utc_offset)) / year
     a, b, c, d = cubic.a, cubic.b, cubic.c, cubic.d
     columns = [
         (((a * x + b) * x + c) * x + d) * cubic.C + cubic.B,
@@ -66,14 +70,53 @@ def continuous(cubic: Cubic, country: Country) -> Track:
     return Track(span, np.column_stack(columns))
 
 
-def anchored(years: Ints, populations: Floats, country: Country) -> Track:
-    """Compile the shape-preserving cubic through every figure (Fritsch and Butland 1984)."""
+def anchored(
+    years: Ints, populations: Floats, basis: TimeBasis, *, new_year: Table | None = None
+) -> Track:
+    """Compile the shape-preserving cubic through every figure (Fritsch and Butland 1984).
+
+    `new_year` has the populations on 1 January, where the publisher gives those as well.
+    """
     from scipy.interpolate import PchipInterpolator
 
-    span = _span(int(years[0]), int(years[-1]), country)
-    knots = month_starts(years * 12 + country.reference_month, country.utc_offset)
-    curve = PchipInterpolator(knots.astype(np.float64), populations)
+    figures = knots(Table(years, populations), new_year, basis)
+    months = np.array([*figures])
+    span = Span(int(months[0]), int(months[-1]), basis.utc_offset)
+    instants = month_starts(months, basis.utc_offset).astype(np.float64)
+    curve = PchipInterpolator(instants, [*figures.values()])
     # Knots fall on the 1st, so each month lies in one piece and its Taylor expansion is exact.
     starts = span.edges[:-1].astype(np.float64)
     columns = [curve(starts, order) / factorial for order, factorial in enumerate((1, 1, 2, 6))]
     return Track(span, np.column_stack(columns))
+
+
+def knots(annual: Table, new_year: Table | None, basis: TimeBasis) -> dict[int, float]:
+    """Return a place's figures in order, by the month at whose start each stands."""
+    figures = {year * 12: people for year, people in new_year.by_year().items()} if new_year else {}
+    figures |= {basis.month_of_figure(year): people for year, people in annual.by_year().items()}
+    return dict(sorted(figures.items()))
+
+
+def joined(main: Track, other: Track) -> Track:
+    """Return `main`, continued beyond either end by `other`, which must reach that end.
+
+    The gap between the two fades over the year outside, so that the count has no step.
+    """
+    inner, outer = main.span, other.span
+    first, end = min(inner.first_month, outer.first_month), max(inner.end_month, outer.end_month)
+    span = Span(first, end, inner.utc_offset)
+    if span == inner:
+        return main
+    rows = np.empty((end - first, 4))
+    for track in (other, main):
+        rows[track.span.first_month - first : track.span.end_month - first] = track.coefficients
+    for edge, reach in ((inner.first_month, -12), (inner.end_month, 12)):
+        near, far = edge - first, min(max(edge + reach, first), end) - first
+        if near != far:
+            ours = main.populations()[edge - inner.first_month]
+            gap = ours - other.populations()[edge - outer.first_month]
+            slope = gap / (span.edges[near] - span.edges[far])
+            fading = slice(min(near, far), max(near, far))
+            rows[fading, 0] += slope * (span.edges[fading] - span.edges[far])
+            rows[fading, 1] += slope
+    return Track(span, rows)

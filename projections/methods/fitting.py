@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from projections.geography import Country
 from projections.messages import Refusal
 from projections.methods.cubic import MIN_YEARS, Cubic, fit_cubic
+from projections.methods.months import TimeBasis
 from projections.tables import Figures, Measure, Table
 
 Fits = dict[str, dict[Measure, Cubic]]
@@ -17,9 +17,9 @@ def known(table: Table) -> Table:
     return Table(table.years[present], table.values[present])
 
 
-def position_in_year(measure: Measure, country: Country) -> float:
+def position_in_year(measure: Measure, basis: TimeBasis) -> float:
     """Return where in its year a measure stands: on the reference date, or mid-year for events."""
-    return country.reference_month / 12 if measure is Measure.POPULATION else 0.5
+    return basis.reference_month / 12 if measure is Measure.POPULATION else 0.5
 
 
 def common_years(figures: Figures) -> tuple[int, int]:
@@ -53,7 +53,7 @@ def check_window(figures: Figures, window: tuple[int, int]) -> None:
         )
 
 
-def fit_places(figures: Figures, window: tuple[int, int], country: Country) -> Fits:
+def fit_places(figures: Figures, window: tuple[int, int], basis: TimeBasis) -> Fits:
     """Fit each population, and the births and deaths that have enough years in the window."""
     fits: Fits = {}
     for place, tables in figures.items():
@@ -62,7 +62,7 @@ def fit_places(figures: Figures, window: tuple[int, int], country: Country) -> F
                 continue
             table = known(tables[measure]).between(*window)
             if len(table.years) >= MIN_YEARS:
-                within_year = position_in_year(measure, country)
+                within_year = position_in_year(measure, basis)
                 cubic = fit_cubic(table.years, table.values, within_year=within_year)
                 fits.setdefault(place, {})[measure] = cubic
             elif measure is Measure.POPULATION:

@@ -3,6 +3,7 @@
 import time
 from datetime import date
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,28 @@ from projections.tables import Ints
 DAY = 86_400
 _EPOCH_MONTH = 1970 * 12
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
+
+
+class TimeBasis(NamedTuple):
+    """The zone and the day on which a revision's yearly figures stand."""
+
+    utc_offset: int = 0  # seconds; fixed, because summer time would skip and repeat hours
+    reference_month: int = 6  # a year's figure stands this many months after its 1 January
+
+    def month_of_figure(self, year: int) -> int:
+        """Return the month at whose start the year's figure stands."""
+        return year * 12 + self.reference_month
+
+    def instant_of_figure(self, year: int) -> int:
+        return month_start(self.month_of_figure(year), self.utc_offset)
+
+
+_CUSTOMARY = {"BR": TimeBasis(utc_offset=-3 * 3600), "PT": TimeBasis(reference_month=12)}
+
+
+def customary_basis(scope: str) -> TimeBasis:
+    """Return the basis on which a country's office publishes: else the UN's, 1 July in UTC."""
+    return _CUSTOMARY.get(scope, TimeBasis())
 
 
 def first_day(month: int) -> date:

@@ -1,7 +1,44 @@
-from django.db import migrations
+"""Gives each revision its time basis, and the default method that gives the official figures."""
+
+from typing import Any
+
+from django.db import migrations, models
+
+_BASES = {"BR": (-3 * 3600, 6), "PT": (0, 12)}
+_IBGE_2018 = ("BR", 2010, 2010, 2030)  # IBGE published the months of this fit
+
+
+def settle_revisions(apps: Any, schema_editor: Any) -> None:
+    """Make `anchored` the default where the figures are loaded and nobody chose a method."""
+    actions = apps.get_model("projections", "Action").objects.filter(kind="revision")
+    for revision in apps.get_model("projections", "Revision").objects.all():
+        revision.utc_offset, revision.reference_month = _BASES[revision.country]
+        fit = revision.country, revision.base_year, revision.first_year, revision.last_year
+        refits = actions.filter(slug=revision.slug, verb="changed", at__gte=revision.created_at)
+        revision.method_chosen = (
+            revision.default_method != "monthly"
+            or fit == _IBGE_2018
+            or refits.exists()
+            or any(upload.options.get("method") for upload in revision.uploads.all())
+        )
+        if not revision.method_chosen and revision.series.filter(method="anchored").exists():
+            revision.default_method = "anchored"
+        revision.save()
+    schema_editor.connection.check_constraints()
 
 
 class Migration(migrations.Migration):
     dependencies = [("projections", "0002_towns_and_sources")]
 
-    operations = []
+    operations = [
+        migrations.AddField(
+            "revision", "method_chosen", models.BooleanField(default=False, editable=False)
+        ),
+        migrations.AddField(
+            "revision", "utc_offset", models.IntegerField(default=0, editable=False)
+        ),
+        migrations.AddField(
+            "revision", "reference_month", models.SmallIntegerField(default=6, editable=False)
+        ),
+        migrations.RunPython(settle_revisions, migrations.RunPython.noop),
+    ]

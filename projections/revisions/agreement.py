@@ -7,12 +7,13 @@ import numpy as np
 from projections.clocks.revision import LoadedRevision
 from projections.geography import PLACES
 from projections.messages import Finding, Message, Severity
-from projections.methods.clocks import Method, anchored
+from projections.methods.clocks import Method
 from projections.methods.cubic import Cubic, fit_cubic
 from projections.methods.fitting import known, position_in_year
 from projections.readers.report import Report, figure
 from projections.revisions.reading.origins import measure_name
 from projections.revisions.reading.result import RevisionTables, compare_figures
+from projections.revisions.series import compile_tracks
 from projections.tables import Figures, Floats, Measure, Table
 
 _SAME = 0.01  # people; one figure that is off by one person moves the curve by more
@@ -28,7 +29,7 @@ def check_agreement(
     revision: LoadedRevision, stored: Figures, new: RevisionTables, merged: Figures
 ) -> list[Finding]:
     """Return errors where the new figures contradict the stored ones, or their curves."""
-    if new.country != revision.country:
+    if new.country.code != revision.scope:
         message = Message("{name} is of another country than these tables.", name=revision.slug)
         return [Finding(Severity.ERROR, message)]
     if not (errors := compare_figures(stored, new)):
@@ -57,7 +58,7 @@ def _against_fits(revision: LoadedRevision, stored: Figures, merged: Figures) ->
             before = stored.get(place, {}).get(measure)
             if before is not None and len(known(before).between(*window).years) == len(table.years):
                 continue
-            if cause := _misfit(cubic, table, position_in_year(measure, revision.country)):
+            if cause := _misfit(cubic, table, position_in_year(measure, revision.basis)):
                 what = measure_name(measure)
                 yield Message(
                     "{place}, {what}: {cause}", place=PLACES[place].name, what=what, cause=cause
@@ -154,8 +155,10 @@ def moved_clocks(revision: LoadedRevision, merged: Figures) -> list[Finding]:
     if revision.default_method is not Method.ANCHORED:
         return []
     for place, tracks in revision.tracks.items():
-        annual, before = known(merged[place][Measure.POPULATION]), tracks[Method.ANCHORED]
-        after = anchored(annual.years, annual.values, revision.country)
+        if (before := tracks.get(Method.ANCHORED)) is None:
+            continue
+        cubic = revision.fits[place][Measure.POPULATION]
+        after = compile_tracks(place, cubic, merged, revision.basis)[Method.ANCHORED]
         first, old = before.span.first_month - after.span.first_month, before.populations()
         if np.abs(after.populations()[first : first + len(old)] - old).max() > _SAME:
             message = Message(

@@ -1,4 +1,4 @@
-"""The bundled revisions: cubics fitted from IBGE's workbooks, kept as JSON in the package."""
+"""The bundled revisions: cubics fitted from the publishers' files, kept as JSON in the package."""
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -17,8 +17,9 @@ class BundledRevision:
     slug: str
     title: str
     window: tuple[int, int]
-    workbook: str  # the file of IBGE's that the parameters are fitted from
+    workbook: str  # the publisher's file that the parameters are fitted from
     source: Citation
+    scope: str = "BR"
 
     @property
     def path(self) -> Path:
@@ -40,6 +41,11 @@ IBGE_2024 = BundledRevision(
     Citation("Projeções das Populações, revisão 2024", "IBGE", f"{_IBGE}2024/"),
 )
 REVISIONS = (IBGE_2018, IBGE_2024)
+
+
+def has_published_months(scope: str, base_year: int | None, window: tuple[int, int]) -> bool:
+    """Tell whether this is IBGE's revision 2018, whose months IBGE printed from this very fit."""
+    return (scope, base_year, window) == (IBGE_2018.scope, IBGE_2018.window[0], IBGE_2018.window)
 
 
 def dump_fits(fits: Fits) -> str:

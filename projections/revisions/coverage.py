@@ -3,7 +3,6 @@
 import time
 from collections.abc import Collection
 
-from projections.clocks.clock import Clock
 from projections.clocks.instants import format_instant
 from projections.clocks.revision import LoadedRevision
 from projections.geography import PLACES
@@ -18,15 +17,15 @@ _YEAR = 366 * 86400  # seconds
 
 def common_span(revision: LoadedRevision) -> Span:
     """Return the time for which every one of its places has a figure."""
-    spans = [Clock(PLACES[code], revision, own).span() for code, own in revision.tracks.items()]
+    spans = [own[None].span for own in revision.tracks.values()]
     first, end = max(s.first_month for s in spans), min(s.end_month for s in spans)
-    return Span(first, end, revision.country.utc_offset)
+    return Span(first, end, revision.basis.utc_offset)
 
 
 def coverage_warning(revision: LoadedRevision) -> Message | None:
     """Return a warning if the revision's clock does not run now, or stops within a year."""
     span, now = common_span(revision), time.time()
-    start, end = (format_instant(each, revision.country)[:10] for each in (span.start, span.end))
+    start, end = (format_instant(each, revision.basis)[:10] for each in (span.start, span.end))
     if not span.start <= now <= span.end:
         return Message(
             "{name} covers {start} to {end}, so it has no count for today.",
@@ -66,5 +65,5 @@ def lost_places(*, name: str, country: str, places: Collection[str]) -> Message 
 
 
 def activation_cautions(revision: LoadedRevision) -> list[Message]:
-    lost = lost_places(name=revision.slug, country=revision.country.code, places=revision.tracks)
+    lost = lost_places(name=revision.slug, country=revision.scope, places=revision.tracks)
     return [caution for caution in (lost, coverage_warning(revision)) if caution]

@@ -13,6 +13,7 @@ from projections.geography import BRAZIL, COUNTRIES, PLACES
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.methods.clocks import Method
 from projections.methods.fitting import Fits, fit_places
+from projections.revisions.adapters import ADAPTERS
 from projections.revisions.agreement import check_agreement, moved_clocks
 from projections.revisions.models import Revision
 from projections.revisions.reading.files import read_revision
@@ -54,10 +55,11 @@ def load_revision_files(job: Job) -> Prepared:
     The options are `window` (two years), `method`, `title`, `publisher`, `official`, `country` and
     `any_size`.
     """
-    named = _named(job)
-    tables = read_revision(
+    named, progress = _named(job), part_of(job.progress, 0, 0.9)
+    adapted = (adapter(job.sources, progress) for adapter in ADAPTERS)
+    tables = next(filter(None, adapted), None) or read_revision(
         job.sources,
-        part_of(job.progress, 0, 0.9),
+        progress,
         country=COUNTRIES[named.country if named else job.options.get("country") or BRAZIL.code],
         sizes=None if named else state_sizes(),  # an addition is held against its own revision
         any_size=bool(job.options.get("any_size")),
@@ -94,26 +96,25 @@ def _plan(job: Job, tables: RevisionTables) -> _NewRevision | _Addition:
 def _plan_new(job: Job, tables: RevisionTables) -> _NewRevision:
     if errors := fit_findings(tables):
         raise Rejected(errors)
-    options, country = job.options, tables.country
+    options = job.options
     title = options.get("title") or job.name
-    usual = Method.MONTHLY if country == BRAZIL else Method.ANCHORED
     publisher = options.get("publisher") or ("IBGE" if tables.base_year else "")
     spec = RevisionSpec(
         slug=job.name,
         title=title,
-        country=country,
+        scope=tables.country.code,
         official=options.get("official", True),
-        default_method=Method.parse(options.get("method")) or usual,
+        default_method=Method.parse(options.get("method")),
         window=_asked_window(job),
         base_year=tables.base_year,
         sources=(Citation(title, publisher),),
         draft=job.draft,
     )
     window = choose_window(tables.figures, spec)
-    fits = fit_places(tables.figures, window, country)
+    fits = fit_places(tables.figures, window, spec.basis)
     for place, cubics in fits.items():  # so that a dry run refuses whatever storing would
         if cubic := cubics.get(Measure.POPULATION):
-            compile_tracks(place, cubic, None, country)
+            compile_tracks(place, cubic, {}, spec.basis)
     return _NewRevision(spec, window, fits, tables.figures)
 
 
@@ -139,7 +140,8 @@ def _plan_addition(job: Job, revision: Revision, tables: RevisionTables) -> _Add
     findings = check_agreement(loaded, stored, tables, merged)
     if any(finding.severity is Severity.ERROR for finding in findings):
         raise Rejected(findings)
-    if revision.state == Dataset.State.READY and (errors := moved_clocks(loaded, merged)):
+    fixed = revision.state == Dataset.State.READY and revision.method_chosen
+    if fixed and (errors := moved_clocks(loaded, merged)):
         raise Rejected(errors)
     grown = {
         place: {m: t for m, t in own.items() if not _same(t, stored.get(place, {}).get(m))}
@@ -148,7 +150,7 @@ def _plan_addition(job: Job, revision: Revision, tables: RevisionTables) -> _Add
     grown = {place: own for place, own in grown.items() if own}
     if grown:
         check_unscheduled(revision)
-        fit_places({p: grown[p] for p in grown.keys() - loaded.fits}, loaded.window, loaded.country)
+        fit_places({p: grown[p] for p in grown.keys() - loaded.fits}, loaded.window, loaded.basis)
     return _Addition(revision, grown, findings)
 
 
@@ -167,7 +169,7 @@ def _report(plan: _NewRevision | _Addition, tables: RevisionTables) -> dict[str,
         outcome, window = "created", plan.window
     else:
         outcome = "extended" if plan.figures else "unchanged"
-        window = plan.revision.first_year, plan.revision.last_year
+        window = plan.revision.window
         places |= set(plan.revision.series.values_list("place", flat=True))
     stored = {measure for own in plan.figures.values() for measure in own}
     return {

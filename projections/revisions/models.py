@@ -1,18 +1,11 @@
 """A revision of the projections: its tables, fitted parameters and monthly series."""
 
-from dataclasses import fields
-
-import numpy as np
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from projections.clocks.revision import MonthlySeries
-from projections.datasets.columns import unpack
 from projections.datasets.models import Dataset, Place
 from projections.methods.clocks import Method
-from projections.methods.cubic import Cubic
-from projections.methods.segments import Span, Track
-from projections.tables import Table
+from projections.methods.months import TimeBasis
 
 _METHODS = [(method.value, method.value) for method in Method]
 
@@ -26,13 +19,25 @@ class Revision(Dataset):
     default_method = models.CharField(
         _("default method"), max_length=12, choices=_METHODS, default=Method.MONTHLY.value
     )
+    # If nobody chose it, it is `anchored` once the annual figures are loaded.
+    method_chosen = models.BooleanField(default=False, editable=False)
     first_year = models.SmallIntegerField(_("first year of the window"))
     last_year = models.SmallIntegerField(_("last year of the window"))
     base_year = models.SmallIntegerField(_("base year"), null=True, blank=True)
+    utc_offset = models.IntegerField(default=0, editable=False)
+    reference_month = models.SmallIntegerField(default=6, editable=False)
 
     class Meta:
         verbose_name = _("revision")
         verbose_name_plural = _("revisions")
+
+    @property
+    def basis(self) -> TimeBasis:
+        return TimeBasis(self.utc_offset, self.reference_month)
+
+    @property
+    def window(self) -> tuple[int, int]:
+        return self.first_year, self.last_year
 
 
 class Fit(models.Model):
@@ -62,12 +67,9 @@ class Fit(models.Model):
     def __str__(self) -> str:
         return f"{self.place_id} {self.measure}"
 
-    def to_cubic(self) -> Cubic:
-        return Cubic(**{field.name: getattr(self, field.name) for field in fields(Cubic)})
-
 
 class Series(models.Model):
-    """One place's months under one method. The binary columns are laid out as in `arrays`."""
+    """One place's months under one method. The binary columns are laid out as in `columns`."""
 
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="series")
     place = models.ForeignKey(Place, models.PROTECT, related_name="+")
@@ -84,14 +86,6 @@ class Series(models.Model):
 
     def __str__(self) -> str:
         return f"{self.place_id} {self.method}"
-
-    def to_series(self) -> MonthlySeries:
-        return MonthlySeries(unpack(self.populations), unpack(self.rates, 4))
-
-    def to_track(self, utc_offset: int) -> Track:
-        coefficients = unpack(self.segments, 4)
-        span = Span(self.first_month, self.first_month + len(coefficients), utc_offset)
-        return Track(span, coefficients)
 
 
 class StoredTable(models.Model):
@@ -111,10 +105,3 @@ class StoredTable(models.Model):
 
     def __str__(self) -> str:
         return f"{self.place_id} {self.measure}"
-
-    def to_table(self) -> Table:
-        years = np.array(self.years, dtype=np.int64)
-        if self.ages is None:
-            return Table(years, unpack(self.values))
-        ages = np.array(self.ages, dtype=np.int64)
-        return Table(years, unpack(self.values, len(ages)), ages)

@@ -5,7 +5,7 @@ from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
 from projections.revisions import bundle, checks  # noqa: F401
 from projections.revisions.models import Revision
-from projections.revisions.services import RevisionSpec, store_revision
+from projections.revisions.services import install_bundled
 
 
 def _prepare(job: Job) -> Prepared:
@@ -19,19 +19,9 @@ register_kind(Kind(name=Revision.KIND, prepare=_prepare))
 
 @bundled_part("ibge-2018")
 def install_ibge_2018() -> None:
-    _install(bundle.IBGE_2018)
+    install_bundled(bundle.IBGE_2018)
 
 
 @bundled_part("ibge-2024")
 def install_ibge_2024() -> None:
-    activate(dataset=_install(bundle.IBGE_2024), actor=BUNDLE_ACTOR)
-
-
-def _install(bundled: bundle.BundledRevision) -> Revision:
-    spec = RevisionSpec(
-        bundled.slug, bundled.title, base_year=bundled.window[0], sources=(bundled.source,)
-    )
-    fits = bundle.read_fits(bundled.path)
-    return store_revision(
-        spec=spec, window=bundled.window, fits=fits, figures={}, actor=BUNDLE_ACTOR
-    )
+    activate(dataset=install_bundled(bundle.IBGE_2024), actor=BUNDLE_ACTOR)

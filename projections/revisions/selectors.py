@@ -1,42 +1,57 @@
-"""Reading revisions and their tables out of the database.
+"""Reading revisions and their tables out of the database."""
 
-The figures of the active revisions, which new tables are held against.
-
-A place's population by sex and age.
-"""
-
+import json
 from collections.abc import Iterable
-from functools import cache
+from contextlib import suppress
+from dataclasses import fields
+from functools import cache, lru_cache, partial
 
 import numpy as np
+from django.db import InterfaceError, OperationalError
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
-from projections.clocks.revision import Citation, LoadedRevision, MonthlySeries, unknown_revision
+from projections.clocks.catalog import answering
+from projections.clocks.revision import (
+    Citation,
+    Content,
+    LoadedRevision,
+    MonthlySeries,
+    unknown_revision,
+)
+from projections.datasets.columns import unpack
 from projections.datasets.models import Dataset
-from projections.geography import BRAZIL, COUNTRIES, PLACES
-from projections.messages import Uncovered
-from projections.methods.clocks import Method
+from projections.geography import BRAZIL, PLACES
+from projections.messages import Uncovered, Unknown
+from projections.methods.clocks import Method, joined
+from projections.methods.cubic import Cubic
 from projections.methods.fitting import FITTED, Fits, position_in_year
-from projections.methods.segments import Track
+from projections.methods.segments import Span, Track
 from projections.readers.checks.size import Known
-from projections.revisions.models import Revision, StoredTable
-from projections.tables import BY_SEX_AND_AGE, Figures, Measure, Table
+from projections.revisions.models import Fit, Revision, StoredTable
+from projections.tables import BY_SEX_AND_AGE, Figures, Ints, Measure, Table
+
+_IN_MEMORY = (*FITTED, Measure.NEW_YEAR_POPULATION)
 
 
 def ready_revisions() -> list[LoadedRevision]:
-    """Return every public revision, by country and then oldest first."""
+    """Return every public revision, by scope and then oldest first, with its content unread."""
     ready = Revision.objects.filter(state=Dataset.State.READY).order_by("country", "pk")
-    return [load_revision(revision) for revision in ready]
+    fitted = Fit.objects.filter(measure=Measure.POPULATION).values_list("revision", "place")
+    places: dict[int, list[str]] = {}
+    for revision, place in fitted:
+        places.setdefault(revision, []).append(place)
+    return [_unread(revision, places.get(revision.pk, ())) for revision in ready]
 
 
 def public_revision(slug: str | None = None) -> LoadedRevision | None:
     """Return the public revision of this name, or with no name Brazil's active one, if any."""
-    ready = Revision.objects.filter(state=Dataset.State.READY).order_by("country", "pk")
+    ready = {each.slug: each for each in ready_revisions()}
     if not slug:
-        active = active_revision(BRAZIL.code)
-        return load_revision(active) if active else None
-    if named := ready.filter(slug=slug.strip().lower()).first():
-        return load_revision(named)
-    raise unknown_revision(slug, ready.values_list("slug", flat=True))
+        return next((r for r in ready.values() if r.active and r.scope == BRAZIL.code), None)
+    if named := ready.get(slug.strip().lower()):
+        return named
+    raise unknown_revision(slug, ready)
 
 
 def stored_revision(slug: str) -> Revision | None:
@@ -44,39 +59,76 @@ def stored_revision(slug: str) -> Revision | None:
     return Revision.objects.filter(slug=slug).first()
 
 
-def active_revision(country: str) -> Revision | None:
-    return Revision.objects.filter(active=True, country=country).first()
+def active_revision(scope: str) -> Revision | None:
+    return Revision.objects.filter(active=True, country=scope).first()
 
 
 def load_revision(revision: Revision) -> LoadedRevision:
-    """Return a computed revision, a draft too, as it is held in memory."""
-    country = COUNTRIES[revision.country]
-    tracks: dict[str, dict[Method, Track]] = {}
-    series: dict[tuple[str, Method], MonthlySeries] = {}
-    for row in revision.series.order_by("pk"):
-        series[row.place_id, Method(row.method)] = row.to_series()
-        tracks.setdefault(row.place_id, {})[Method(row.method)] = row.to_track(country.utc_offset)
-    fits: Fits = {}
-    for fit in revision.fits.order_by("pk"):
-        fits.setdefault(fit.place_id, {})[Measure(fit.measure)] = fit.to_cubic()
-    measures: dict[str, set[Measure]] = {}
-    for place, measure in revision.tables.values_list("place", "measure"):
-        measures.setdefault(place, set()).add(Measure(measure))
+    """Return a computed revision, a draft too, as it is now."""
+    places = revision.fits.filter(measure=Measure.POPULATION).values_list("place", flat=True)
+    loaded = _unread(revision, places)
+    loaded.content()
+    return loaded
+
+
+def _unread(revision: Revision, places: Iterable[str]) -> LoadedRevision:
     return LoadedRevision(
         slug=revision.slug,
         title=revision.title,
-        country=country,
+        scope=revision.country,
+        basis=revision.basis,
         active=revision.active,
         official=revision.official,
         default_method=Method(revision.default_method),
-        window=(revision.first_year, revision.last_year),
+        window=revision.window,
+        base_year=revision.base_year,
         sources=tuple(Citation(**source) for source in revision.sources),
-        tracks=tracks,
-        series=series,
-        fits=fits,
-        annual=figures_of(revision.slug, measures=FITTED),
-        measures={place: frozenset(each) for place, each in measures.items()},
+        places=frozenset(places),
+        content=cache(partial(_read_content, revision)),
+        series=lru_cache(maxsize=32)(partial(_read_series, revision)),
     )
+
+
+def _read_content(revision: Revision) -> Content:
+    tracks: dict[str, dict[Method | None, Track]] = {}
+    rows = revision.series.order_by("pk").values_list("place", "method", "first_month", "segments")
+    for place, method, first, blob in rows:
+        segments = unpack(blob, 4)
+        span = Span(first, first + len(segments), revision.utc_offset)
+        tracks.setdefault(place, {})[Method(method)] = Track(span, segments)
+    if not tracks:
+        raise Unknown("{name} was deleted.", name=revision.slug)
+    default = Method(revision.default_method)
+    for own in tracks.values():
+        main, *other = (own[method] for method in (default, default.fallback) if method in own)
+        own[None] = joined(main, *other) if other else main
+    measures: dict[str, set[str]] = {}
+    for place, measure in revision.tables.values_list("place", "measure"):
+        measures.setdefault(place, set()).add(measure)
+    typed = cache(lambda names: frozenset(map(Measure, names)))  # most places have the same
+    return Content(
+        tracks,
+        fits_of(revision),
+        _figures_in(revision.tables.filter(measure__in=_IN_MEMORY)),
+        {place: typed(frozenset(names)) for place, names in measures.items()},
+    )
+
+
+def _read_series(revision: Revision, place: str, method: Method) -> MonthlySeries | None:
+    """Return a stored series, or None while the database is away: the segments give it too."""
+    with suppress(OperationalError, InterfaceError):
+        stored = revision.series.filter(place=place, method=method)
+        if row := stored.values_list("populations", "rates").first():
+            return MonthlySeries(unpack(row[0]), unpack(row[1], 4))
+    return None
+
+
+def fits_of(revision: Revision) -> Fits:
+    fits: Fits = {}
+    columns = ("place", "measure", *(field.name for field in fields(Cubic)))
+    for place, measure, *parameters in revision.fits.order_by("pk").values_list(*columns):
+        fits.setdefault(place, {})[Measure(measure)] = Cubic(*parameters)
+    return fits
 
 
 def figures_of(
@@ -91,26 +143,37 @@ def figures_of(
         rows = rows.filter(place__in=list(places))
     if measures is not None:
         rows = rows.filter(measure__in=list(measures))
+    return _figures_in(rows)
+
+
+def _figures_in(rows: "QuerySet[StoredTable]") -> Figures:
+    @cache  # most tables have the same years, and share one array
+    def numbers(text: str) -> Ints:
+        array = np.array(json.loads(text), dtype=np.int64)
+        array.flags.writeable = False
+        return array
+
     figures: Figures = {}
-    for row in rows.order_by("pk"):
-        figures.setdefault(row.place_id, {})[Measure(row.measure)] = row.to_table()
+    columns = "place", "measure", Cast("years", TextField()), "ages", "values"
+    for place, measure, years, ages, blob in rows.order_by("pk").values_list(*columns):
+        table = Table(numbers(years), unpack(blob, ages and len(ages)), ages and np.array(ages))
+        figures.setdefault(place, {})[Measure(measure)] = table
     return figures
 
 
 def state_sizes(measure: Measure = Measure.POPULATION) -> Known:
-    """Return what gives a country's, a region's or a UF's figures in its active revision."""
+    """Return what gives a place's figures under the active revision that it follows."""
 
     @cache
-    def active(country: str) -> LoadedRevision | None:
-        revision = active_revision(country)
-        return load_revision(revision) if revision else None
+    def active() -> dict[str, LoadedRevision]:
+        return {each.scope: each for each in ready_revisions() if each.active}
 
     def figures(code: str) -> dict[int, float]:
-        revision = active(PLACES[code].country.code) if code in PLACES else None
+        revision = answering(active(), PLACES[code]) if code in PLACES else None
         if revision is None or (cubic := revision.fits.get(code, {}).get(measure)) is None:
             return {}
         years = np.arange(cubic.first_year, cubic.last_year + 1)
-        fitted = cubic.at(np.add(years, position_in_year(measure, revision.country), dtype=float))
+        fitted = cubic.at(np.add(years, position_in_year(measure, revision.basis), dtype=float))
         table = revision.annual.get(code, {}).get(measure)
         own = table.by_year() if table else {}
         return dict(zip(years.tolist(), fitted.tolist(), strict=True)) | own

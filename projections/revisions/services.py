@@ -1,7 +1,4 @@
-"""Making a revision, and adding tables to it.
-
-Changing a stored revision: refitting a draft, and removing a bundled one's tables.
-"""
+"""Making a revision, and changing its tables or its draft."""
 
 from dataclasses import asdict, dataclass
 
@@ -14,19 +11,23 @@ from projections.datasets.activation import check_unscheduled, locked
 from projections.datasets.columns import clean_for_database, pack
 from projections.datasets.jobs import run_here
 from projections.datasets.loading import check_slug
-from projections.datasets.models import Action, Dataset
+from projections.datasets.models import Action, BundledPart, Dataset
 from projections.datasets.originals import drop_unused_originals
 from projections.datasets.publishing import lock_datasets, publish, record
-from projections.geography import BRAZIL, COUNTRIES, Country
+from projections.datasets.setup import BUNDLE_ACTOR
+from projections.geography import BRAZIL, Country
 from projections.messages import Refusal
 from projections.methods.clocks import Method
 from projections.methods.cubic import MIN_YEARS, default_window
 from projections.methods.fitting import FITTED, Fits, check_window, common_years, fit_places
+from projections.methods.months import TimeBasis, customary_basis
 from projections.revisions import bundle
 from projections.revisions.models import Fit, Revision, StoredTable
 from projections.revisions.selectors import figures_of
 from projections.revisions.series import store_series
 from projections.tables import Figures, Measure
+
+_COUNTED = {Measure.POPULATION, Measure.NEW_YEAR_POPULATION}
 
 tables_changed = Signal()
 """Sent with `revision`, inside the transaction that adds or removes its tables."""
@@ -36,13 +37,22 @@ tables_changed = Signal()
 class RevisionSpec:
     slug: str
     title: str = ""
-    country: Country = BRAZIL
+    scope: str = BRAZIL.code
     official: bool = True
-    default_method: Method = Method.MONTHLY
+    default_method: Method | None = None  # None for the one that gives the publisher's own figures
     window: tuple[int, int] | None = None
     base_year: int | None = None
     sources: tuple[Citation, ...] = ()
     draft: bool = False
+    country: Country | None = None
+
+    def __post_init__(self) -> None:
+        if self.country:
+            object.__setattr__(self, "scope", self.country.code)
+
+    @property
+    def basis(self) -> TimeBasis:
+        return customary_basis(self.scope)
 
 
 def choose_window(figures: Figures, spec: RevisionSpec) -> tuple[int, int]:
@@ -66,8 +76,18 @@ def _default_window(figures: Figures, base_year: int | None) -> tuple[int, int]:
 def create_revision(*, spec: RevisionSpec, figures: Figures, actor: str) -> Revision:
     """Fit the figures and store them with their series, all or nothing."""
     window = choose_window(figures, spec)
-    fits = fit_places(figures, window, spec.country)
+    fits = fit_places(figures, window, spec.basis)
     return store_revision(spec=spec, window=window, fits=fits, figures=figures, actor=actor)
+
+
+def install_bundled(bundled: bundle.BundledRevision) -> Revision:
+    """Store a revision of which the package has the fitted parameters."""
+    window, sources = bundled.window, (bundled.source,)
+    spec = RevisionSpec(
+        bundled.slug, bundled.title, bundled.scope, base_year=window[0], sources=sources
+    )
+    fits = bundle.read_fits(bundled.path)
+    return store_revision(spec=spec, window=window, fits=fits, figures={}, actor=BUNDLE_ACTOR)
 
 
 @transaction.atomic
@@ -77,14 +97,19 @@ def store_revision(
     """Store parameters that are already fitted. A bundled revision has them and no figures."""
     check_slug(spec.slug)
     lock_datasets()
+    published = bundle.has_published_months(spec.scope, spec.base_year, window)
+    method = spec.default_method or (Method.MONTHLY if published else None)
     try:
         revision = Revision.objects.create(
             kind=Revision.KIND,
             slug=spec.slug,
             title=clean_for_database(spec.title or spec.slug)[:200],
-            country=spec.country.code,
+            country=spec.scope,
+            utc_offset=spec.basis.utc_offset,
+            reference_month=spec.basis.reference_month,
             official=spec.official,
-            default_method=spec.default_method,
+            default_method=method or Method.MONTHLY,
+            method_chosen=method is not None,
             first_year=window[0],
             last_year=window[1],
             base_year=spec.base_year,
@@ -109,14 +134,13 @@ def add_tables(*, revision: Revision, figures: Figures, actor: str) -> None:
     """
     publish()
     _store_tables(revision, figures)
-    window = (revision.first_year, revision.last_year)
     fitted = set(revision.fits.values_list("place", "measure"))
     unfitted = {
         place: {m: table for m, table in tables.items() if (place, m.value) not in fitted}
         for place, tables in figures.items()
     }
-    store_fits(revision, fit_places(unfitted, window, COUNTRIES[revision.country]))
-    if any(Measure.POPULATION in tables for tables in figures.values()):
+    store_fits(revision, fit_places(unfitted, revision.window, revision.basis))
+    if any(_COUNTED & tables.keys() for tables in figures.values()):
         store_series(revision)
     record(actor=actor, verb=Action.Verb.EXTENDED, dataset=revision)
 
@@ -145,6 +169,7 @@ def _store_tables(revision: Revision, figures: Figures) -> None:
     if rows:
         StoredTable.objects.bulk_create(
             rows,
+            batch_size=200,
             update_conflicts=True,
             unique_fields=["revision", "place", "measure"],
             update_fields=["years", "ages", "values"],
@@ -163,8 +188,9 @@ def change_draft(
     figures = figures_of(revision.slug, measures=FITTED)
     check_window(figures, window)
     revision.fits.all().delete()
-    store_fits(revision, fit_places(figures, window, COUNTRIES[revision.country]))
+    store_fits(revision, fit_places(figures, window, revision.basis))
     revision.first_year, revision.last_year = window
+    revision.method_chosen |= default_method != revision.default_method
     revision.default_method, revision.state = default_method, Dataset.State.PENDING
     revision.save()
     record(
@@ -180,9 +206,9 @@ def change_draft(
 
 def can_remove_tables(revision: Revision) -> bool:
     return (
-        any(revision.slug == each.slug for each in bundle.REVISIONS)
+        BundledPart.objects.filter(name=revision.slug).exists()
         and revision.state == Dataset.State.READY
-        and revision.default_method != Method.ANCHORED
+        and not (revision.method_chosen and revision.default_method == Method.ANCHORED)
         and revision.tables.exists()
     )
 

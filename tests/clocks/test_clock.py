@@ -19,7 +19,7 @@ def at(text):
 
 @pytest.fixture
 def loaded(db):
-    invented_revision()
+    invented_revision(default_method=Method.MONTHLY)
     return load_catalog()
 
 

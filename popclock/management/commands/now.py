@@ -28,7 +28,7 @@ class Command(ProductCommand):
         if options["json"]:
             self.print_json(reading.to_json())
             return
-        at = format_instant(reading.at, reading.place.country)
+        at = format_instant(reading.at, reading.basis)
         self.stdout.write(
             f"{reading.place.label}: {reading.population:,} at {at} "
             f"({reading.revision}, {reading.method})"

@@ -45,6 +45,6 @@ ADDITIONS = [
 
 def additions_to(revision: LoadedRevision) -> list[tuple[Addition, bool]]:
     """Return each addition, and whether the revision has it."""
-    country = revision.country.code
+    country = revision.scope
     place = country if country in revision.tracks else next(iter(revision.tracks))
     return [(addition, addition.present(revision, place)) for addition in ADDITIONS]

@@ -61,7 +61,7 @@ def fit_charts(
 ) -> list[Chart]:
     """Return the curve over its figures and, where those are loaded, what it misses them by."""
     cubic = revision.fits[place.code][Measure.POPULATION]
-    within_year = revision.country.reference_month / 12
+    within_year = revision.basis.reference_month / 12
     lines = [_curve(gettext("Fitted curve"), cubic, within_year, is_rival=False)]
     if active and (rival := active.fits.get(place.code, {}).get(Measure.POPULATION)):
         label = gettext("On the site now (%(name)s)") % {"name": active.slug}
