@@ -101,7 +101,9 @@ def official(
     catalog = store.catalog()
     chosen = catalog.revision(revision) if revision else None
     figures = official_figures(catalog, catalog.places.find(place), chosen)
-    return json_reply([figure._asdict() for figure in figures])
+    return json_reply(
+        [dict(zip(schemas.OfficialFigure.model_fields, each, strict=False)) for each in figures]
+    )
 
 
 @router.get("events/{place}", response=schemas.Events, summary="Births, deaths and migration")
