@@ -1,12 +1,19 @@
-"""Countries, Brazil's regions and UFs, and how their names are compared."""
+"""Places as data: the world, its regions and countries, and Brazil's regions and states."""
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from enum import StrEnum
+from zoneinfo import ZoneInfo
+
+from projections.data import DATA, read_csv
 
 
 class Kind(StrEnum):
+    WORLD = "world"
+    CONTINENT = "continent"
+    SUBREGION = "subregion"
     COUNTRY = "country"
     REGION = "region"
     UF = "uf"
@@ -14,8 +21,14 @@ class Kind(StrEnum):
     AREA = "area"
 
 
+ABOVE_COUNTRIES = (Kind.WORLD, Kind.CONTINENT, Kind.SUBREGION)
+MADE_OF_TOWNS = (Kind.MUNICIPALITY, Kind.AREA)  # these come from the database, not from the table
+
+
 @dataclass(frozen=True, slots=True)
 class Country:
+    """A country with projections of its own, and when its figures stand."""
+
     code: str
     utc_offset: int  # seconds; fixed, because summer time would skip and repeat hours
     reference_month: int  # a year's figure stands this many months after its 1 January
@@ -28,76 +41,125 @@ class Country:
 BRAZIL = Country("BR", utc_offset=-3 * 3600, reference_month=6)
 PORTUGAL = Country("PT", utc_offset=0, reference_month=12)
 COUNTRIES = {country.code: country for country in (BRAZIL, PORTUGAL)}
+WORLD = "world"
+_ELSEWHERE = Country(WORLD, utc_offset=0, reference_month=6)
 
 
 @dataclass(frozen=True, slots=True)
 class Place:
     code: str
-    name: str
+    name: str  # in Portuguese
     kind: Kind
     parent: str | None = None
     ibge_code: int | None = None
     country: Country = BRAZIL
+    english_name: str = field(default="", compare=False)
+    article: str = field(default="", compare=False)  # o, a, os, as, or none: em Portugal
+    english_article: str = field(default="", compare=False)
+    time_zone: str = field(default="", compare=False)
+    un_code: int | None = field(default=None, compare=False)  # the UN's location id
+    iso2: str = field(default="", compare=False)
+    iso3: str = field(default="", compare=False)
+    other_names: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def label(self) -> str:
         """The name, with the UF where names repeat: `Bom Jesus (PI)`."""
         return f"{self.name} ({self.parent})" if self.kind is Kind.MUNICIPALITY else self.name
 
+    @property
+    def scope(self) -> str:
+        """The code of the place's country, or the world's for a place above countries."""
+        return self.code if self.kind is Kind.COUNTRY else self.country.code
 
-REGIONS = (
-    Place("NO", "Norte", Kind.REGION, "BR", 1),
-    Place("ND", "Nordeste", Kind.REGION, "BR", 2),
-    Place("SD", "Sudeste", Kind.REGION, "BR", 3),
-    Place("SU", "Sul", Kind.REGION, "BR", 4),
-    Place("CO", "Centro-Oeste", Kind.REGION, "BR", 5),
-)
+    @property
+    def plural(self) -> bool:
+        """Whether the Portuguese name takes a plural verb: os Estados Unidos têm."""
+        return self.article in ("os", "as")
 
-# The first digit of a UF's code is its region's.
-UFS = tuple(
-    Place(code, name, Kind.UF, REGIONS[number // 10 - 1].code, number)
-    for number, code, name in (
-        (11, "RO", "Rondônia"),
-        (12, "AC", "Acre"),
-        (13, "AM", "Amazonas"),
-        (14, "RR", "Roraima"),
-        (15, "PA", "Pará"),
-        (16, "AP", "Amapá"),
-        (17, "TO", "Tocantins"),
-        (21, "MA", "Maranhão"),
-        (22, "PI", "Piauí"),
-        (23, "CE", "Ceará"),
-        (24, "RN", "Rio Grande do Norte"),
-        (25, "PB", "Paraíba"),
-        (26, "PE", "Pernambuco"),
-        (27, "AL", "Alagoas"),
-        (28, "SE", "Sergipe"),
-        (29, "BA", "Bahia"),
-        (31, "MG", "Minas Gerais"),
-        (32, "ES", "Espírito Santo"),
-        (33, "RJ", "Rio de Janeiro"),
-        (35, "SP", "São Paulo"),
-        (41, "PR", "Paraná"),
-        (42, "SC", "Santa Catarina"),
-        (43, "RS", "Rio Grande do Sul"),
-        (50, "MS", "Mato Grosso do Sul"),
-        (51, "MT", "Mato Grosso"),
-        (52, "GO", "Goiás"),
-        (53, "DF", "Distrito Federal"),
-    )
-)
+    @property
+    def zone(self) -> ZoneInfo:
+        """The zone of the place's own clocks, for display and for "today"."""
+        own = self.time_zone or _TOWN_ZONES.get(self.code)
+        return ZoneInfo(own or PLACES[self.parent or self.country.code].time_zone)
 
-BRAZILIAN_PLACES = (Place("BR", "Brasil", Kind.COUNTRY, ibge_code=0), *REGIONS, *UFS)
-PLACES = {
-    place.code: place
-    for place in (*BRAZILIAN_PLACES, Place("PT", "Portugal", Kind.COUNTRY, country=PORTUGAL))
-}
+    def name_in(self, language: str | None) -> str:
+        return (self.english_name or self.name) if language == "en" else self.name
+
+    def children(self) -> tuple["Place", ...]:
+        """Return the places of the table that lie directly within this one. Towns are not in it."""
+        return () if self.kind in MADE_OF_TOWNS else _CHILDREN.get(self.code, ())
+
+    def descendants(self, kind: Kind) -> tuple["Place", ...]:
+        """Return the places of a kind within this one: Asia's countries, or a region's states."""
+        return tuple(
+            place
+            for child in self.children()
+            for place in ((child,) if child.kind is kind else child.descendants(kind))
+        )
+
+    def ancestors(self) -> tuple["Place", ...]:
+        """Return the places that this one lies within, from its parent up to the world."""
+        return (PLACES[self.parent], *PLACES[self.parent].ancestors()) if self.parent else ()
+
+    def spellings(self) -> tuple[str, ...]:
+        """Return every name that the place goes by, in either language."""
+        return tuple(filter(None, (self.name, self.english_name, *self.other_names)))
+
+
+def _read_places() -> Iterator[Place]:
+    scopes: dict[str, Country] = {}
+    for row in read_csv(DATA / "places.csv"):
+        code = row["code"]
+        scopes[code] = COUNTRIES.get(code) or scopes.get(row["parent"], _ELSEWHERE)
+        yield Place(
+            code=code,
+            name=row["name"],
+            kind=Kind(row["kind"]),
+            parent=None if code in COUNTRIES else row["parent"] or None,
+            ibge_code=int(row["ibge_code"]) if row["ibge_code"] else None,
+            country=scopes[code],
+            english_name=row["english_name"],
+            article=row["article"],
+            english_article=row["english_article"],
+            time_zone=row["time_zone"],
+            un_code=int(row["un_code"]) if row["un_code"] else None,
+            iso2=row["iso2"],
+            iso3=row["iso3"],
+            other_names=tuple(filter(None, row["other_names"].split("|"))),
+        )
+
+
+PLACES = {place.code: place for place in _read_places()}
+"""Every place of the bundled table by its code, each after its parent."""
+
+_CHILDREN: dict[str | None, tuple[Place, ...]] = {}
+for _place in PLACES.values():
+    _CHILDREN[_place.parent] = (*_CHILDREN.get(_place.parent, ()), _place)
+
+WORLD_PLACES = {place.un_code: place for place in PLACES.values() if place.un_code}
+"""The world, its regions and its countries, by the UN's location id."""
+
+NATIONAL_PLACES = {code: place for code, place in PLACES.items() if place.scope in COUNTRIES}
+"""The countries that have projections of their own here, with their regions and states."""
+
+PLACES = NATIONAL_PLACES
+REGIONS = PLACES[BRAZIL.code].children()
+UFS = PLACES[BRAZIL.code].descendants(Kind.UF)
+BRAZILIAN_PLACES = (PLACES[BRAZIL.code], *REGIONS, *UFS)
 UF_BY_IBGE_CODE = {uf.ibge_code: uf for uf in UFS}
+
+# The towns that do not keep their state's time: the west of Amazonas, and Fernando de Noronha.
+_WESTERN_AMAZONAS = (
+    *("1300201", "1300607", "1300706", "1301407", "1301506", "1301654", "1301803"),
+    *("1301951", "1302306", "1302405", "1303502", "1303908", "1304062"),
+)
+_TOWN_ZONES = dict.fromkeys(_WESTERN_AMAZONAS, "America/Eirunepe") | {"2605459": "America/Noronha"}
 
 
 def ufs_of(code: str) -> tuple[Place, ...]:
     """Return the UFs that make up Brazil or one of its regions."""
-    return tuple(uf for uf in UFS if code in ("BR", uf.parent))
+    return tuple(uf for uf in UFS if code in (BRAZIL.code, uf.parent))
 
 
 _MARKS = re.compile("[\u0300-\u036f]")
@@ -108,3 +170,11 @@ def fold(text: str) -> str:
     """Return text as it is compared: lower case, no accents, single spaces for punctuation."""
     plain = text if text.isascii() else _MARKS.sub("", unicodedata.normalize("NFKD", text))
     return _SEPARATORS.sub(" ", plain.casefold()).strip()
+
+
+WORLD_NAMES = {
+    fold(text): place
+    for place in WORLD_PLACES.values()
+    for text in (place.code, place.iso3 or place.code, *place.spellings())
+}
+"""The same places by each folded name and code, for a text that is known to mean one of them."""

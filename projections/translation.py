@@ -2,7 +2,6 @@
 
 from django.utils.translation import get_language, gettext
 
-from projections.clocks.directory import ENGLISH_NAMES
 from projections.geography import Place
 from projections.messages import Finding, Message, Refusal
 
@@ -12,5 +11,5 @@ def say(what: Message | Finding | Refusal) -> str:
 
 
 def name_of(place: Place) -> str:
-    """Return a place's name in the current language. Only Brazil and its regions differ."""
-    return ENGLISH_NAMES.get(place.code, place.name) if get_language() == "en" else place.name
+    """Return a place's name in the current language."""
+    return place.name_in(get_language())

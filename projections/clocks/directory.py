@@ -1,26 +1,38 @@
-"""Finding a place by whatever a user calls it."""
+"""Finding a place by whatever a user calls it.
 
-import difflib
+Where names clash, Brazil's own places and an operator's areas come first, then the rest of the
+world, and then what towns used to be called.
+"""
+
 import heapq
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 
-from projections.geography import UFS, Kind, Place, fold
+from projections.geography import COUNTRIES, MADE_OF_TOWNS, UFS, WORLD_NAMES, Kind, Place, fold
 from projections.messages import Refusal, Unknown
 
-ENGLISH_NAMES = {
-    "BR": "Brazil",
-    "NO": "North",
-    "ND": "Northeast",
-    "SD": "Southeast",
-    "SU": "South",
-    "CO": "Central-West",
-}
-_RANK = {kind: rank for rank, kind in enumerate(Kind)}
-_LONGEST = 120  # characters; no name is longer, and near matching is quadratic
+# Countries and towns are told apart by size alone, so that "ind" offers India before Indaiatuba.
+_RANK = {Kind.REGION: 1, Kind.UF: 2, Kind.AREA: 4}
+_LONGEST = 120  # characters; no name is longer
 _UF_CODES = {fold(uf.name): uf.code for uf in UFS}
 _UF_AFTER = re.compile(f" ({'|'.join(_UF_CODES)})$")
 _KIND_BEFORE = re.compile("^(?:regiao|(?:estado|cidade|municipio) d[aeo]) ")
+# Towns that are named as countries are. A name is theirs even before their figures are loaded, so
+# that a load never changes which place an address shows.
+_TOWNS_NAMED_AS_COUNTRIES = {
+    *("cabo verde", "colombia", "congo", "costa rica", "equador", "franca", "guadalupe", "ita"),
+    *("jordania", "macau", "malta", "montenegro", "palestina", "panama", "porto rico"),
+    *("santa helena", "santa lucia", "sao martinho", "tailandia"),
+}
+# Letters that Portuguese reads alike: Xapecó, Ytu, Ortolândia, Mogi and Moji.
+_SOUNDS = {"ch": "x", "sh": "x", "ph": "f", "qu": "c", "k": "c", "y": "i", "w": "v", "z": "s"}
+_SOUNDS |= {"ge": "je", "gi": "ji", "ce": "se", "ci": "si", "h": ""}
+_ALIKE = re.compile("|".join(_SOUNDS))
+_DOUBLED = re.compile(r"(.)\1")
+
+Index = dict[str, list[Place]]
 
 
 class UnknownPlace(Unknown):
@@ -40,12 +52,22 @@ class Directory:
     ) -> None:
         """Of equally good matches, the one with the greater size comes first."""
         self._sizes = sizes or {}
-        self._by_code = {place.code: place for place in places}
+        self._places = list(dict.fromkeys(places))
+        self._by_code = {place.code: place for place in self._places}
+        self._by_un_code = {f"un {p.un_code}": p for p in self._places if p.un_code}
         self._by_key: dict[str, Place] = {}
-        self._by_name: dict[str, list[Place]] = {}
+        self._by_name: Index = {}
+        self._abroad = {k: p for k, p in WORLD_NAMES.items() if p.code in self._by_code}
+        self._by_former_name: Index = {}
         self._labels: list[tuple[str, Place]] = []
-        for place in self._by_code.values():
-            self._index(place, (aliases or {}).get(place.code, ()))
+        for place in self._places:
+            if place.scope in COUNTRIES:
+                self._index(place, (aliases or {}).get(place.code, ()))
+            else:
+                self._labels += [(fold(name), place) for name in place.spellings()]
+        self._shadowed = {
+            place for place in self._by_un_code.values() if self._meant(place.code) != [place]
+        }
 
     def _index(self, place: Place, aliases: Iterable[str]) -> None:
         name, label = fold(place.name), fold(place.label)
@@ -58,12 +80,12 @@ class Directory:
             self._by_key.setdefault(key, place)
         self._by_name.setdefault(name, []).append(place)
         self._labels.append((label, place))
-        for alias in set(map(fold, (*aliases, ENGLISH_NAMES.get(place.code, "")))) - {"", name}:
+        for alias in set(map(fold, (*aliases, place.english_name))) - {"", name}:
             self._by_name.setdefault(alias, []).append(place)
             self._labels.append((alias, place))
 
     def __iter__(self) -> Iterator[Place]:
-        return iter(self._by_code.values())
+        return iter(self._places)
 
     def __contains__(self, code: str) -> bool:
         return code in self._by_code
@@ -71,87 +93,186 @@ class Directory:
     def __getitem__(self, code: str) -> Place:
         return self._by_code[code]
 
+    def children(self, place: Place) -> list[Place]:
+        """Return the places directly within one, a state's towns and areas too."""
+        if place.kind in MADE_OF_TOWNS:
+            return []
+        return [each for each in self._places if each.parent == place.code]
+
+    def address(self, place: Place) -> str:
+        """Return the text that finds the place: its code, or `un-935` if an area has taken that."""
+        return f"un-{place.un_code}" if place in self._shadowed else place.code
+
     def named(self, text: str) -> bool:
         """Say whether the text is a code or a name of some place."""
-        key = fold(text)
-        return key in self._by_key or key in self._by_name
+        return bool(self._meanings(fold(text)))
 
     def find(self, text: str) -> Place:
         """Return the one place with this code or name, whatever its letter case and accents."""
-        if place := self._by_code.get(text):
+        place = self._by_code.get(text)
+        if place and not (self._shadowed and place in self._shadowed):
             return place
         text = text[:_LONGEST]
+        meant = self._meant(text)
+        if len(meant) == 1:
+            return meant[0]
+        error: UnknownPlace | AmbiguousPlace
+        if meant:
+            meant += [each for each in self.namesakes(text) if each not in meant]
+            error = AmbiguousPlace(
+                "Several places are called “{text}”: {places}.",
+                text=text,
+                places=self._listed(meant),
+            )
+        else:
+            meant = self.search(text, limit=5)
+            error = self._unknown(text, meant)
+        error.candidates = tuple(meant)
+        raise error
+
+    def namesakes(self, text: str) -> list[Place]:
+        """Return the places of a name that both Brazil and the world have, and else nothing.
+
+        `find` takes one of them for `Colombia`, so a form that was given the name offers all.
+        """
+        key = fold(text[:_LONGEST])
+        meanings = self._meanings(key) if key in self._abroad else []
+        return list(dict.fromkeys([*self._meant(text), *meanings])) if len(meanings) > 1 else []
+
+    def _meant(self, text: str) -> list[Place]:
+        """Return the places that have the best claim to a text."""
         key = fold(text)
+        abroad = self._abroad.get(key)
+        if place := self._by_un_code.get(key) or (_is_spelt_as_abroad(text) and abroad):
+            return [place]
         place = self._by_key.get(key)
         # An area may be older than a municipality whose name is spelt like its slug.
         if place and not (place.kind is Kind.AREA and key in self._by_name):
-            return place
-        named = sorted(self._by_name.get(key, []), key=self._precedence)
-        # A UF wins over a municipality of its name, and any place over a custom area.
-        named = [place for place in named if place.kind is named[0].kind]
-        if len(named) == 1:
-            return named[0]
-        error: UnknownPlace | AmbiguousPlace
-        if named:
-            error = AmbiguousPlace(
-                "Several places are called “{text}”: {places}.", text=text, places=_listed(named)
+            return [place]
+        if named := sorted(self._by_name.get(key, []), key=self._precedence):
+            # A UF wins over a municipality of its name, and any place over a custom area.
+            return [place for place in named if place.kind is named[0].kind]
+        if abroad:
+            return [] if key in _TOWNS_NAMED_AS_COUNTRIES else [abroad]
+        return list(self._by_former_name.get(key, []))
+
+    def _meanings(self, key: str) -> list[Place]:
+        """Return every place whose whole code or name is the key."""
+        found = [
+            self._by_un_code.get(key),
+            self._by_key.get(key),
+            *sorted(self._by_name.get(key, []), key=self._precedence),
+            self._abroad.get(key),
+            *self._by_former_name.get(key, []),
+        ]
+        return list(dict.fromkeys(filter(None, found)))
+
+    def _unknown(self, text: str, near: list[Place]) -> UnknownPlace:
+        key = fold(text)
+        if key in self._abroad:
+            return UnknownPlace(
+                "“{text}” is a Brazilian municipality, whose figures are not loaded. For the "
+                "country, use {code}.",
+                text=text,
+                code=self.address(self._abroad[key]),
             )
-        elif named := self.search(text, limit=5):
-            error = UnknownPlace(
+        if countries := self._with_two_letters(key):
+            return UnknownPlace(
+                "There is no place “{text}”. Codes of two letters are Brazil's own, and a country "
+                "has three: {places}.",
+                text=text,
+                places=self._listed(countries),
+            )
+        if near:
+            return UnknownPlace(
                 "There is no place “{text}”. Near names: {places}.",
                 text=text,
-                places=_listed(named),
+                places=self._listed(near),
             )
-        else:
-            error = UnknownPlace(
-                "There is no place “{text}”. Use a name, a UF's letters or IBGE's code. "
-                "A municipality is known only once its figures are loaded.",
-                text=text,
-            )
-        error.candidates = tuple(named)
-        raise error
+        return UnknownPlace(
+            "There is no place “{text}”. Use a name, a UF's letters, a country's three letters or "
+            "IBGE's code. A municipality is known only once its figures are loaded.",
+            text=text,
+        )
+
+    def _with_two_letters(self, key: str) -> list[Place]:
+        return [place for place in self._by_un_code.values() if place.iso2 == key.upper() != ""]
 
     def search(self, text: str, *, limit: int = 20) -> list[Place]:
         """Return the best matches first: by code, whole name, start, any word, near spelling."""
-        key = fold(text[:_LONGEST])
+        text = text[:_LONGEST]
+        key = fold(text)
         if not key:
             return []
-        found = self._matches(key, limit) or self._matches(_rephrased(key), limit)
+        found = self._matches(key, limit) or self._matches(key := _rephrased(key), limit)
+        found = [*self._meant(text), *found]
         if not found:
-            return list(dict.fromkeys(self._near(key)))[:limit]
-        # Among thousands of names, something always begins like a mistyped UF: "baia".
-        mistyped = [] if self.named(key) else difflib.get_close_matches(key, _UF_CODES, 1, 0.88)
-        ufs = [self[_UF_CODES[name]] for name in mistyped if _UF_CODES[name] in self]
-        return list(dict.fromkeys([found[0], *ufs, *found]))[:limit]
+            found = self._near(key, most=min(3, 1 + (len(key) - 1) // 4))
+        elif len(key) > 3 and (_split_uf(key)[1] or not self.named(key)):
+            # Among thousands of names, something always begins like a mistyped one: "baia".
+            near = self._near(key, most=1)
+            large = [place for place in near if place.kind not in MADE_OF_TOWNS]
+            found = [found[0], *large, *found, *near]
+        return list(dict.fromkeys(found))[:limit]
 
     def _matches(self, key: str, limit: int) -> list[Place]:
-        exact = [self._by_key[key]] if key in self._by_key else []
-        exact += sorted(self._by_name.get(key, []), key=self._precedence)
         words = key.split()
         longest = max(words, key=len)
+        starts: dict[Place, bool] = {}
+        for label, place in self._labels:
+            if longest in label and all(f" {word}" in f" {label}" for word in words):
+                starts[place] = starts.get(place, False) or label.startswith(key)
         partial = heapq.nsmallest(
-            limit,
-            {
-                (not label.startswith(key), *self._precedence(place), len(place.label), place.code)
-                for label, place in self._labels
-                if longest in label and all(f" {word}" in f" {label}" for word in words)
-            },
+            limit, starts, key=lambda p: (not starts[p], *self._precedence(p), len(p.label), p.code)
         )
-        return exact + [self._by_code[match[-1]] for match in partial]
+        return [*self._meanings(key), *self._with_two_letters(key), *partial]
 
-    def _near(self, key: str) -> list[Place]:
-        # Only names that are about as long and share one of the first letters: the full
-        # comparison of every municipality would hold up the ticks.
-        names = [
-            name
-            for name in self._by_name
-            if abs(len(name) - len(key)) <= 2 and (name[:1] == key[:1] or name[1:3] == key[1:3])
-        ]
-        matches = difflib.get_close_matches(key, names, n=5, cutoff=0.72)
-        return [p for name in matches for p in sorted(self._by_name[name], key=self._precedence)]
+    def _near(self, key: str, *, most: int) -> list[Place]:
+        """Return the places whose names are at most so many slips away, as written or as read."""
+        from rapidfuzz import distance, process
+
+        slips: dict[Place, float] = {}
+        written, spoken = self._spellings
+        for name, uf in {(key, ""), _split_uf(key)}:
+            for wanted, index in ((name, written), (_as_read(name), spoken)):
+                matches = process.extract(
+                    wanted,
+                    index.keys(),
+                    scorer=distance.OSA.distance,
+                    score_cutoff=most,
+                    limit=None,
+                )
+                for match, count, _ in matches:
+                    for place in index[match] if count < len(wanted) / 2 else ():
+                        if uf in ("", place.parent):
+                            slips[place] = min(count, slips.get(place, count))
+        fewest = min(slips.values(), default=0)
+        close = (place for place, count in slips.items() if count <= fewest + 1)
+        return sorted(close, key=lambda place: (slips[place], *self._precedence(place)))
+
+    @cached_property
+    def _spellings(self) -> tuple[Index, Index]:
+        """Every name as it is written, and as it is read."""
+        written: Index = {}
+        spoken: Index = {}
+        for label, place in self._labels:
+            name = label[:-3] if place.kind is Kind.MUNICIPALITY else label
+            written.setdefault(name, []).append(place)
+            spoken.setdefault(_as_read(name), []).append(place)
+        return written, spoken
 
     def _precedence(self, place: Place) -> tuple[int, float]:
-        return _RANK[place.kind], -self._sizes.get(place.code, 0)
+        rank = 0 if place.ibge_code == 0 else _RANK.get(place.kind, 3)
+        return rank, -self._sizes.get(place.code, 0)
+
+    def _listed(self, places: list[Place]) -> str:
+        return ", ".join(f"{place.label} = {self.address(place)}" for place in places)
+
+
+def _is_spelt_as_abroad(text: str) -> bool:
+    """Tell France from Franca by its cedilla, and Italy's code from Itá by its capitals."""
+    text = unicodedata.normalize("NFC", text.strip())
+    return text == "ITA" or text.casefold() == "frança"
 
 
 def _rephrased(key: str) -> str:
@@ -160,5 +281,11 @@ def _rephrased(key: str) -> str:
     return _UF_AFTER.sub(lambda name: f" {_UF_CODES[name[1]].lower()}", key)
 
 
-def _listed(places: list[Place]) -> str:
-    return ", ".join(f"{place.label} = {place.code}" for place in places)
+def _split_uf(key: str) -> tuple[str, str]:
+    """Split `campinas sp` into the name and `SP`. A key with no state comes back whole."""
+    name, _, last = key.rpartition(" ")
+    return (name, last.upper()) if name and last.upper() in _UF_CODES.values() else (key, "")
+
+
+def _as_read(name: str) -> str:
+    return _DOUBLED.sub(r"\1", _ALIKE.sub(lambda letters: _SOUNDS[letters[0]], name))

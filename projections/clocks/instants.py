@@ -4,8 +4,8 @@ import math
 import re
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
+from typing import Protocol
 
-from projections.geography import Country
 from projections.messages import Refusal
 from projections.methods.months import month_of, month_start
 
@@ -18,25 +18,31 @@ _LOST_PLUS = re.compile(r"([T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?) (\d\d(?::?\d\d)?
 _YEARS = range(1000, 9000)
 
 
+class Basis(Protocol):
+    @property
+    def utc_offset(self) -> int: ...
+    def __hash__(self) -> int: ...
+
+
 @lru_cache
-def clock_time(country: Country) -> timezone:
-    return timezone(timedelta(seconds=country.utc_offset))
+def clock_time(basis: Basis) -> timezone:
+    return timezone(timedelta(seconds=basis.utc_offset))
 
 
-def to_datetime(instant: int, country: Country) -> datetime:
-    return datetime.fromtimestamp(instant, clock_time(country))
+def to_datetime(instant: int, basis: Basis) -> datetime:
+    return datetime.fromtimestamp(instant, clock_time(basis))
 
 
 @lru_cache(maxsize=256)
-def format_instant(instant: int, country: Country) -> str:
-    return to_datetime(instant, country).isoformat()
+def format_instant(instant: int, basis: Basis) -> str:
+    return to_datetime(instant, basis).isoformat()
 
 
-def parse_instant(text: str, country: Country) -> int:
+def parse_instant(text: str, basis: Basis) -> int:
     """Read ISO 8601 or `dd/mm/yyyy [hh:mm[:ss]]` to the second; clock time if it has no offset."""
     text = text.strip()
     try:
-        moment = _parse(text.upper(), clock_time(country))
+        moment = _parse(text.upper(), clock_time(basis))
         if moment.year not in _YEARS:
             raise ValueError(text)
     except ValueError:
@@ -47,14 +53,14 @@ def parse_instant(text: str, country: Country) -> int:
     return math.floor(moment.replace(microsecond=0).timestamp())
 
 
-def parse_period(text: str, country: Country) -> tuple[int, int]:
+def parse_period(text: str, basis: Basis) -> tuple[int, int]:
     """Return the first and last second of a year (`2030`), a month (`2030-07`) or one instant."""
-    start = parse_instant(text, country)
+    start = parse_instant(text, basis)
     match = _YEAR_OR_MONTH.fullmatch(text.strip())
     if not match:
         return start, start
-    following = month_of(start, country.utc_offset) + (1 if match[2] else 12)
-    return start, month_start(following, country.utc_offset) - 1
+    following = month_of(start, basis.utc_offset) + (1 if match[2] else 12)
+    return start, month_start(following, basis.utc_offset) - 1
 
 
 def _parse(text: str, zone: timezone) -> datetime:
