@@ -27,7 +27,7 @@ def save_scenario(
     spec = RevisionSpec(
         slug,
         scenario.title,
-        country=place.country,
+        scope=place.country.code,
         official=False,
         default_method=Method.ANCHORED,  # the only one that passes through every projected year
         window=window,
