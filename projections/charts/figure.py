@@ -1,5 +1,6 @@
 """What every chart shares: the caption, the legend and the table around its drawing."""
 
+import math
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
@@ -60,6 +61,8 @@ def percent(position: float) -> str:
 @dataclass(frozen=True, kw_only=True)
 class Chart(ABC):
     title: str
+    name: str = ""  # of its files; a chart with none cannot be saved
+    source: str = ""  # for its files, where that is not the page's
     note: str = ""  # under the title: the unit, the source
     format: Format = field(default_factory=Format)
 
@@ -75,8 +78,21 @@ class Chart(ABC):
     def full_note(self, translate: Translate) -> str:
         return str(self.note)
 
-    def html(self, language: str = "en", translate: Translate = str) -> str:
-        """Return the whole figure. Every label is escaped."""
+    def data(self, translate: Translate) -> tuple[list[str], list[list[str | float | None]]]:
+        """Return the table's header with its unit, and its rows as numbers for a file."""
+        header, rows = self.rows(self._plain, translate)
+        unit = f" ({self.format.suffix.strip()})" if self.format.suffix else ""
+        number = float if self.format.decimals else int
+        return (
+            [str(header[0]), *(f"{name}{unit}" for name in header[1:])],
+            [[str(row[0]), *(number(cell) if cell else None for cell in row[1:])] for row in rows],
+        )
+
+    def _plain(self, value: float | None) -> str:
+        return "" if value is None or math.isnan(value) else f"{value:.{self.format.decimals}f}"
+
+    def html(self, language: str = "en", translate: Translate = str, links: str = "") -> str:
+        """Return the whole figure, with the markup of `links`. Every label is escaped."""
         caption = tag("strong", escape(str(self.title)))
         if note := self.full_note(translate):
             caption += " " + tag("span", escape(note))
@@ -89,6 +105,7 @@ class Chart(ABC):
             tag("figcaption", caption),
             tag("ul", "".join(keys), class_="chart-keys") if len(keys) > 1 else "",
             self.svg(language, translate),
+            tag("p", links, class_="chart-files") if links else "",
             tag("details", summary + table),
         ]
         return tag("figure", "".join(parts), class_="chart")

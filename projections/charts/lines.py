@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from projections.charts.axes import ValueScale, YearScale, stretched
 from projections.charts.figure import Cell, Chart, Key, Rows, Tone, percent, tag, text, tone_class
@@ -12,6 +13,7 @@ from projections.tables import Floats, Ints
 
 Numbers = Sequence[float] | Floats | Ints
 _SIDE = 2000  # fine enough for whole coordinates to look smooth
+_PIXELS = 2.2  # in 1% of the plot's height on a phone
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,16 @@ class Marker:
     label: str
     year: float
     value: float | None = None
-    below: bool = False
+    below: bool = False  # the side to try first
+
+
+class _Obstacle(NamedTuple):
+    """What a label should not cover, in percent of the plot."""
+
+    across: float
+    down: float
+    half_width: float
+    weight: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,9 +93,21 @@ class LineChart(Chart):
             *x.labels(),
             stretched("".join(paths), _SIDE),
             *(_dots(line, classes, x, y) for line, classes in styled if line.dots),
-            *(mark for marker in self.markers for mark in _marker(marker, x, y)),
+            *self._markers(x, y),
         ]
         return self.canvas(marks, "by-year", data_years=x.edges(x.first % 1))
+
+    def _markers(self, x: YearScale, y: ValueScale) -> Iterator[str]:
+        """Yield the markers, each with its label where it covers the least on a phone."""
+        taken = [
+            _Obstacle(across, 100 - up, 2, 10 if line.dots else 1)
+            for line in (self.lines if self.markers else ())
+            for across, up in zip(
+                x.project_all(line.years), y.project_all(line.values, 0, 100), strict=True
+            )
+        ]
+        for marker in self.markers:
+            yield from _marker(marker, x, y, taken)
 
     def _classes(self) -> list[str]:
         return [
@@ -97,6 +120,15 @@ class LineChart(Chart):
         keys = [Key(line.label, c) for line, c in zip(self.lines, self._classes(), strict=True)]
         keys += [Key(band.label, f"band {tone_class(band.tone)}") for band in self.bands]
         return [key for key in keys if key.label]
+
+    def data(self, translate: Translate) -> tuple[list[str], list[list[str | float | None]]]:
+        """Return the table for a file, where each end of a band has its own column."""
+        ends = [
+            Line(f"{band.label} ({end.render(translate)})", band.years, values)
+            for band in self.bands
+            for end, values in ((Message("lowest"), band.low), (Message("highest"), band.high))
+        ]
+        return Chart.data(replace(self, lines=[*self.lines, *ends], bands=()), translate)
 
     def rows(self, cell: Cell, translate: Translate) -> Rows:
         """Return one row for each calendar year, with each line's first value in it."""
@@ -111,7 +143,7 @@ class LineChart(Chart):
             spans = zip(band.years, band.low, band.high, strict=True)
             columns.append({math.floor(x): f"{cell(low)} – {cell(high)}" for x, low, high in spans})
         years = sorted({year for column in columns for year in column})
-        cells = ([column.get(year, "–") for year in years] for column in columns)
+        cells = ([column.get(year, cell(None)) for year in years] for column in columns)
         return Rows(header, zip(map(str, years), *cells, strict=True))
 
 
@@ -159,17 +191,30 @@ def _dots(line: Line, classes: str, x: YearScale, y: ValueScale) -> str:
     return tag("g", "".join(circles), class_=classes)
 
 
-def _marker(marker: Marker, x: YearScale, y: ValueScale) -> Iterator[str]:
+def _marker(marker: Marker, x: YearScale, y: ValueScale, taken: list[_Obstacle]) -> Iterator[str]:
+    """Yield a marker, and add its label to what is `taken`."""
     across = x.project(marker.year)
     if not 0 <= across <= 100:
         return
     left = percent(across)
-    half = max(18, 1.3 * len(marker.label))  # of the label, in % of the plot on a phone
-    classes = "mark " + ("start" if across < half else "end" if across > 100 - half else "middle")
+    half = 1.3 * len(marker.label)  # of the label, in % of the plot on a phone
+    shift = half if across < half else -half if across > 100 - half else 0
+    classes = "mark " + ("start" if shift > 0 else "end" if shift else "middle")
     if marker.value is None or math.isnan(marker.value):
         yield tag("line", x1=left, x2=left, y2="100%", class_="rule")
         yield text(marker.label, x=left, y=-8, class_=classes)
-    else:
-        top = percent(y.down(marker.value))
-        yield tag("circle", cx=left, cy=top, r=5, class_="point")
-        yield text(marker.label, x=left, y=top, dy=22 if marker.below else -12, class_=classes)
+        return
+    down = y.down(marker.value)
+    near = [each for each in taken if abs(each.across - across - shift) < half + each.half_width]
+
+    def middle(dy: int) -> float:
+        return down + (dy - 4) / _PIXELS
+
+    def covered(dy: int) -> int:
+        outside = 0 if -8 < middle(dy) < 97 else 100
+        return outside + sum(each.weight for each in near if abs(each.down - middle(dy)) < 6)
+
+    dy = min((22, -12, 38, -28) if marker.below else (-12, 22, -28, 38), key=covered)
+    taken += [_Obstacle(across + shift, middle(dy), half, 100), _Obstacle(across, down, 2, 100)]
+    yield tag("circle", cx=left, cy=percent(down), r=5, class_="point")
+    yield text(marker.label, x=left, y=percent(down), dy=dy, class_=classes)

@@ -38,7 +38,9 @@ class Pyramid(Chart):
         return [*closed, f"{firsts[-1]}+"]
 
     def _populations(self) -> list[Ages]:
-        return [self.people, self.outline] if self.outline else [self.people]
+        """Return the bars' people, and the outline's unless it only marks where they began."""
+        other = self.outline is not None and self.outline is not self.people
+        return [self.people, self.outline] if self.outline and other else [self.people]
 
     def svg(self, language: str, translate: Translate) -> str:
         values = [

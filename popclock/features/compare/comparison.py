@@ -202,6 +202,7 @@ def comparison_chart(comparison: Comparison, scale: Scale) -> LineChart | None:
     middles = [year + 0.5 for year in years]
     today = month_of(first.at, first.place.country.utc_offset) / 12 + first.moment.day / 365
     return LineChart(
+        name="population",
         title=title,
         note=gettext("The clock's count on 1 July."),
         axis_note=True,

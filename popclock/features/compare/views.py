@@ -23,6 +23,7 @@ from popclock.features.compare.comparison import (
 from popclock.live import store
 from popclock.site import wording
 from popclock.site.card import GOLD, SOFT, Bar, Text, draw_card, moment_of, to_the_minute
+from popclock.site.charts import render_with_charts
 from popclock.site.choices import chosen
 from popclock.site.links import link
 from popclock.site.matches import kinds, matches
@@ -46,7 +47,7 @@ _EXAMPLES = (
 _MOST_NAMES = 20  # that are looked up; a name may repeat another's place
 
 
-@cacheable("places", "add", "scale", *CHOICES, ticking=True)
+@cacheable("places", "add", "scale", "chart", *CHOICES, ticking=True)
 @page
 def compare(request: HttpRequest) -> HttpResponse:
     """Show the comparison. A place that cannot be added is named above those that could."""
@@ -80,6 +81,11 @@ def compare(request: HttpRequest) -> HttpResponse:
         context["suggestions"] = [(f"+ {wording.label(each)}", with_place(each)) for each in wider]
     else:
         context["suggestions"] = _examples(catalog)
+    if places and not fault:
+        subject, source = context["comparison"].title, " ".join(context["sources"])
+        return render_with_charts(
+            request, "compare/page.html", context, subject=subject, source=source
+        )
     status = 200 if fault is None else 404 if isinstance(fault, Unknown) else 400
     return render(request, "compare/page.html", context, status=status)
 

@@ -1,6 +1,7 @@
 """One place's effects in words and two charts, for its section and its own page."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,12 +12,13 @@ from popclock.site.links import link
 from projections import formats
 from projections.charts import Bar, Chart, Format, Stack, StackedBars, Tone, Waterfall
 from projections.clocks.catalog import Catalog
-from projections.drivers.report import Drivers
+from projections.drivers.report import PUBLISHED, Drivers
 from projections.drivers.selectors import revisions_with_tables
 from projections.geography import Place
 from projections.messages import Uncovered
 from projections.methods.decomposition import Decomposition, Effect
 from projections.scenarios.bundled import is_ines
+from projections.translation import say
 
 _SMALL = 0.1  # of the whole change: effects that together are less go unnamed
 
@@ -163,6 +165,7 @@ def revision_choice(
 
 
 def explanation(catalog: Catalog, drivers: Drivers) -> dict[str, Any]:
+    source = source_of(catalog, drivers)
     charts: list[Chart] = [_waterfall(drivers)]
     if drivers.decomposition:
         charts.append(_by_year(drivers, drivers.decomposition))
@@ -173,7 +176,7 @@ def explanation(catalog: Catalog, drivers: Drivers) -> dict[str, Any]:
             (words_of(effect, drivers), drivers.percent(drivers.people[effect]))
             for effect in drivers.effects
         ],
-        "charts": charts,
+        "charts": [replace(chart, source=source) for chart in charts],
     }
 
 
@@ -185,6 +188,14 @@ def provenance(catalog: Catalog, drivers: Drivers) -> dict[str, Any]:
         "notes": drivers.notes,
         "revision_title": revision.title if revision else drivers.revision,
     }
+
+
+def source_of(catalog: Catalog, drivers: Drivers) -> str:
+    """Return whose figures the effects are, for a chart that leaves its page."""
+    if drivers.published:
+        return say(PUBLISHED)
+    words = gettext("Modelled by Popclock from {revision}, by the method of Correa (2024).")
+    return words.format(revision=catalog.revision(drivers.revision).title)
 
 
 def _waterfall(drivers: Drivers) -> Waterfall:
@@ -199,6 +210,7 @@ def _waterfall(drivers: Drivers) -> Waterfall:
     ]
     years = {"base": drivers.base_year, "end": drivers.end_year}
     return Waterfall(
+        name="effects",
         title=gettext("From %(base)s to %(end)s") % years,
         note=unit,
         value_label=unit,
@@ -214,6 +226,7 @@ def _waterfall(drivers: Drivers) -> Waterfall:
 def _by_year(drivers: Drivers, decomposition: Decomposition) -> StackedBars:
     yearly = decomposition.yearly
     return StackedBars(
+        name="effects-by-year",
         title=gettext("The effects year by year"),
         note=gettext("People added or taken away in each year"),
         format=Format(signed=True),

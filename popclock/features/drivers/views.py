@@ -4,7 +4,6 @@ from typing import Any
 from urllib.parse import urlencode
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.utils.translation import gettext, gettext_lazy
 
 from popclock.caching import cacheable
@@ -13,10 +12,12 @@ from popclock.features.drivers.explanation import (
     explanation,
     provenance,
     revision_choice,
+    source_of,
     words_of,
 )
 from popclock.live import store
 from popclock.site import wording
+from popclock.site.charts import render_with_charts
 from popclock.site.links import link
 from popclock.site.replies import page
 from popclock.site.section import Section
@@ -33,7 +34,7 @@ from projections.translation import name_of
 _TOTAL = "total"
 
 
-@cacheable("revision", "base_year", "end_year")
+@cacheable("revision", "base_year", "end_year", "chart")
 @page
 def place_drivers(request: HttpRequest, place: str) -> HttpResponse:
     catalog, years, revision = store.catalog(), _years(request), _revision(request)
@@ -46,10 +47,12 @@ def place_drivers(request: HttpRequest, place: str) -> HttpResponse:
         ),
         "place": drivers.place,
     }
-    return render(request, "drivers/place.html", context)
+    return render_with_charts(
+        request, "drivers/place.html", context, subject=name_of(drivers.place), source=""
+    )
 
 
-@cacheable("revision", "base_year", "end_year", "effect")
+@cacheable("revision", "base_year", "end_year", "effect", "chart")
 @page
 def compare_drivers(request: HttpRequest) -> HttpResponse:
     catalog, years, revision = store.catalog(), _years(request), _revision(request)
@@ -94,7 +97,10 @@ def compare_drivers(request: HttpRequest) -> HttpResponse:
             (name, [row(each) for each in group]) for name, group in groups.items() if group
         ],
     }
-    return render(request, "drivers/compare.html", context)
+    subject, source = gettext("Why the states grow or shrink"), source_of(catalog, ufs[0])
+    return render_with_charts(
+        request, "drivers/compare.html", context, subject=subject, source=source
+    )
 
 
 def _revision(request: HttpRequest) -> str:
@@ -135,6 +141,7 @@ def _ranking(
     ranked = sorted(group, key=lambda each: -_percent(each, shown))
     years = {"base": group[0].base_year, "end": group[0].end_year}
     return BarChart(
+        name="states" if group[0].place.kind is Kind.UF else "regions",
         title=f"{name}: {label.lower()}",
         note=gettext("Change to %(end)s, in percent of the population of %(base)s") % years,
         format=Format(1, "%", signed=True),
@@ -168,4 +175,6 @@ def build(visit: Visit) -> dict[str, Any]:
     return explanation(visit.catalog, drivers) | {"revision": revision, "clock_revision": other}
 
 
-SECTION = Section("drivers/drivers", gettext_lazy("What drives growth"), build, database=True)
+SECTION = Section(
+    "drivers/drivers", gettext_lazy("What drives growth"), build, database=True, folded=True
+)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import get_language, gettext
 
@@ -15,6 +14,7 @@ from popclock.features.drivers.explanation import revision_choice
 from popclock.features.lab.controls import Trial, presets, sliders
 from popclock.live import store
 from popclock.site import wording
+from popclock.site.charts import render_with_charts
 from popclock.site.middleware import chosen_language
 from popclock.site.replies import page
 from projections import formats
@@ -93,6 +93,7 @@ def _path(trial: Trial) -> LineChart:
     year, peak = scenario.peak
     label = gettext("Peak in {year}").format(year=year)
     return LineChart(
+        name="population",
         title=wording.heading(trial.place),
         lines=[
             Line(gettext("Your scenario"), scenario.years, scenario.totals, tone=1),
@@ -109,6 +110,7 @@ def _pyramid(trial: Trial) -> Pyramid:
     official = pool(trial.official.population, singles, groups)
     scenario = pool(trial.scenario.population, singles, groups)
     return Pyramid(
+        name="pyramid",
         title=gettext("Your scenario by sex and age in %(year)s") % {"year": year},
         ages=groups,
         people=Ages(gettext("Your scenario"), *scenario[index]),
@@ -120,7 +122,7 @@ def _pyramid(trial: Trial) -> Pyramid:
 _SETTINGS = ("fertility", "life_expectancy", "migration", "start", "over", "year", "carried")
 
 
-@cacheable("place", "revision", "format", *_SETTINGS)
+@cacheable("place", "revision", "format", "chart", *_SETTINGS)
 @page
 def lab(request: HttpRequest) -> HttpResponse:
     catalog = store.catalog()
@@ -139,7 +141,16 @@ def lab(request: HttpRequest) -> HttpResponse:
         "places": _places(places, trial.place, get_language(), chosen_language.get()),
         "life_table_note": LIFE_TABLE_NOTES.get(trial.replication.life_tables),
     }
-    return render(request, "lab/lab.html", context)
+    source = gettext(
+        "A visitor's scenario, modelled by Popclock from {revision}. It is no forecast."
+    )
+    return render_with_charts(
+        request,
+        "lab/lab.html",
+        context,
+        subject=wording.label(trial.place),
+        source=source.format(revision=trial.revision.title),
+    )
 
 
 @lru_cache(maxsize=256)

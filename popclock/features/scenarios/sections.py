@@ -73,6 +73,8 @@ def _compare(visit: Visit) -> dict[str, Any] | None:
         lines.insert(0, Line(visit.revision.title, own.years, own.values, tone="ink"))
     totals = [row["ours"] for row in rows]
     chart = LineChart(
+        name="scenarios",
+        source=gettext("Computed by Popclock from the assumptions that INE made in 2003."),
         title=gettext("Population on 31 December, by scenario"),
         note=gettext(
             "Each dashed line lies almost on a solid one. The scenarios without migration start "

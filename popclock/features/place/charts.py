@@ -1,0 +1,31 @@
+"""The charts of a place's page as files."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from django.http import HttpRequest, HttpResponse
+
+from popclock.caching import cacheable
+from popclock.features.place.sections import SECTIONS
+from popclock.site import wording
+from popclock.site.charts import chart_file, charts_in
+from popclock.site.replies import page
+from popclock.site.visit import CHOICES, Visit
+from projections.charts import Chart
+from projections.messages import Uncovered
+
+
+@cacheable(*CHOICES)
+@page
+def place_chart(request: HttpRequest, place: str, file: str) -> HttpResponse:
+    visit = Visit.of(request, place)
+    subject, source = wording.label(visit.place), visit.provenance
+    return chart_file(
+        request, _charts(visit), file, subject=subject, source=source, page=visit.link()
+    )
+
+
+def _charts(visit: Visit) -> Iterator[Chart]:
+    for section in SECTIONS:
+        with suppress(Uncovered):
+            yield from charts_in(section.build(visit) or {})
