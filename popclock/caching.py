@@ -1,34 +1,45 @@
-"""How a view declares the parameters that it reads, and how long caches may keep its reply."""
+"""The views that `popclock.routes.route` does not declare yet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeVar
 
-View = TypeVar("View", bound=Callable[..., Any])
+from popclock.routes import LIFETIME, PUBLIC, SHARED, Cost, View, route
 
-# Seconds. A browser may keep a reply as long again after a shared cache did, and a new revision
-# must show within a minute.
-LIFETIME = 30
-SHARED = f"public, max-age=0, s-maxage={LIFETIME}"  # a browser asks the shared cache each time
-PUBLIC = f"public, max-age={LIFETIME}"
+__all__ = ["LIFETIME", "PUBLIC", "SHARED", "cacheable"]
 
-
-@dataclass(frozen=True, slots=True)
-class Caching:
-    parameters: frozenset[str]
-    ticking: bool
+_QUICK = {
+    "place_page": "<place>",
+    "wall": "<place>/wall",
+    "method_page": "<place>/method",
+    "search": "search",
+    "compare": "compare",
+    "oembed": "oembed",
+    "script": "widget.js",
+    "figures": "embed/figures.js",
+    "iframe": "embed/<place>",
+    "badge": "badge/<place>.svg",
+    "builder": "widget",
+    "robots": "robots.txt",
+}
+_COSTLY = {
+    "ranking_page": "<place>/ranking",
+    "lab": "lab",
+    "compare_card": "compare/card.png",
+    "place_drivers": "drivers/<place>",
+    "compare_drivers": "drivers",
+    "towns_svg": "<place>/map.svg",
+    "states_svg": "<place>/states.svg",
+    "map_page": "<place>/map",
+    "sitemap": "sitemap.xml",
+    "card": "<place>/card.png",
+}
 
 
 def cacheable(*parameters: str, ticking: bool = False) -> Callable[[View], View]:
-    """Declare that a view's reply depends only on its address, the language and the catalog.
-
-    The view gets `lang` and these parameters, and no others. Its 200s get `SHARED`, unless it
-    sets a Cache-Control of its own. `ticking` is for a reply that states the time, and so differs
-    each second, but that its reader carries forward: it keeps one ETag for a `LIFETIME`.
-    """
-
     def declare(view: View) -> View:
-        view.caching = Caching(frozenset({"lang", *parameters}), ticking)  # type: ignore[attr-defined]
-        return view
+        name = view.__name__
+        cost = Cost.QUICK if name in _QUICK else Cost.COSTLY
+        if name == "place_page":
+            route("", *parameters, ticking=ticking)(view)
+        return route((_QUICK | _COSTLY)[name], *parameters, cost=cost, ticking=ticking)(view)
 
     return declare

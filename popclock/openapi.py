@@ -1,7 +1,4 @@
-"""The API's routes, its errors and its OpenAPI description.
-
-Pydantic's complaints about parameters, as messages that can be translated.
-"""
+"""The root of the API: its errors, its OpenAPI description and the page that shows it."""
 
 import json
 from typing import Any
@@ -13,11 +10,8 @@ from ninja import NinjaAPI, Swagger
 from ninja.errors import ValidationError
 from ninja.openapi.schema import OpenAPISchema
 
-from popclock.api import clocks, ibge, listings, readings
 from popclock.api.replies import PROBLEM, Problem, problem_of
-from popclock.features.drivers import api as drivers
-from popclock.features.rankings import api as ranking
-from popclock.features.school_age import api as school_age
+from popclock.routes import ROUTES, Cost, Route, Router, import_views
 from projections.messages import Message, Refusal
 
 
@@ -48,7 +42,7 @@ def complaint(error: dict[str, Any]) -> Message:
 
 
 _ERRORS = {
-    400: "A value that cannot be read, or an ambiguous name",
+    400: "A value that cannot be read, an ambiguous name, or another route's parameter",
     404: "An unknown place or revision",
     422: "A value out of range, or an instant that is not covered",
     429: "Too many costly requests; see Retry-After",
@@ -112,13 +106,21 @@ api = Api(
         }
     ),
 )
-api.add_router("v1/", readings.router)
-api.add_router("v1/", clocks.router)
-api.add_router("v1/", ranking.router)
-api.add_router("v1/", drivers.router)
-api.add_router("v1/", school_age.router)
-api.add_router("v1/", listings.router)
-api.add_router("v1/", ibge.router)
+
+
+def _mount(routers: list[Router]) -> None:
+    """Mount the routers, and declare each of their routes with the parameters of its signature."""
+    declared = {}
+    for router in routers:
+        declared |= getattr(router, "declared", {})
+    # The description lists them in this order, and a newcomer looks for a reading first.
+    for router in sorted(routers, key=lambda each: "population" not in each.path_operations):
+        api.add_router("v1/", router)
+    for address, operations in api.get_openapi_schema(path_prefix="/api/")["paths"].items():
+        cost, instant = declared.get(address.removeprefix("/api/v1/"), (Cost.COSTLY, None))
+        names = [each["name"] for each in operations["get"]["parameters"] if each["in"] == "query"]
+        path = address[1:].replace("{", "<").replace("}", ">")
+        ROUTES[path] = Route(path, tuple(names), cost, instant=instant)
 
 
 def _refused(request: HttpRequest, error: Any) -> HttpResponse:
@@ -129,7 +131,7 @@ def _invalid(request: HttpRequest, error: Any) -> HttpResponse:
     return Problem(422, *map(complaint, error.errors))
 
 
-def _database_away(request: HttpRequest, error: Any) -> HttpResponse:
+def database_away(request: HttpRequest, error: Any) -> HttpResponse:
     response = Problem(
         503, Message("This route needs the database, which is away. Readings still work.")
     )
@@ -137,7 +139,8 @@ def _database_away(request: HttpRequest, error: Any) -> HttpResponse:
     return response
 
 
+_mount([module.router for module in import_views() if hasattr(module, "router")])
 api.add_exception_handler(Refusal, _refused)
 api.add_exception_handler(ValidationError, _invalid)
-api.add_exception_handler(OperationalError, _database_away)
-api.add_exception_handler(InterfaceError, _database_away)
+api.add_exception_handler(OperationalError, database_away)
+api.add_exception_handler(InterfaceError, database_away)

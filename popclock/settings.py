@@ -49,15 +49,15 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
-    "popclock.serving.compression.CompressionMiddleware",
-    "popclock.serving.routes.CachingMiddleware",
+    "popclock.serving.middleware.CompressionMiddleware",
+    "popclock.serving.middleware.RouteMiddleware",
     "popclock.api.middleware.ApiMiddleware",
-    "popclock.serving.admin_only.Sessions",
+    "popclock.serving.middleware.Sessions",
     "popclock.site.middleware.LanguageMiddleware",
-    "popclock.serving.refusals.HostMiddleware",
+    "popclock.serving.middleware.HostMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
-    "popclock.serving.admin_only.Users",
-    "popclock.serving.admin_only.Messages",
+    "popclock.serving.middleware.Users",
+    "popclock.serving.middleware.Messages",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "popclock.site.middleware.ContentSecurityPolicyMiddleware",
     "axes.middleware.AxesMiddleware",
@@ -123,6 +123,9 @@ else:
         **DATABASES["default"].get("OPTIONS", {}),
     }
 CATALOG_POLL_SECONDS = 2
+DATABASE_PATIENCE_SECONDS = 4  # after which a database that does not answer `SELECT 1` is away
+DATABASE_REST_SECONDS = 10  # for which it is then left alone, unless the poll finds it sooner
+SOCKET_PATIENCE_SECONDS = 30  # for which a socket's client may stay behind with its reading
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = environment.redis_url("REDIS_URL")

@@ -7,7 +7,7 @@ from django.utils import translation
 from django.utils.cache import patch_vary_headers
 
 from popclock.api.replies import CORS, Problem
-from popclock.languages import LANGUAGES, preferred_language
+from popclock.languages import LANGUAGES, known_language, preferred_language
 from projections.messages import Message
 
 _METHODS = "GET, HEAD, OPTIONS"
@@ -57,8 +57,9 @@ class ApiMiddleware:
 
 
 def _translate(problem: Problem, request: HttpRequest) -> None:
-    """Word the problem in the best language that the client accepts, or else in English."""
-    language = LANGUAGES[preferred_language(request.headers.get("Accept-Language", ""), "en")]
+    """Word the problem in the language of `lang`, or the best that the client accepts."""
+    accepted = preferred_language(request.headers.get("Accept-Language", ""), "en")
+    language = LANGUAGES[known_language(request.GET.get("lang", "")) or accepted]
     with translation.override(language):
         problem.translate(translation.gettext)
     problem["Content-Language"] = language

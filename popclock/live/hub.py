@@ -4,13 +4,14 @@ import time
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from django.conf import settings
+
 from popclock.live import frames, metrics
 from popclock.live.counter import Counter
 from popclock.live.links import POLICY_VIOLATION, Link
 from projections.clocks.catalog import Catalog
 
 HEARTBEAT = 24  # seconds between ticks at most: under the promised 25 even when one is late
-PATIENCE = 30  # seconds for which a client may stay behind with its reading
 
 
 class Subscription(NamedTuple):
@@ -139,7 +140,7 @@ class Hub:
             audience = self._audience_of.get(link)
             if audience is None or all(map(link.offer, audience.snapshot(second))):
                 del self._behind[link]
-            elif time.monotonic() - since > PATIENCE:
+            elif time.monotonic() - since > settings.SOCKET_PATIENCE_SECONDS:
                 self.leave(link)
                 link.hang_up(POLICY_VIOLATION, "The client does not read.")
                 metrics.CLOSED_SOCKETS.labels("slow").inc()

@@ -40,7 +40,7 @@ LIMITED_REQUESTS = _counter(
     "popclock_limited_requests",
     "Requests answered with 429.",
     "group",
-    ("compute", "login", "upload", "busy", "pages", "dates"),
+    ("quick", "costly", "bulk", "admin"),
 )
 JOBS = Gauge(
     "popclock_jobs",

@@ -5,16 +5,14 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
 
 from celery import current_app
 from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
-from django.db import Error, InterfaceError, OperationalError, connection
+from django.db import InterfaceError, OperationalError, connection
 
-from popclock import heartbeats
+from popclock import database, heartbeats
 from popclock.live import metrics, services, store
-from popclock.postgresql.breaker import breaker
 from projections import tasks
 from projections.backups.damage import check_database, check_rows
 from projections.datasets.publishing import current_generation
@@ -24,8 +22,7 @@ from projections.datasets.structure import Damaged, corruption_as_damage
 logger = logging.getLogger(__name__)
 
 _CHORES = 10  # seconds between them
-_SUSPICIOUS = 3  # seconds of silence after which a new connection is tried
-_SILENCE = 20  # seconds after which the database counts as down, even if it takes connections
+_LONGEST_ROUND = 30  # seconds after which the database counts as down, though it began to answer
 # A check for damage is repeated after this many times its own CPU time, within these seconds.
 _CHECK_SPACING, _CHECK_SOONEST, _CHECK_LATEST = 200, 10, 300
 
@@ -38,8 +35,7 @@ class CatalogPoll(threading.Thread):
         self._woken = threading.Event()
         self._stopped = threading.Event()
         self._chores_due = self._check_due = 0.0
-        self._began = math.inf  # when the round that is under way did
-        self._probe: threading.Thread | None = None
+        self._deadline = math.inf  # of the round that is under way
 
     def wake(self, **signal: object) -> None:
         """Look now, instead of at the end of the interval."""
@@ -51,16 +47,14 @@ class CatalogPoll(threading.Thread):
 
     def notice_silence(self) -> None:
         """Act on a round that does not end. Another thread calls this, as a hang raises nothing."""
-        silent = time.monotonic() - self._began
-        if silent > _SILENCE:
-            services.report_down("database", TimeoutError(f"Silent for {_SILENCE} s."))
-        probing = self._probe is not None and self._probe.is_alive()
-        if silent > _SUSPICIOUS and not probing and connection.vendor == "postgresql":
-            self._probe = threading.Thread(target=_probe, name="database-probe", daemon=True)
-            self._probe.start()
+        if time.monotonic() > self._deadline:
+            services.report_down("database", TimeoutError("It has gone silent."))
+            if connection.vendor == "postgresql":  # SQLite is only waiting for a writer
+                database.lost()
+                database.cut_connections()
 
     def run(self) -> None:
-        breaker.watch()
+        database.watch()
         if settings.REDIS_URL:
             threading.Thread(target=self._watch_celery, name="celery-watch", daemon=True).start()
         while not self._stopped.is_set():
@@ -70,20 +64,24 @@ class CatalogPoll(threading.Thread):
 
     def _round(self) -> bool:
         """Do every step once, and tell whether the database is sound. If not, the catalog stays."""
-        self._began = time.monotonic()
+        self._deadline = time.monotonic() + settings.DATABASE_PATIENCE_SECONDS
         try:
-            # A new connection tests a database that hung, and finds a SQLite file's replacement.
-            if breaker.is_open or (connection.vendor == "sqlite" and self._is_check_due()):
-                connection.close()
+            if connection.vendor == "sqlite" and self._is_check_due():
+                connection.close()  # a new connection finds the file's replacement
+            self._attempt(_ping)
+            database.found()
+            self._deadline = time.monotonic() + _LONGEST_ROUND
             # Beat activates too. Here a set time is kept even when beat or Redis is down.
             for step in (self._check, tasks.activate_due, self._refresh, self._chores):
                 self._attempt(step)
         except (OperationalError, InterfaceError, Damaged) as error:
-            self._began, self._check_due = math.inf, 0
+            self._deadline, self._check_due = math.inf, 0
+            if not isinstance(error, Damaged):
+                database.lost()
             services.report_down("database", error)
             connection.close()
             return False
-        self._began = math.inf
+        self._deadline = math.inf
         services.report_up("database")
         return True
 
@@ -138,9 +136,6 @@ class CatalogPoll(threading.Thread):
                 return
 
 
-def _probe() -> None:
-    """Open one connection. If that times out, the breaker ends those that hang."""
-    breaker.watch()
-    with suppress(Error):
-        connection.ensure_connection()
-    connection.close()
+def _ping() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT 1")

@@ -1,13 +1,15 @@
-"""Django's backend for PostgreSQL, with every connection made through the circuit breaker."""
+"""Django's backend for PostgreSQL, which refuses a connection at once while it is away."""
 
-from functools import partial
 from typing import Any
 
 from django.db.backends.postgresql import base
 
-from popclock.postgresql.breaker import breaker
+from popclock import database
 
 
 class DatabaseWrapper(base.DatabaseWrapper):
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
-        return breaker.connect(partial(super().get_new_connection, conn_params))
+        database.check()
+        connection = super().get_new_connection(conn_params)
+        database.remember(connection)
+        return connection

@@ -20,8 +20,7 @@ from django.contrib.staticfiles import finders
 from django.contrib.staticfiles.storage import StaticFilesStorage
 
 from popclock.serving import joining
-from popclock.serving.compression import accepts_gzip, worth_compressing
-from popclock.serving.replies import Reply, header, uncached
+from popclock.serving.replies import Reply, accepts_gzip, header, uncached
 
 _ADDRESS = re.compile(r"(?:(v[0-9a-f]{10})/)?(.*)", re.DOTALL)
 _MAX_JOINED_BYTES = 200_000
@@ -73,7 +72,7 @@ def _read(name: str) -> _File:
     else:
         body = _paths()[name].read_bytes()
     kind = _TYPES.get(path.suffix) or mimetypes.guess_type(path)[0] or "application/octet-stream"
-    packed = gzip.compress(body, mtime=0) if worth_compressing(kind, len(body)) else None
+    packed = gzip.compress(body, mtime=0) if len(body) >= 1000 else None
     etag = f'"{hashlib.sha256(body).hexdigest()[:16]}"'.encode()
     return _File(f"{kind}; charset=utf-8" if kind.startswith("text/") else kind, body, packed, etag)
 
