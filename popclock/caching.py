@@ -31,6 +31,7 @@ _COSTLY = {
     "map_page": "<place>/map",
     "sitemap": "sitemap.xml",
     "card": "<place>/card.png",
+    "place_chart": "<place>/chart/<file>",
 }
 
 
