@@ -1,9 +1,15 @@
-"""Reading the whole catalog of clocks out of the database."""
+"""The catalog of clocks, read out of the database, and its readings as users get them."""
+
+from typing import Any
 
 from projections.clocks.catalog import Catalog
 from projections.clocks.directory import Directory
+from projections.clocks.instants import to_datetime
+from projections.clocks.official import Official, official_on
+from projections.clocks.reading import Reading
 from projections.datasets.publishing import current_generation
 from projections.geography import PLACES
+from projections.methods.months import DAY
 from projections.revisions.selectors import ready_revisions
 from projections.towns.areas.selectors import regions_with_clocks
 from projections.towns.fit.selectors import load_municipalities
@@ -34,3 +40,19 @@ def _read_catalog(generation: str) -> Catalog:
         municipalities=municipalities,
         revisions=ready_revisions(),
     )
+
+
+def official_of(catalog: Catalog, reading: Reading) -> Official | None:
+    """Return the official figure of a reading's day, if one is loaded."""
+    if reading.segment.start + DAY <= reading.at < reading.segment.end - DAY:
+        return None  # every figure stands on a month's first or last day
+    day = to_datetime(reading.at, reading.basis).date()
+    return official_on(catalog, reading.place, day, catalog.revisions[reading.revision])
+
+
+def reading_json(catalog: Catalog, reading: Reading) -> dict[str, Any]:
+    """Return a reading as the API and the commands give it."""
+    data = reading.to_json()
+    if figure := official_of(catalog, reading):
+        data["official"] = {key: getattr(figure, key) for key in ("population", "kind", "source")}
+    return data

@@ -1,6 +1,7 @@
 """The one shape in which a revision's figures travel between readers, storage and methods."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -89,3 +90,18 @@ class Table:
 
 Figures = dict[str, dict[Measure, Table]]
 """A revision's tables, by place code and measure."""
+
+
+def aligned_sexes(tables: Mapping[Measure, Table]) -> tuple[Table, Table] | None:
+    """Return a place's males and females over the years and age groups that both have, if any."""
+    males, females = (tables.get(measure) for measure in BY_SEX_AND_AGE)
+    if males is None or females is None or males.ages is None or females.ages is None:
+        return None
+    years = np.intersect1d(males.years, females.years)
+    ages = np.intersect1d(males.ages, females.ages)
+
+    def aligned(table: Table, own_ages: Ints) -> Table:
+        rows = table.values[np.searchsorted(table.years, years)]
+        return Table(years, np.add.reduceat(rows, np.searchsorted(own_ages, ages), axis=1), ages)
+
+    return (aligned(males, males.ages), aligned(females, females.ages)) if len(years) else None

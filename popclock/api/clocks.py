@@ -9,14 +9,13 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 
 from popclock.api import aibi, schemas
+from popclock.api.downloads import DOWNLOADS, LangParam, download
 from popclock.api.fpm import fpm_of
 from popclock.api.params import AtParam, FormatParam, MethodParam, PlaceParam, RevisionParam
 from popclock.api.replies import (
-    DOWNLOADS,
     NEVER_CACHED,
     REVALIDATED,
     cache_for,
-    download,
     json_reply,
 )
 from popclock.live import store
@@ -25,9 +24,11 @@ from projections.clocks.clock import Clock, residuals
 from projections.clocks.instants import format_instant, parse_instant
 from projections.clocks.milestones import next_round_number
 from projections.clocks.official import official_figures
-from projections.clocks.series import Row, Step, series_between
+from projections.clocks.series import Row, Step, columns_between
 from projections.geography import Kind
-from projections.messages import Uncovered
+from projections.indicators import Indicators
+from projections.indicators import indicators as yearly_indicators
+from projections.messages import Message, Uncovered
 from projections.methods.clocks import Method
 from projections.methods.segments import whole
 from projections.methods.turning import crossings, peak
@@ -40,6 +41,17 @@ from projections.towns.ages.yearly import town_tables
 router = Router(tags=["Clock"])
 
 _LIMIT = "An instant, a month (`2030-07`) or a year. Default: all that is covered."
+_YEAR = "A year, included. Default: all that are known."
+_INDICATOR_HEADINGS = {
+    "median_age": Message("Median age (years)"),
+    "share_0_14": Message("Aged 0-14 (%)"),
+    "share_60_plus": Message("Aged 60 and over (%)"),
+    "ageing_index": Message("Ageing index (aged 60 and over for 100 under 15)"),
+    "dependency_ratio": Message("Dependency ratio (young and old for 100 aged 15-59)"),
+    "total_fertility": Message("Total fertility (children for each woman)"),
+    "life_expectancy": Message("Life expectancy at birth (years)"),
+    "infant_mortality": Message("Infant mortality (for 1,000 births)"),
+}
 _AGES_METHOD = "The clock that a town or area adds up to on 1 July. Default: `anchored`, if loaded."
 
 
@@ -59,17 +71,16 @@ def series(
     revision: RevisionParam = None,
     method: MethodParam = None,
     format: FormatParam = "json",  # noqa: A002
+    lang: LangParam = None,
 ) -> HttpResponse:
     """`year` gives the date of each annual figure, `month` each 1st, `fortnight` days 1 and 15."""
     clock = store.catalog().clock(place, revision)
-    rows = series_between(clock, step, start, end, Method.parse(method))
+    columns = columns_between(clock, step, start, end, Method.parse(method))
     # An open end moves when tables are added to the revision.
     cache = cache_for([clock.place], revision) if start and end else REVALIDATED
-    if format == "json":
-        return json_reply([row._asdict() for row in rows], cache)
     name = f"popclock-{clock.place.code}-{clock.revision.slug}-{step}"
-    sheet = Sheet(clock.place.code, Row._fields, rows)
-    return download(sheet, name=name, file_format=format, cache=cache)
+    sheet = Sheet(clock.place.code, Row._fields, blocks=[columns])
+    return download(sheet, name=name, file_format=format, clocks=[clock], lang=lang, cache=cache)
 
 
 @router.get(
@@ -121,6 +132,7 @@ def events(
     body = about(clock) | {
         "at": format_instant(instant, clock.basis),
         "method": found.reading.method,
+        "year": found.year,
     }
     for name in ("births", "deaths", "net_migration", "net_change"):
         flow: modelled.Flow = getattr(found, name)
@@ -139,11 +151,13 @@ def milestone(
     method: MethodParam = None,
 ) -> HttpResponse:
     """Each instant at which the count reaches the level, and the peak of all that is covered."""
-    clock, asked = store.catalog().clock(place, revision), Method.parse(method)
+    catalog = store.catalog()
+    clock, asked = catalog.clock(place, revision), Method.parse(method)
     basis, path, now = clock.basis, clock.path(asked), int(time.time())
     cache = NEVER_CACHED if population is None else REVALIDATED
     if population is None and path.span.month_at(now) is not None:
-        population = coming.population if (coming := next_round_number(clock, now, asked)) else None
+        coming = next_round_number(catalog, clock, now, asked)
+        population = coming.population if coming else None
     top = peak(path)
     body = about(clock) | {
         "population": population,
@@ -154,7 +168,7 @@ def milestone(
         "peak": top and {"at": format_instant(top.at, basis), "population": top.population},
         "start": format_instant(path.span.start, basis),
         "end": format_instant(path.span.end, basis),
-        **fpm_of(store.catalog(), clock, now, asked),
+        **fpm_of(catalog, clock, now, asked),
     }
     return json_reply(body, cache)
 
@@ -176,6 +190,30 @@ def ages(
     assert males.ages is not None
     body = {"ages": males.ages.tolist(), "years": males.years.tolist()}
     return json_reply(about(clock) | body | {"males": _people(males), "females": _people(females)})
+
+
+@router.get(
+    "indicators/{place}",
+    response=list[schemas.Indicators],
+    summary="Median age, the young and the old, fertility and mortality",
+    openapi_extra=DOWNLOADS,
+)
+def indicators(
+    request: HttpRequest,
+    place: PlaceParam,
+    first: Annotated[int | None, Query(alias="from", description=_YEAR)] = None,
+    last: Annotated[int | None, Query(alias="to", description=_YEAR)] = None,
+    revision: RevisionParam = None,
+    format: FormatParam = "json",  # noqa: A002
+    lang: LangParam = None,
+) -> HttpResponse:
+    """A row a year. Fertility and mortality are there only where the publisher gives them."""
+    catalog = store.catalog()
+    clock = catalog.clock(place, revision)
+    rows = yearly_indicators(catalog, clock, first, last)
+    name = f"popclock-{clock.place.code}-{clock.revision.slug}-indicators"
+    sheet = Sheet(clock.place.code, Indicators._fields, rows, headings=_INDICATOR_HEADINGS)
+    return download(sheet, name=name, file_format=format, clocks=[clock], lang=lang)
 
 
 def _people(table: Table) -> list[list[int | None]]:

@@ -34,7 +34,7 @@ def fpm_of(catalog: Catalog, clock: Clock, now: int, method: Method | None) -> d
     if (standing := fpm_standing(catalog, clock, now, method)) is None:
         return {"fpm": None}
     move = standing.move and {
-        "at": format_instant(standing.move.at, clock.place.country),
+        "at": format_instant(standing.move.at, clock.basis),
         "coefficient": standing.move.band.coefficient,
     }
     return {"fpm": standing.band._asdict() | {"next": move}}

@@ -10,6 +10,7 @@ from popclock.api import schemas
 from popclock.api.params import AtParam, MethodParam, PlaceParam, RevisionParam
 from popclock.api.replies import JSON, cache_for, encode, json_reply
 from popclock.live import store
+from projections.catalog import reading_json
 from projections.clocks.instants import parse_instant
 from projections.geography import BRAZILIAN_PLACES
 from projections.messages import Refusal
@@ -24,10 +25,10 @@ def reading_reply(
     place: str, at: str | None = None, revision: str | None = None, method: str | None = None
 ) -> tuple[bytes, str]:
     """The body of a reading and its Cache-Control header. Raises `Refusal`."""
-    reading = store.catalog().read(
-        place, now=int(time.time()), at=at, revision=revision, method=method
-    )
-    return encode(reading.to_json()), cache_for([reading.place], revision, fixed=bool(at))
+    catalog = store.catalog()
+    reading = catalog.read(place, now=int(time.time()), at=at, revision=revision, method=method)
+    cache = cache_for([reading.place], revision, fixed=bool(at))
+    return encode(reading_json(catalog, reading)), cache
 
 
 @router.get("population/{place}", response=schemas.Reading, summary="A reading")
@@ -62,5 +63,6 @@ def populations(
     catalog = store.catalog()
     clocks = [catalog.clock(place, revision) for place in names or BRAZILIAN_PLACES]
     instant = parse_instant(at, clocks[0].basis) if at else int(time.time())
-    readings = [clock.read(instant, Method.parse(method)).to_json() for clock in clocks]
+    asked = Method.parse(method)
+    readings = [reading_json(catalog, clock.read(instant, asked)) for clock in clocks]
     return json_reply(readings, cache_for([c.place for c in clocks], revision, fixed=bool(at)))

@@ -1,6 +1,7 @@
 """The shapes of the clock's replies, with the examples that the API's docs show."""
 
 import datetime
+from typing import Annotated, Literal
 
 from ninja import Field, Schema
 
@@ -8,6 +9,11 @@ from popclock.api.fpm import FpmBand
 from projections.clocks.shares import FigureKind
 from projections.geography import Kind
 from projections.methods.clocks import Method
+
+Status = Annotated[
+    Literal["official", "modelled"],
+    Field(description="`official` where the counts are published ones, or sums of such."),
+]
 
 _AT = "2026-12-21T12:00:00-03:00"
 
@@ -28,6 +34,12 @@ class About(Schema):
     revision: str = Field(examples=["ibge-2024"])
 
 
+class OfficialOfDay(Schema):
+    population: int = Field(examples=[213421037])
+    kind: FigureKind
+    source: str
+
+
 class Reading(About):
     at: datetime.datetime = Field(examples=[_AT])
     population: int = Field(examples=[214574598])
@@ -35,6 +47,9 @@ class Reading(About):
     per_second: float = Field(description="People; negative in decline.", examples=[0.0235])
     segment: Segment
     next_segment: Segment | None = Field(description="The month after, where it is covered.")
+    official: OfficialOfDay | None = Field(
+        None, description="Present only on the day of a loaded official figure."
+    )
 
 
 class SeriesRow(Schema):
@@ -84,7 +99,7 @@ class Flow(Schema):
     interval: float | None = Field(
         description="Mean seconds for each person; negative where people are lost.", examples=[13.1]
     )
-    today: int | None = Field(description="Since midnight, clock time.", examples=[3290])
+    today: int | None = Field(description="Since the place's own midnight.", examples=[3290])
     this_year: int | None = Field(description="Null where 1 January is not covered.")
     progress: float | None = Field(description="From 0 to 1, toward the next birth or death.")
 
@@ -94,6 +109,7 @@ class Events(About):
 
     at: datetime.datetime = Field(examples=[_AT])
     method: Method
+    year: int = Field(description="That `this_year` counts, in the revision's zone.")
     births: Flow
     deaths: Flow
     net_migration: Flow
@@ -124,6 +140,21 @@ class Ages(About):
     years: list[int]
     males: list[list[int | None]] = Field(description="One row a year, one column a group.")
     females: list[list[int | None]]
+
+
+class Indicators(Schema):
+    """On the day of the year's figure. What is unknown is null."""
+
+    year: int = Field(examples=[2025])
+    median_age: float | None = Field(examples=[35.7])
+    share_0_14: float | None = Field(description="Percent.", examples=[19.4])
+    share_60_plus: float | None = Field(description="Percent.", examples=[16.6])
+    ageing_index: float | None = Field(description="Aged 60 and over, for 100 under 15.")
+    dependency_ratio: float | None = Field(description="Under 15 or 60 and over, for 100 between.")
+    total_fertility: float | None = Field(description="Children for each woman.")
+    life_expectancy: float | None = Field(description="Years, at birth.")
+    infant_mortality: float | None = Field(description="Deaths before age 1, for 1,000 births.")
+    status: Status
 
 
 class Place(Schema):

@@ -7,12 +7,11 @@ from projections.clocks.directory import Directory
 from projections.clocks.instants import parse_instant
 from projections.clocks.municipalities import Municipalities, no_figures
 from projections.clocks.reading import Reading
-from projections.clocks.revision import LoadedRevision, unknown_revision
+from projections.clocks.revision import WORLD, LoadedRevision, unknown_revision
 from projections.geography import Kind, Place
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 
-WORLD = "world"
 _MOST_CLOCKS = 6000  # that are kept once derived; each takes about a kilobyte
 
 

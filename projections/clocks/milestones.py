@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from projections.clocks.catalog import Catalog
 from projections.clocks.clock import Clock
 from projections.clocks.reading import Reading
-from projections.geography import Place
+from projections.geography import Kind, Place
 from projections.methods.clocks import Method
+from projections.methods.months import month_of
 from projections.methods.segments import Span, Track
 from projections.methods.turning import crossings
 
@@ -24,9 +26,20 @@ class Passing(NamedTuple):
     behind: Place
 
 
-def next_round_number(clock: Clock, now: int, method: Method | None = None) -> RoundNumber | None:
-    """Return the next number of three significant digits that the count reaches, up or down."""
-    return next_round_number_on(clock.path(method), clock.read(now, method), digits=3)
+def next_round_number(
+    catalog: Catalog, clock: Clock, at: int, method: Method | None = None
+) -> RoundNumber | None:
+    """Return the next round number that the count reaches after an instant, up or down.
+
+    It has three significant digits. A town's or area's has two, since its third is within its
+    error, and must come before its horizon.
+    """
+    reading, path = clock.read(at, method), clock.path(method)
+    if clock.place.kind not in (Kind.MUNICIPALITY, Kind.AREA):
+        return next_round_number_on(path, reading, digits=3)
+    horizon = month_of(catalog.municipalities.horizon(clock.place), path.span.utc_offset)
+    near = cut(path, path.span.first_month, horizon)
+    return next_round_number_on(near, reading, digits=2) if near else None
 
 
 def next_round_number_on(path: Track, reading: Reading, *, digits: int) -> RoundNumber | None:

@@ -13,6 +13,8 @@ from projections.methods.rates import growth_rates
 from projections.methods.segments import Track
 from projections.tables import Figures, Floats, Measure
 
+WORLD = "world"
+
 Tracks = Mapping[Method | None, Track]
 """A place's track under each method and, under None, the one that answers by default."""
 
@@ -81,6 +83,10 @@ class LoadedRevision:
     @property
     def measures(self) -> Mapping[str, frozenset[Measure]]:
         return self.content().measures
+
+    def is_estimate(self, year: int) -> bool:
+        """Tell whether the publisher calls a year's figures estimates, as the UN does its past."""
+        return self.scope == WORLD and year < (self.base_year or 0)
 
     def knots(self, code: str) -> dict[int, float]:
         """Return a place's loaded populations, by the month at whose start each stands."""

@@ -29,7 +29,7 @@ from projections.methods.fitting import FITTED, Fits, position_in_year
 from projections.methods.segments import Span, Track
 from projections.readers.checks.size import Known
 from projections.revisions.models import Fit, Revision, StoredTable
-from projections.tables import BY_SEX_AND_AGE, Figures, Ints, Measure, Table
+from projections.tables import BY_SEX_AND_AGE, Figures, Ints, Measure, Table, aligned_sexes
 
 _IN_MEMORY = (*FITTED, Measure.NEW_YEAR_POPULATION)
 
@@ -184,34 +184,21 @@ def state_sizes(measure: Measure = Measure.POPULATION) -> Known:
 def ages_of(revision: str, place: str, *, year: int | None = None) -> tuple[Table, Table]:
     """Return males and females, over the same years and age groups."""
     tables = figures_of(revision, places=[place], measures=BY_SEX_AND_AGE).get(place, {})
-    males, females = (tables.get(measure) for measure in BY_SEX_AND_AGE)
-    if males is None or females is None or males.ages is None or females.ages is None:
-        raise _not_loaded(revision, place)
-    years = np.intersect1d(males.years, females.years)
-    if not len(years):
-        raise _not_loaded(revision, place)
-    if year is not None and year not in years.tolist():
+    if (pair := aligned_sexes(tables)) is None:
+        raise Uncovered(
+            "{revision} has no table of {place} by sex and age. An operator can add one.",
+            revision=revision,
+            place=place,
+        )
+    if year is None:
+        return pair
+    males, females = pair
+    if year not in males.years.tolist():
         raise Uncovered(
             "{revision} has no ages for {year}. They cover {first}-{last}.",
             revision=revision,
             year=year,
-            first=int(years[0]),
-            last=int(years[-1]),
+            first=int(males.years[0]),
+            last=int(males.years[-1]),
         )
-    years = years if year is None else np.array([year])
-    ages = np.intersect1d(males.ages, females.ages)
-
-    def aligned(table: Table) -> Table:
-        assert table.ages is not None
-        rows = table.values[np.searchsorted(table.years, years)]
-        return Table(years, np.add.reduceat(rows, np.searchsorted(table.ages, ages), axis=1), ages)
-
-    return aligned(males), aligned(females)
-
-
-def _not_loaded(revision: str, place: str) -> Uncovered:
-    return Uncovered(
-        "{revision} has no table of {place} by sex and age. An operator can add one.",
-        revision=revision,
-        place=place,
-    )
+    return males.between(year, year), females.between(year, year)

@@ -126,9 +126,8 @@ def test_a_series_is_the_same_in_each_format(get):
     rows = get("series/BR", **asked).json()
     assert (len(rows), rows[0]["population"]) == (2, 208_635_074)
     text = get("series/BR", format="csv", **asked).content.decode()
-    assert list(csv.DictReader(io.StringIO(text))) == [
-        {name: str(value) for name, value in row.items()} for row in rows
-    ]
+    for line, row in zip(csv.DictReader(io.StringIO(text)), rows, strict=True):
+        assert {name: type(row[name])(value) for name, value in line.items()} == row
     sheet = load_workbook(io.BytesIO(get("series/BR", format="xlsx", **asked).content)).active
     assert (str(sheet["A2"].value.date()), sheet["B2"].value) == ("2018-08-01", 208_635_074)
 

@@ -71,8 +71,8 @@ def test_a_year_that_began_before_the_coverage_has_no_net_change(acre):
     assert (found.net_change.this_year, found.net_migration.this_year) == (None, None)
 
 
-def test_the_next_round_number(acre):
-    coming = next_round_number(acre, at("2030-07-01"))
+def test_the_next_round_number(loaded, acre):
+    coming = next_round_number(loaded, acre, at("2030-07-01"))
     assert coming.population == 974_000
     assert (acre.read(coming.at - 1).population, acre.read(coming.at).population) == (
         973_999,
