@@ -13,8 +13,7 @@ from projections.geography import BRAZIL
 from projections.methods.aibi import AiBi
 from projections.methods.aibi_tracks import Partition, PartTrack
 from projections.methods.clocks import Method
-from projections.methods.drift import SharePaths
-from projections.methods.drift_tracks import SharedTrack, ShareTrack
+from projections.methods.drift import SharedTrack, SharePaths, ShareTrack
 from projections.methods.months import DAY
 from projections.methods.segments import Track
 from projections.tables import Floats, Ints
@@ -37,14 +36,14 @@ class Towns(NamedTuple):
 
 
 class Division(ABC):
-    partitions: Mapping[Method, Partition | SharedTrack]
+    partitions: Mapping[Method | None, Partition | SharedTrack]
 
     def __init__(self, shares: UfShares, revision: LoadedRevision, curves: Curves) -> None:
         self.shares, self.revision = shares, revision
         self.wholes = revision.tracks.get(shares.uf, {})
         self.levels = levels(shares, lambda year: level(revision, shares.uf, year, curves))
         self.totals = self.levels[shares.base], self.levels[shares.knots[-1]]
-        self._months: dict[tuple[Method, int], Floats] = {}
+        self._months: dict[tuple[Method | None, int], Floats] = {}
 
     @cached_property
     def fit(self) -> AiBi:
@@ -52,7 +51,7 @@ class Division(ABC):
         return self.shares.fit(self.totals)
 
     @abstractmethod
-    def tracks(self, index: int) -> dict[Method, Track]:
+    def tracks(self, index: int) -> dict[Method | None, Track]:
         """Return one municipality's tracks."""
 
     @abstractmethod
@@ -64,29 +63,28 @@ class Division(ABC):
         """Divide the UF's figures of some years. The result is [year, part]."""
 
     @abstractmethod
-    def _segments(self, method: Method, month: int) -> Floats:
+    def _segments(self, method: Method | None, month: int) -> Floats:
         """Return every municipality's segment of one month."""
 
     def towns(self, at: int, method: Method | None = None) -> Towns | None:
         """Return all the municipalities at once, or None where the instant is not covered."""
-        for each in (method,) if method else (self.revision.default_method, Method.ANCHORED):
-            whole = self.wholes.get(each)
-            if whole and (month := whole.span.month_at(at)) is not None:
-                if (columns := self._months.get((each, month))) is None:
-                    if len(self._months) >= _MOST_MONTHS:
-                        self._months = {}
-                    columns = self._months[each, month] = self._segments(each, month).T.copy()
-                c0, c1, c2, c3 = columns
-                s = at - whole.segment(month).start
-                people = ((c3 * s + c2) * s + c1) * s + c0
-                return Towns(self.shares.codes, people, (3 * c3 * s + 2 * c2) * s + c1)
-        return None
+        whole = self.wholes.get(method)
+        if not whole or (month := whole.span.month_at(at)) is None:
+            return None
+        if (columns := self._months.get((method, month))) is None:
+            if len(self._months) >= _MOST_MONTHS:
+                self._months = {}
+            columns = self._months[method, month] = self._segments(method, month).T.copy()
+        c0, c1, c2, c3 = columns
+        s = at - whole.segment(month).start
+        people = ((c3 * s + c2) * s + c1) * s + c0
+        return Towns(self.shares.codes, people, (3 * c3 * s + 2 * c2) * s + c1)
 
 
 class PlainDivision(Division):
     """AiBi as published."""
 
-    partitions: dict[Method, Partition]
+    partitions: dict[Method | None, Partition]
 
     def __init__(self, shares: UfShares, revision: LoadedRevision, curves: Curves) -> None:
         super().__init__(shares, revision, curves)
@@ -94,7 +92,7 @@ class PlainDivision(Division):
             method: Partition(each, self.fit) for method, each in self.wholes.items()
         }
 
-    def tracks(self, index: int) -> dict[Method, Track]:
+    def tracks(self, index: int) -> dict[Method | None, Track]:
         return {method: PartTrack(each, index) for method, each in self.partitions.items()}
 
     def held_above_zero(self) -> Ints:
@@ -106,7 +104,7 @@ class PlainDivision(Division):
     def on_july_first(self, figures: Mapping[int, float]) -> Floats:
         return self.fit.project(np.array(list(figures.values())))
 
-    def _segments(self, method: Method, month: int) -> Floats:
+    def _segments(self, method: Method | None, month: int) -> Floats:
         partition, indexes = self.partitions[method], range(len(self.shares.codes))
         return np.array([PartTrack(partition, index).row(month) for index in indexes])
 
@@ -118,7 +116,7 @@ class DriftDivision(Division):
     a municipality has the same share under each, and jumps only where its UF does.
     """
 
-    partitions: dict[Method, SharedTrack]
+    partitions: dict[Method | None, SharedTrack]
 
     def __init__(self, shares: UfShares, revision: LoadedRevision, curves: Curves) -> None:
         super().__init__(shares, revision, curves)
@@ -133,11 +131,12 @@ class DriftDivision(Division):
         july = {y: people for y in outside if (people := level(revision, shares.uf, y, curves))}
         totals = monthly_totals(july | self.levels, np.arange(first, end + 2), exact)
         base = BRAZIL.month_of_figure(shares.base) - first
-        self.paths = SharePaths(totals, [knot - first for knot in knots], base, shares.parts())
+        parts, trend = shares.with_rest(shares.shares), shares.with_rest(shares.trend)
+        self.paths = SharePaths(totals, [knot - first for knot in knots], parts, base, trend[:, 0])
         self.partitions = {m: SharedTrack(t, self.paths, first) for m, t in self.wholes.items()}
         self._everyone = np.arange(len(shares.codes))
 
-    def tracks(self, index: int) -> dict[Method, Track]:
+    def tracks(self, index: int) -> dict[Method | None, Track]:
         return {method: ShareTrack(each, index) for method, each in self.partitions.items()}
 
     def held_above_zero(self) -> Ints:
@@ -145,10 +144,9 @@ class DriftDivision(Division):
 
     def on_july_first(self, figures: Mapping[int, float]) -> Floats:
         months = np.array([BRAZIL.month_of_figure(year) for year in figures]) - self._first
-        opening, _ = self.paths.segments(self._everyone, months)
-        return np.multiply(opening, list(figures.values())).T
+        return np.multiply(self.paths.shares(self._everyone, months), list(figures.values())).T
 
-    def _segments(self, method: Method, month: int) -> Floats:
+    def _segments(self, method: Method | None, month: int) -> Floats:
         return self.partitions[method].month(self._everyone, month)
 
 

@@ -109,13 +109,13 @@ class Municipalities:
         return self.ufs[self._positions[place.code][0]].splits if place.code in self else []
 
     def clock(self, place: Place, revision: LoadedRevision) -> Clock:
-        tracks: dict[Method, Track]
+        tracks: dict[Method | None, Track]
         if place.kind is Kind.AREA:
             tracks = self._area_tracks(place, revision)
         else:
             uf, index = self._positions[place.code]
             tracks = self.division(uf, revision).tracks(index)
-        if revision.default_method not in tracks:
+        if None not in tracks:
             raise no_figures(revision, place)
         return Clock(place, revision, tracks)
 
@@ -123,7 +123,7 @@ class Municipalities:
         uf, index = self._positions[code]
         division = self.division(uf, revision)
         shares, fit = division.shares, division.fit
-        first, last = (shares.shares[index, shares.base_period] * division.totals).tolist()
+        first, last = (shares.trend[index] * division.totals).tolist()
         return Basis(
             uf=PLACES[uf],
             a=float(fit.a[index]),
@@ -230,7 +230,7 @@ class Municipalities:
         exact = self.is_whole_ufs(place)
         return [0.0 if exact else uncertainty.typical_error(size, gap) for gap in gaps]
 
-    def _area_tracks(self, place: Place, revision: LoadedRevision) -> dict[Method, Track]:
+    def _area_tracks(self, place: Place, revision: LoadedRevision) -> dict[Method | None, Track]:
         area = self.areas[place.code]
         if absent := [code for code in area.members if code not in self]:
             raise Uncovered(
@@ -244,7 +244,7 @@ class Municipalities:
         ]
         sums = {
             method: sum_of_parts([(partitions[method], indexes) for partitions, indexes in groups])
-            for method in Method
+            for method in (None, *Method)
             if all(method in partitions for partitions, _ in groups)
         }
         return {method: track for method, track in sums.items() if track}

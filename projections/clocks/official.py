@@ -10,7 +10,7 @@ import numpy as np
 
 from projections.clocks.catalog import Catalog
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import IBGE, FigureKind, Heading, UfShares
+from projections.clocks.shares import FIRST_KNOT, IBGE, FigureKind, Heading, UfShares
 from projections.geography import Kind, Place, ufs_of
 from projections.methods.months import first_day
 from projections.methods.segments import whole
@@ -22,7 +22,6 @@ __all__ = ["FigureKind", "Official", "latest", "latest_official", "official_figu
 _SURVEYS = {FigureKind.CENSUS: "Censo Demográfico", FigureKind.ESTIMATE: "Estimativas da População"}
 _LONGEST_CREDIT = 80  # characters
 _MOST_PLACES = 600  # whose figures are kept for one catalog
-_FIRST_COUNTED = 2000  # before it, the number of a UF's municipalities is not known
 
 
 class Official(NamedTuple):
@@ -154,11 +153,11 @@ def _of_uf(shares: UfShares) -> _Sums:
             found[key] = _Sum(stated.total or 0, [stated])
             continue
         present = listed[:, columns].any(axis=1)
-        if year < _FIRST_COUNTED or present.sum() < fewest_municipalities(shares.uf, year):
+        if year < FIRST_KNOT or present.sum() < fewest_municipalities(shares.uf, year):
             continue
         # Those that no table lists until later did not exist yet.
         earlier = [
-            _FIRST_COUNTED <= each.year <= year and not each.restated for each in shares.published
+            FIRST_KNOT <= each.year <= year and not each.restated for each in shares.published
         ]
         if (present | ~listed[:, earlier].any(axis=1))[: len(shares.codes)].all():
             found[key] = _Sum(float(np.nansum(shares.figures[:, columns])), headings)

@@ -1,6 +1,6 @@
 """A UF's municipalities: their shares at each knot, their figures, and the UF's own totals."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -28,6 +28,9 @@ CENSUS_DAYS = {
     )
 }
 LATEST_CENSUS = max(CENSUS_DAYS)
+# IBGE's series and the bundled parents begin here. Earlier figures are of other borders.
+FIRST_KNOT = 2000
+SHORTEST_TREND = 8  # years: over fewer, the differences between two sources outweigh the trend
 
 _NOBODY = 1e-9  # a share that is only rounding
 
@@ -141,7 +144,9 @@ class UfShares:
     other_codes: tuple[str, ...] = ()  # with figures, in the last rows, and no clock
     plain: bool = False  # AiBi as published, on the two `years`
     raw: bool = False  # the same, on counts that are not scaled to the revision
-    parents: tuple[Parent, ...] = ()
+    fixed_knots: bool = False  # the operator chose them, or the fit is plain
+    parents: tuple[Parent, ...] = ()  # as they were known when it was fitted
+    base_shares: Floats | None = None  # the trend's, where DATASUS's have become the knot
 
     @property
     def years(self) -> tuple[int, int]:
@@ -149,9 +154,11 @@ class UfShares:
         return self.base, self.knots[-1]
 
     @property
-    def base_period(self) -> list[int]:
-        """The positions of `years` among the knots."""
-        return [self.knots.index(self.base), len(self.knots) - 1]
+    def trend(self) -> Floats:
+        """Each municipality's share in the two `years`."""
+        own = self.shares[:, self.knots.index(self.base)]
+        first = own if self.base_shares is None else self.base_shares
+        return np.column_stack([first, self.shares[:, -1]])
 
     @cached_property
     def is_whole(self) -> bool:
@@ -199,16 +206,33 @@ class UfShares:
         """Return the shares as people, unscaled."""
         return np.multiply(self.shares, self.totals)
 
-    def parts(self) -> Floats:
-        """Return the shares, with one more row for the rest of a UF that is not whole."""
+    def with_rest(self, shares: Floats) -> Floats:
+        """Return some columns of shares, with one more row for the rest of a partial UF."""
         if self.is_whole:
-            return self.shares
-        return np.vstack([self.shares, np.maximum(1 - self.shares.sum(axis=0), 0)])
+            return shares
+        return np.vstack([shares, np.maximum(1 - shares.sum(axis=0), 0)])
 
     def fit(self, totals: tuple[float, float]) -> AiBi:
         """Return AiBi for a UF that had these populations in the two `years`."""
-        first, last = self.parts()[:, self.base_period].T
+        first, last = self.with_rest(self.trend).T
         return fit_aibi(first * totals[0], last * totals[1])
+
+
+def base_census(last: int, censuses: Collection[int] = ()) -> int:
+    """Return the census from which IBGE draws the trend of that year's estimates."""
+    known = {*CENSUS_DAYS, *censuses}
+    return max((year for year in known if year <= last - SHORTEST_TREND), default=min(known))
+
+
+def default_years(years: Sequence[int], censuses: Collection[int] = ()) -> tuple[int, int]:
+    """Return the base and the latest year. The base is its census, or the year nearest to that.
+
+    Of two as near, the later, since the estimates that follow a census start from it.
+    """
+    last = max(years)
+    earlier = sorted((year for year in years if year < last), reverse=True)
+    base = base_census(last, censuses)
+    return min(earlier, key=lambda year: abs(year - base), default=last), last
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from projections.methods.aibi import AiBi
-from projections.methods.drift_tracks import SharedTrack
+from projections.methods.drift import SharedTrack
 from projections.methods.segments import Coefficients, Span, Track
 from projections.tables import Floats, Ints
 

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from projections.geography import BRAZIL
 from projections.methods.aibi import fit_aibi
 from projections.methods.clocks import anchored
-from projections.methods.drift import SharePaths
-from projections.methods.drift_tracks import SharedTrack, ShareTrack
+from projections.methods.drift import SharedTrack, SharePaths, ShareTrack
 from projections.methods.uncertainty import typical_error
 
 YEARS = np.arange(2000, 2061)
@@ -18,7 +17,8 @@ YEARS = np.arange(2000, 2061)
 def divided(populations, knots, base, shares):
     whole = anchored(YEARS, populations, BRAZIL)
     months = [12 * (year - 2000) for year in knots]
-    paths = SharePaths(whole.populations(), months, 12 * (base - 2000), shares)
+    first = shares[:, knots.index(base)]
+    paths = SharePaths(whole.populations(), months, shares, 12 * (base - 2000), first)
     shared = SharedTrack(whole, paths, whole.span.first_month)
     return whole, [ShareTrack(shared, index) for index in range(len(shares))]
 
@@ -75,17 +75,24 @@ def test_no_share_moves_against_its_trend_after_the_last_knot(case):
 @given(cases())
 def test_one_month_has_the_same_bits_as_the_whole_track(case):
     whole, (part, *_) = divided(*case)
-    months = range(whole.span.first_month, whole.span.end_month, 7)
-    assert [list(part.row(month)) for month in months] == part.coefficients[::7].tolist()
+    months = range(whole.span.first_month, whole.span.end_month, 5)
+    assert [list(part.row(month)) for month in months] == part.coefficients[::5].tolist()
 
 
-def test_while_the_whole_grows_it_is_plain_aibi():
+def test_after_the_last_knot_it_is_plain_aibi_while_the_whole_grows():
     populations = 1000 + 10.0 * (YEARS - 2000) + 0.05 * (YEARS - 2000) ** 2
     shares = np.array([[0.3, 0.35], [0.7, 0.65]])
     _, parts = divided(populations, [2010, 2024], 2010, shares)
     aibi = fit_aibi(*(shares * populations[[10, 24]]).T).plain(populations)
     for part, expected in zip(parts, aibi.T, strict=True):
-        np.testing.assert_allclose(part.populations()[120::12], expected[10:])
+        np.testing.assert_allclose(part.populations()[288::12], expected[24:])
+
+
+def test_between_knots_a_share_is_geometric_in_time_whatever_the_whole_does():
+    early = np.interp(YEARS, [2010, 2012, 2020], [1000, 1500, 1500])
+    _, (part, _) = divided(early, [2010, 2020], 2010, np.array([[0.1, 0.5], [0.9, 0.5]]))
+    # Halfway the two are as √0.05 is to √0.45, or 1 to 3.
+    assert part.populations()[12 * 15] == pytest.approx(1500 / 4)
 
 
 def test_once_the_whole_shrinks_the_drift_goes_on_at_a_tenth_of_its_pace():

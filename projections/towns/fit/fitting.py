@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from projections.clocks.shares import Origin, UfShares
+from projections.clocks.shares import Origin, UfShares, default_years
 from projections.geography import UFS
 from projections.messages import Finding, Refusal, Rejected, Severity
 from projections.municipal_codes import with_check_digit
@@ -21,7 +21,7 @@ from projections.towns.fit.merging import merge_editions
 from projections.towns.fit.plausibility import implausible_figures, over_their_total
 from projections.towns.fit.splits import Split
 from projections.towns.fit.warnings import Assumptions
-from projections.towns.fit.years import check_years, default_years, weakness
+from projections.towns.fit.years import check_years, weakness
 
 __all__ = ["Fitted", "Plan", "fit_shares"]
 

@@ -9,17 +9,17 @@ from itertools import repeat
 
 import numpy as np
 
-from projections.clocks.shares import FigureKind, Origin, UfShares, monthly_totals
+from projections.clocks.shares import SHORTEST_TREND, FigureKind, Origin, UfShares, monthly_totals
 from projections.geography import BRAZIL
 from projections.messages import Finding, Message, Severity
-from projections.methods.drift import drift_weights, held_above_zero, trends
+from projections.methods.drift import between_knots, held_above_zero, trend_weights
 from projections.methods.imputation import with_later_shares
 from projections.municipal_codes import fewest_municipalities
 from projections.tables import Floats
 from projections.towns.fit.columns import ROUNDING, Column, Parent, as_array
 from projections.towns.fit.plausibility import named, suspect
 from projections.towns.fit.splits import Split, find_splits, impute
-from projections.towns.fit.years import SHORTEST, default_knots
+from projections.towns.fit.years import default_knots
 
 # Higher than the clock's own, because the clock carries a filled share on as part of a trend.
 _KNEE = 0.5
@@ -49,15 +49,13 @@ def expected_shares(
     for group, pattern in enumerate(patterns):
         if own := np.array(years)[pattern].tolist():
             knots, base = default_knots(own, set(censuses).intersection(own))
-            months = [BRAZIL.month_of_figure(each) - first for each in (*knots, base, year)]
-            intervals, weights = drift_weights(totals, months[:-2], months[-2])
             rows = groups.ravel() == group
             at_knots = shares[rows][:, [list(years).index(knot) for knot in knots]]
-            ends, changes = trends(at_knots, knots.index(base))
-            interval, weight = intervals[months[-1]], weights[months[-1]]
-            straight = ends[:, interval] + changes[:, interval] * weight
-            knees = _KNEE * at_knots.min(axis=1)
-            expected[rows] = held_above_zero(straight, knees)
+            start, last, at = (12 * (each - years[0]) for each in (base, knots[-1], year))
+            change = at_knots[:, -1] - at_knots[:, knots.index(base)]
+            drift = change * trend_weights(totals, start, last)[at]
+            straight = between_knots(at_knots, knots, year) + drift
+            expected[rows] = held_above_zero(straight, _KNEE * at_knots.min(axis=1))
     return expected
 
 
@@ -135,7 +133,9 @@ class UfFitter:
             regular, base = default_knots(self.years, self.censuses)
         last = regular[-1]
         # A census is restated within the borders of the next, which suit only a much later knot.
-        years = {year: self._year(year, restated=last - year >= SHORTEST) for year in self.years}
+        years = {
+            year: self._year(year, restated=last - year >= SHORTEST_TREND) for year in self.years
+        }
         everyone = sorted({code for each in self.columns for code in each.people})
         codes = self._with_clocks(everyone, years[last])
         observed = set(years[base].people)
@@ -177,6 +177,7 @@ class UfFitter:
             other_codes=tuple(others),
             plain=self.plan.plain or self.plan.raw,
             raw=self.plan.raw,
+            fixed_knots=bool(self.plan.years),
         )
 
     def _with_clocks(self, codes: list[str], last: _Year) -> list[str]:

@@ -26,7 +26,9 @@ def summary(fitted: Fitted) -> dict[str, Any]:
         code: pair
         for shares in fitted.ufs
         for code, pair in zip(
-            shares.codes, shares.counts()[:, shares.base_period].tolist(), strict=True
+            shares.codes,
+            shares.counts()[:, [shares.knots.index(shares.base), -1]].tolist(),
+            strict=True,
         )
     }
     growth = [_change(places[code], first, last) for code, (first, last) in counts.items() if first]

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Collection, Sequence
 
-from projections.clocks.shares import CENSUS_DAYS
+from projections.clocks.shares import CENSUS_DAYS, SHORTEST_TREND, base_census, default_years
 from projections.messages import Message, Refusal
-
-SHORTEST = 8  # years: over fewer, the differences between two sources outweigh the trend
 
 
 def parse_years(text: str) -> tuple[int, int]:
@@ -15,23 +13,6 @@ def parse_years(text: str) -> tuple[int, int]:
         raise Refusal("“{text}” is not two different years, such as 2010,2024.", text=text[:60])
     first, last = sorted(map(int, found.groups()))
     return first, last
-
-
-def base_census(last: int, censuses: Collection[int] = ()) -> int:
-    """Return the census from which IBGE draws the trend of that year's estimates."""
-    known = {*CENSUS_DAYS, *censuses}
-    return max((year for year in known if year <= last - SHORTEST), default=min(known))
-
-
-def default_years(years: Sequence[int], censuses: Collection[int] = ()) -> tuple[int, int]:
-    """Return the latest year, and its base census or else the year nearest to that.
-
-    Of two as near, the later, since the estimates that follow a census start from it.
-    """
-    last = max(years)
-    earlier = sorted((year for year in years if year < last), reverse=True)
-    base = base_census(last, censuses)
-    return min(earlier, key=lambda year: abs(year - base), default=last), last
 
 
 def default_knots(years: Sequence[int], censuses: Collection[int]) -> tuple[list[int], int]:
@@ -68,7 +49,7 @@ def weakness(first: int, last: int) -> Message | None:
             year=str(last),
             census=census,
         )
-    if last - first < SHORTEST:
+    if last - first < SHORTEST_TREND:
         return Message(
             "{first} and {last} are so close that any difference of method or borders between "
             "them is carried on as a trend. A fit on {census} and {last} is much steadier.",

@@ -152,7 +152,7 @@ def test_with_no_remedy_only_plain_aibi_goes_below_zero(stages):
         totals = division.wholes[Method.ANCHORED].populations()[12 * 24 :: 12]
         plain += (division.fit.plain(totals).min(axis=0) < 0).sum()
         paths = division.paths
-        ours += (paths.ends[:, -1] + paths.changes[:, -1] * paths.weights[-1] < 0).sum()
+        ours += (paths.ends + paths.changes * paths.weights[-1] < 0).sum()
     assert (plain, ours) == (44, 0)
 
 
