@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Annotated, Any
 
 from django.http import HttpRequest, HttpResponse
-from ninja import Query, Router
+from ninja import Query
 
 from popclock.api import aibi, schemas
 from popclock.api.downloads import DOWNLOADS, LangParam, download
@@ -19,6 +19,7 @@ from popclock.api.replies import (
     json_reply,
 )
 from popclock.live import store
+from popclock.routes import Cost, Router
 from projections.clocks import events as modelled
 from projections.clocks.clock import Clock, residuals
 from projections.clocks.instants import format_instant, parse_instant
@@ -85,6 +86,7 @@ def series(
 
 @router.get(
     "fit/{place}",
+    cost=Cost.QUICK,
     response=schemas.Fit | aibi.MunicipalFit | aibi.AreaFit,
     summary="The fitted cubic, or a municipality's AiBi coefficients",
 )
@@ -103,7 +105,10 @@ def fit(request: HttpRequest, place: PlaceParam, revision: RevisionParam = None)
 
 
 @router.get(
-    "official/{place}", response=list[schemas.OfficialFigure], summary="The published figures"
+    "official/{place}",
+    cost=Cost.QUICK,
+    response=list[schemas.OfficialFigure],
+    summary="The published figures",
 )
 def official(
     request: HttpRequest, place: PlaceParam, revision: RevisionParam = None
@@ -117,7 +122,12 @@ def official(
     )
 
 
-@router.get("events/{place}", response=schemas.Events, summary="Births, deaths and migration")
+@router.get(
+    "events/{place}",
+    cost=Cost.QUICK,
+    response=schemas.Events,
+    summary="Births, deaths and migration",
+)
 def events(
     request: HttpRequest,
     place: PlaceParam,

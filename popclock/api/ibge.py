@@ -3,12 +3,12 @@
 import time
 
 from django.http import HttpRequest, HttpResponse
-from ninja import Router
 
 from popclock.api import schemas
 from popclock.api.params import AtParam, MethodParam, PlaceParam, RevisionParam
 from popclock.api.replies import cache_for, json_reply
 from popclock.live import store
+from popclock.routes import Cost, Router
 from projections.clocks.events import events
 from projections.clocks.instants import parse_instant, to_datetime
 from projections.messages import Uncovered
@@ -17,7 +17,7 @@ from projections.methods.clocks import Method
 router = Router(tags=["IBGE's discontinued API"])
 
 
-@router.get("projecoes/populacao", response=schemas.IbgeReply, summary="Brazil")
+@router.get("projecoes/populacao", cost=Cost.QUICK, response=schemas.IbgeReply, summary="Brazil")
 def ibge_brazil(
     request: HttpRequest,
     at: AtParam = None,
@@ -27,7 +27,12 @@ def ibge_brazil(
     return _reply("BR", at, revision, method)
 
 
-@router.get("projecoes/populacao/{localidade}", response=schemas.IbgeReply, summary="A place")
+@router.get(
+    "projecoes/populacao/{localidade}",
+    cost=Cost.QUICK,
+    response=schemas.IbgeReply,
+    summary="A place",
+)
 def ibge_place(
     request: HttpRequest,
     localidade: PlaceParam,

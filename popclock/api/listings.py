@@ -4,11 +4,12 @@ from dataclasses import asdict
 from typing import Annotated, Any
 
 from django.http import HttpRequest, HttpResponse
-from ninja import Query, Router
+from ninja import Query
 
 from popclock.api import schemas
 from popclock.api.replies import json_reply
 from popclock.live import store
+from popclock.routes import Cost, Router
 from projections.clocks.catalog import Catalog
 from projections.clocks.instants import format_instant
 from projections.clocks.revision import LoadedRevision
@@ -18,7 +19,7 @@ from projections.methods.clocks import Method
 router = Router(tags=["Catalog"])
 
 
-@router.get("places", response=list[schemas.Place], summary="Search places")
+@router.get("places", cost=Cost.QUICK, response=list[schemas.Place], summary="Search places")
 def places(
     request: HttpRequest,
     q: Annotated[
@@ -52,7 +53,9 @@ def _place(place: Place) -> dict[str, Any]:
     }
 
 
-@router.get("revisions", response=list[schemas.Revision], summary="The loaded revisions")
+@router.get(
+    "revisions", cost=Cost.QUICK, response=list[schemas.Revision], summary="The loaded revisions"
+)
 def revisions(request: HttpRequest) -> HttpResponse:
     catalog = store.catalog()
     return json_reply([_revision(catalog, each) for each in catalog.revisions.values()])

@@ -4,12 +4,13 @@ import time
 from typing import Annotated
 
 from django.http import HttpRequest, HttpResponse
-from ninja import Query, Router
+from ninja import Query
 
 from popclock.api import schemas
 from popclock.api.params import AtParam, MethodParam, PlaceParam, RevisionParam
 from popclock.api.replies import JSON, cache_for, encode, json_reply
 from popclock.live import store
+from popclock.routes import Cost, Router
 from projections.catalog import reading_json
 from projections.clocks.instants import parse_instant
 from projections.geography import BRAZILIAN_PLACES
@@ -31,7 +32,13 @@ def reading_reply(
     return encode(reading_json(catalog, reading)), cache
 
 
-@router.get("population/{place}", response=schemas.Reading, summary="A reading")
+@router.get(
+    "population/{place}",
+    cost=Cost.QUICK,
+    instant=reading_reply,
+    response=schemas.Reading,
+    summary="A reading",
+)
 def population(
     request: HttpRequest,
     place: PlaceParam,
@@ -44,7 +51,12 @@ def population(
     return HttpResponse(body, content_type=JSON, headers={"Cache-Control": cache})
 
 
-@router.get("population", response=list[schemas.Reading], summary="Readings of several places")
+@router.get(
+    "population",
+    cost=Cost.QUICK,
+    response=list[schemas.Reading],
+    summary="Readings of several places",
+)
 def populations(
     request: HttpRequest,
     places: Annotated[

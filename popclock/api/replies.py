@@ -8,7 +8,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 
-from popclock.caching import PUBLIC
+from popclock.routes import PUBLIC
 from projections import sheets
 from projections.geography import PLACES, Place
 from projections.messages import Message, Refusal, Translate, Uncovered, Unknown
