@@ -9,7 +9,7 @@ from projections.drivers import paper
 from projections.drivers.inputs import INPUTS, Replicator, absent_tables, lacking
 from projections.drivers.models import StoredDecomposition
 from projections.drivers.report import Drivers, Replicated, Years, usual_decomposition
-from projections.geography import BRAZILIAN_PLACES, PLACES, Place, ufs_of
+from projections.geography import BRAZILIAN_PLACES, NATIONAL_PLACES, Place, ufs_of
 from projections.messages import Message, Uncovered
 from projections.revisions.models import Revision
 from projections.revisions.selectors import figures_of
@@ -89,7 +89,7 @@ def places_with_tables(catalog: Catalog) -> list[Place]:
     """Return the places that some revision can replicate."""
     return [
         place
-        for place in PLACES.values()
+        for place in NATIONAL_PLACES.values()
         if any(_can_replicate(each, place) for each in _candidates(catalog, place))
     ]
 
@@ -121,7 +121,7 @@ def _candidates(catalog: Catalog, place: Place) -> Iterator[LoadedRevision]:
 
 
 def _found(revision: LoadedRevision, place: Place) -> Replicated | Message:
-    if place.code not in PLACES:
+    if place.code not in NATIONAL_PLACES:
         return Message("Only countries, regions and UFs are projected by age.")
     if place.country != revision.country:
         return Message("It is another country's revision.")

@@ -15,7 +15,7 @@ from projections.clocks.instants import to_datetime
 from projections.clocks.revision import LoadedRevision
 from projections.drivers.report import Replicated
 from projections.drivers.selectors import best_replicated, places_with_tables, revisions_with_tables
-from projections.geography import PLACES, Place
+from projections.geography import NATIONAL_PLACES, Place
 from projections.messages import Refusal, Uncovered
 from projections.methods.replication import Replication
 from projections.methods.what_if import Changes, Course, official_course, what_if
@@ -109,7 +109,7 @@ class Trial:
     def of(cls, catalog: Catalog, query: Mapping[str, str]) -> Self:
         name, slug = query.get("place", "").strip(), query.get("revision", "").strip()
         place = catalog.places.find(name or _default_place(catalog, slug))
-        if place.code in PLACES and not revisions_with_tables(catalog, place):
+        if place.code in NATIONAL_PLACES and not revisions_with_tables(catalog, place):
             raise Uncovered(
                 "The lab needs IBGE's tables by age for {place}, which this site has yet to load.",
                 place=place.label,
