@@ -20,7 +20,8 @@ from benchmarks import processes
 from benchmarks.report import ROOT, Result, best_seconds, real_files, report
 from projections.drivers.inputs import Replicator
 from projections.drivers.report import Replicated, Years, usual_decomposition
-from projections.geography import BRAZIL, BRAZILIAN_PLACES
+from projections.geography import BRAZILIAN_PLACES
+from projections.methods.months import TimeBasis
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 
@@ -38,7 +39,7 @@ def decomposition(year: int, inputs: tuple[str, ...]) -> Result:
     needed = [path for path in files_of(year) if any(part in path.name for part in inputs)]
 
     def decompose_all() -> None:
-        replicator = Replicator(figures, BRAZIL)
+        replicator = Replicator(figures, TimeBasis())
         for place in BRAZILIAN_PLACES:
             replication = replicator.replicate(place.code)
             usual = usual_decomposition(replication, None)

@@ -28,3 +28,5 @@ if not _url:
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # A child process would not find the test database.
 JOBS_IN_CHILD_PROCESSES = False
+# No poll finds the database again after a test has made it fail.
+DATABASE_REST_SECONDS = 0

@@ -17,12 +17,10 @@ from projections.messages import Translate
 WIDTH, _MARGIN = 800, 24
 _INK, _SOFT = "#17211f", "#56615e"
 _LETTER = 0.53  # a letter's mean width, in ems
-TONES = {
-    **{"1": "#14877d", "2": "#d9822b", "3": "#5a74cf", "4": "#c65680"},
-    **{"5": "#7f9a2e", "6": "#9468bd", "7": "#3a9fc9", "8": "#a5774f"},
-    **{"male": "#14877d", "female": "#d9822b", "up": "#14877d", "down": "#c8552b"},
-    **{"ink": _INK, "muted": "#8d9794"},
-}
+_CATEGORIES = "#14877d #d9822b #5a74cf #c65680 #7f9a2e #9468bd #3a9fc9 #a5774f"
+TONES = {str(number): colour for number, colour in enumerate(_CATEGORIES.split(), 1)}
+TONES |= {"male": TONES["1"], "female": TONES["2"], "up": TONES["1"], "down": "#c8552b"}
+TONES |= {"ink": _INK, "muted": "#8d9794"}
 _PLOTS: dict[str, dict[str, int]] = {
     "by-year": {"left": 58, "right": 14, "top": 30, "bottom": 30, "height": 320},
     "by-age": {"left": 20, "right": 20, "top": 14, "bottom": 28, "height": 380},

@@ -6,13 +6,14 @@ from functools import reduce
 
 import numpy as np
 
-from projections.geography import PORTUGAL, Country, ufs_of
+from projections.geography import ufs_of
 from projections.messages import Message, Refusal, Uncovered
 from projections.methods.age_groups import pool, spread_rates
 from projections.methods.cohort_component import Conventions
 from projections.methods.derived_life_table import derive
 from projections.methods.life_table import LifeTable, abridge, from_probabilities, from_rates
 from projections.methods.life_table_expansion import expand
+from projections.methods.months import TimeBasis
 from projections.methods.replication import LESLIE, LifeTableSource, Replication
 from projections.tables import BY_SEX_AND_AGE, Figures, Floats, Ints, Measure, Table
 
@@ -123,16 +124,17 @@ def lacking(tables: list[Message]) -> Uncovered:
 LOWEST_OPEN_AGE = 60  # below it the open group would come too near the mothers
 
 
-def conventions_of(country: Country) -> Conventions:
-    return Conventions() if country == PORTUGAL else LESLIE
+def conventions_of(basis: TimeBasis) -> Conventions:
+    """Return INE's conventions for figures of 31 December, and Correa's for those of mid-year."""
+    return Conventions() if basis.reference_month == 12 else LESLIE
 
 
 class Replicator:
     """Replicates the places of one revision, expanding each life table only once."""
 
-    def __init__(self, figures: Figures, country: Country) -> None:
+    def __init__(self, figures: Figures, basis: TimeBasis) -> None:
         self._figures = figures
-        self._country = country
+        self._basis = basis
         self._loaded_rates: dict[str, ByYear | None] = {}
 
     def replicate(self, place: str) -> Replication:
@@ -162,7 +164,7 @@ class Replicator:
 
         # A step takes the rates of the year in which it starts. Portugal's starts on 1 January
         # of the year after its figure.
-        lag = self._country.reference_month // 12
+        lag = self._basis.reference_month // 12
         starts = population.years[np.isin(population.years + 1, population.years)]
         fertile = fertility.years[fertility.values.sum(axis=-1) > 0]
         source, rates, years = self._mortality(place, np.intersect1d(starts + lag, fertile))
@@ -183,7 +185,7 @@ class Replicator:
             death_rates=_closed_at(rates.at(years), ages),
             fertility=spread_rates(fertility.at(years), fertility.ages, ages),
             net_migration=migration.at(years) if migration and migration.covers(years) else None,
-            conventions=conventions_of(self._country),
+            conventions=conventions_of(self._basis),
             life_tables=source,
         )
 

@@ -2,6 +2,7 @@
 
 from django.db import models
 
+from projections.clocks.revision import LoadedRevision
 from projections.datasets.columns import unpack
 from projections.datasets.models import Place
 from projections.drivers.inputs import conventions_of
@@ -36,7 +37,7 @@ class StoredDecomposition(models.Model):
     def __str__(self) -> str:
         return self.place_id
 
-    def to_replicated(self, place: PlainPlace, revision: str) -> Replicated:
+    def to_replicated(self, place: PlainPlace, revision: LoadedRevision) -> Replicated:
         ages = self.open_age + 1
         replication = Replication(
             first_year=self.first_year,
@@ -44,8 +45,8 @@ class StoredDecomposition(models.Model):
             death_rates=unpack(self.death_rates).reshape(-1, 2, ages),
             fertility=unpack(self.fertility, ages),
             net_migration=None if self.net_migration is None else unpack(self.net_migration),
-            conventions=conventions_of(place.country),
+            conventions=conventions_of(revision.basis),
             life_tables=LifeTableSource(self.life_tables),
         )
         usual = Decomposition(self.base_year, unpack(self.scenarios).reshape(len(SCENARIOS), -1))
-        return Replicated(place, revision, replication, usual)
+        return Replicated(place, revision.slug, replication, usual)

@@ -137,7 +137,7 @@ def span_sheet(all_drivers: Sequence[Drivers]) -> Sheet:
         (*(row[key] for key in plain), *_cells(row), " ".join(row["notes"]))
         for row in (drivers.summary() for drivers in all_drivers)
     ]
-    return Sheet("span", (*plain, *_EFFECT_COLUMNS, "notes"), rows)
+    return Sheet("span", (*plain, *_EFFECT_COLUMNS, "notes"), rows, headings=_HEADINGS)
 
 
 def years_sheet(all_drivers: Sequence[Drivers]) -> Sheet:
@@ -148,10 +148,42 @@ def years_sheet(all_drivers: Sequence[Drivers]) -> Sheet:
         for row in each.years()
     ]
     scenarios = (f"{name}_population" for name in SCENARIOS)
-    return Sheet("years", ("place", "revision", "year", *_EFFECT_COLUMNS, *scenarios), rows)
+    return Sheet(
+        "years",
+        ("place", "revision", "year", *_EFFECT_COLUMNS, *scenarios),
+        rows,
+        headings=_HEADINGS,
+    )
 
 
 _EFFECT_COLUMNS = [f"{name}_{unit}" for unit in ("percent", "people") for name in _SHARES]
+_NAMES = {
+    "fertility": Message("Fertility"),
+    "age_structure": Message("Age structure"),
+    "mortality": Message("Mortality"),
+    "migration": Message("Migration"),
+    "residual": Message("Residual"),
+    "total": Message("Total"),
+}
+_SCENARIO_NAMES = (
+    Message("Official population (people)"),
+    Message("Without the residual (people)"),
+    Message("Without migration too (people)"),
+    Message("With replacement fertility too (people)"),
+    Message("With constant mortality too (people)"),
+)
+_HEADINGS = {
+    "base_year": Message("Base year"),
+    "end_year": Message("End year"),
+    "base_population": Message("Population in the base year (people)"),
+    "end_population": Message("Population in the end year (people)"),
+    "decline_from": Message("Decline begins"),
+    "origin": Message("Kind of figure"),
+    "notes": Message("Sources and method"),
+    **{f"{key}_percent": Message("{name} (% of the base)", name=n) for key, n in _NAMES.items()},
+    **{f"{key}_people": Message("{name} (people)", name=n) for key, n in _NAMES.items()},
+    **{f"{key}_population": name for key, name in zip(SCENARIOS, _SCENARIO_NAMES, strict=True)},
+}
 
 
 def _cells(row: dict[str, Any]) -> list[float]:

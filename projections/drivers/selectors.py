@@ -9,9 +9,8 @@ from projections.drivers import paper
 from projections.drivers.inputs import INPUTS, Replicator, absent_tables, lacking
 from projections.drivers.models import StoredDecomposition
 from projections.drivers.report import Drivers, Replicated, Years, usual_decomposition
-from projections.geography import BRAZILIAN_PLACES, NATIONAL_PLACES, Place, ufs_of
+from projections.geography import BRAZILIAN_PLACES, MADE_OF_TOWNS, PLACES, WORLD, Place, ufs_of
 from projections.messages import Message, Uncovered
-from projections.revisions.models import Revision
 from projections.revisions.selectors import figures_of
 
 # Whatever changes a revision's tables makes a new catalog, and these go with the old one.
@@ -44,7 +43,10 @@ def best_replicated(catalog: Catalog, place: Place, revision: str | None = None)
         return replicated(catalog.revision(revision), place)
     candidates = list(_candidates(catalog, place))
     if not candidates:
-        raise Uncovered("No revision is active for {place}.", place=place.label)
+        raise Uncovered(
+            "No revision on this site has fertility and deaths by age for {place}.",
+            place=place.label,
+        )
     usable = (each for each in candidates if obstacle(each, place) is None)
     return replicated(next(usable, candidates[0]), place)
 
@@ -86,10 +88,10 @@ def _each_of_brazil(catalog: Catalog, years: Years, revision: str | None) -> lis
 
 
 def places_with_tables(catalog: Catalog) -> list[Place]:
-    """Return the places that some revision can replicate."""
+    """Return the places that some revision can replicate, Brazil's first."""
     return [
         place
-        for place in NATIONAL_PLACES.values()
+        for place in dict.fromkeys((*BRAZILIAN_PLACES, *PLACES.values()))
         if any(_can_replicate(each, place) for each in _candidates(catalog, place))
     ]
 
@@ -104,7 +106,7 @@ def _can_replicate(revision: LoadedRevision, place: Place) -> bool:
 
     Having every table is not enough: ages in groups of five years cannot be replicated.
     """
-    if absent_tables(revision.measures, place.code):
+    if revision.scope != place.scope or absent_tables(revision.measures, place.code):
         return False
     if revision not in _decomposed:
         rows = StoredDecomposition.objects.filter(revision__slug=revision.slug)
@@ -113,17 +115,21 @@ def _can_replicate(revision: LoadedRevision, place: Place) -> bool:
 
 
 def _candidates(catalog: Catalog, place: Place) -> Iterator[LoadedRevision]:
-    if active := catalog.active.get(place.country.code):
-        yield active
-    for each in reversed(catalog.revisions.values()):
-        if each.country == place.country and each.official and not each.active:
-            yield each
+    """Yield the country's active revision and then its official ones, newest first.
+
+    A country whose clock follows the world's revision has its scenarios too, oldest first.
+    """
+    own = [each for each in catalog.revisions.values() if each.scope == place.scope]
+    yield from (each for each in own if each.active)
+    yield from (each for each in reversed(own) if each.official and not each.active)
+    if place.scope not in catalog.active:
+        yield from (each for each in own if not each.official)
 
 
 def _found(revision: LoadedRevision, place: Place) -> Replicated | Message:
-    if place.code not in NATIONAL_PLACES:
+    if place.kind in MADE_OF_TOWNS:
         return Message("Only countries, regions and UFs are projected by age.")
-    if place.country != revision.country:
+    if revision.scope not in (place.scope, WORLD):
         return Message("It is another country's revision.")
     if absent := absent_tables(revision.measures, place.code):
         return lacking(absent).message
@@ -135,7 +141,7 @@ def _found(revision: LoadedRevision, place: Place) -> Replicated | Message:
 
 def _stored(revision: LoadedRevision, place: Place) -> Replicated | None:
     row = StoredDecomposition.objects.filter(revision__slug=revision.slug, place=place.code).first()
-    return row.to_replicated(place, revision.slug) if row else None
+    return row.to_replicated(place, revision) if row else None
 
 
 def _computed(revision: LoadedRevision, place: Place) -> Replicated | Message:
@@ -143,9 +149,8 @@ def _computed(revision: LoadedRevision, place: Place) -> Replicated | Message:
     places = [place.code, *(uf.code for uf in ufs_of(place.code))]
     figures = figures_of(revision.slug, places=places, measures=INPUTS)
     try:
-        replication = Replicator(figures, revision.country).replicate(place.code)
+        replication = Replicator(figures, revision.basis).replicate(place.code)
     except Uncovered as error:
         return error.message
-    base_year = Revision.objects.filter(slug=revision.slug).values_list("base_year", flat=True)
-    usual = usual_decomposition(replication, base_year.first())
+    usual = usual_decomposition(replication, revision.base_year)
     return Replicated(place, revision.slug, replication, usual)

@@ -15,7 +15,7 @@ from projections.drivers.inputs import INPUTS, Replicator, absent_tables
 from projections.drivers.models import StoredDecomposition
 from projections.drivers.report import usual_decomposition
 from projections.drivers.selectors import replicated
-from projections.geography import COUNTRIES, Place
+from projections.geography import Place
 from projections.messages import Uncovered
 from projections.methods.replication import Replication
 from projections.revisions.models import Revision
@@ -37,7 +37,7 @@ def store_decompositions(*, revision_id: int) -> None:
     stored = set(revision.decompositions.values_list("digest", flat=True))
     if stored == {digest}:
         return
-    replicator, rows = Replicator(figures, COUNTRIES[revision.country]), []
+    replicator, rows = Replicator(figures, revision.basis), []
     for place in figures:
         if not absent_tables(figures, place):
             try:

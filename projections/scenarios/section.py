@@ -15,6 +15,7 @@ import numpy as np
 
 from projections.geography import Place
 from projections.messages import Message, Refusal, Rejected
+from projections.methods.months import customary_basis
 from projections.readers.files.grid import excerpt
 from projections.readers.files.opening import load_grids
 from projections.readers.source import Source
@@ -209,7 +210,7 @@ class Timeline:
     @property
     def moments(self) -> Floats:
         """The calendar year of each step: 2030.5 where it is half of 2030 and half of 2031."""
-        month = self.place.country.reference_month if self.place else 12
+        month = customary_basis(self.place.scope).reference_month if self.place else 12
         return np.asarray(self.years[:-1] + month / 12)
 
     def each_step(self, years: Ints | Floats, values: Floats) -> Floats:

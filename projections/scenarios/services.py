@@ -27,7 +27,7 @@ def save_scenario(
     spec = RevisionSpec(
         slug,
         scenario.title,
-        scope=place.country.code,
+        scope=place.scope,
         official=False,
         default_method=Method.ANCHORED,  # the only one that passes through every projected year
         window=window,

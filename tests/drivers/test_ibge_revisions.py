@@ -5,10 +5,11 @@ import pytest
 
 from projections.drivers.inputs import QX, Replicator
 from projections.drivers.report import Replicated, Years, usual_decomposition
-from projections.geography import BRAZIL, BRAZILIAN_PLACES, PLACES, UFS
+from projections.geography import BRAZILIAN_PLACES, PLACES, UFS
 from projections.methods.cohort_component import Assumptions, project
 from projections.methods.decomposition import Effect
 from projections.methods.indicators import net_reproduction_rate
+from projections.methods.months import TimeBasis
 from projections.methods.replication import LifeTableSource
 from projections.methods.what_if import Changes, what_if
 from projections.readers.source import Source
@@ -40,7 +41,7 @@ def replicate(replicator, code, base_year=None):
 
 @cache
 def replicated(year):
-    replicator = Replicator(figures(year), BRAZIL)
+    replicator = Replicator(figures(year), TimeBasis())
     return {code: replicate(replicator, code, {2018: 2010, 2024: 2022}[year]) for code in CODES}
 
 
@@ -118,7 +119,7 @@ def test_derived_life_tables_give_about_the_deaths_that_ibge_prints():
 
 def test_deriving_revision_2018s_life_tables_changes_its_effects_little():
     bare = {code: without(tables, *QX) for code, tables in figures(2018).items()}
-    replicator = Replicator(bare, BRAZIL)
+    replicator = Replicator(bare, TimeBasis())
     documented = {"fertility": 0.8, "age_structure": 1.3, "mortality": 0.7, "the_rest": 2.4}
     for uf in UFS:
         derived = replicate(replicator, uf.code).drivers(Years()).summary()
@@ -147,7 +148,7 @@ def test_ibges_life_table_workbook_is_read_through_to_a_decomposition():
     workbook = Source("tab5.xlsx", as_xlsx({"5) TÁBUAS DE MORTALIDADE": rows}))
     merged = merge_figures({"RS": without(known, *QX)}, read_revision([workbook]).figures)
 
-    found = replicate(Replicator(merged, BRAZIL), "RS")
+    found = replicate(Replicator(merged, TimeBasis()), "RS")
     assert found.replication.life_tables is LifeTableSource.LOADED
     assert found.replication.life_table.ex[0, :, -1] == pytest.approx([4.5, 5.5])
     gap = gaps(found.drivers(Years()).summary(), TABLE_1["RS"])

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from projections.drivers.inputs import MX, Replicator
-from projections.geography import BRAZIL
 from projections.messages import Uncovered
 from projections.methods.life_table import abridge, from_rates
+from projections.methods.months import TimeBasis
 from projections.methods.replication import LifeTableSource
 from projections.tables import BY_SEX_AND_AGE, Measure, Table
 from tests.support.cohorts import (
@@ -22,7 +22,7 @@ TABLES = tables_of(MADE)
 
 
 def replicate(tables):
-    return Replicator({"RS": tables}, BRAZIL).replicate("RS")
+    return Replicator({"RS": tables}, TimeBasis()).replicate("RS")
 
 
 def with_value(measure, index, value):
@@ -49,12 +49,12 @@ def test_a_region_takes_its_ufs_death_rates_weighted_by_their_people():
         "RS": tables_of(history(base=2 * STATIONARY, rates=2 * RATES)),
         "SU": without(tables_of(history(base=4 * STATIONARY)), *MX),
     }
-    found = Replicator(figures, BRAZIL).replicate("SU")
+    found = Replicator(figures, TimeBasis()).replicate("SU")
     assert found.life_tables is LifeTableSource.POOLED
     assert found.death_rates[0] == pytest.approx(1.5 * RATES)
     del figures["SC"]
     with pytest.raises(Uncovered, match="tab5_tabuas_mortalidade"):
-        Replicator(figures, BRAZIL).replicate("SU")
+        Replicator(figures, TimeBasis()).replicate("SU")
 
 
 def test_life_tables_for_a_few_years_give_way_to_life_expectancies_for_all():

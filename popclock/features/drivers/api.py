@@ -6,13 +6,15 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Field, Query, Router, Schema
 
 from popclock.api import schemas
+from popclock.api.downloads import DOWNLOADS, LangParam, download
 from popclock.api.params import FormatParam, PlaceParam
-from popclock.api.replies import DOWNLOADS, download, json_reply
+from popclock.api.replies import json_reply
 from popclock.live import store
-from projections.drivers.report import Drivers, Years, span_sheet, years_sheet
+from projections.drivers.report import METHOD, Drivers, Years, span_sheet, years_sheet
 from projections.drivers.selectors import drivers_of, drivers_of_brazil
 from projections.messages import Uncovered
 from projections.methods.replication import LifeTableSource
+from projections.sheets import Sheet
 
 router = Router(tags=["Drivers"])
 
@@ -87,12 +89,13 @@ def all_drivers(
     base_year: BaseYear = None,
     end_year: EndYear = None,
     format: FormatParam = "json",  # noqa: A002
+    lang: LangParam = None,
 ) -> HttpResponse:
     """The effects over the whole span for Brazil, its regions and its UFs."""
     found = drivers_of_brazil(store.catalog(), Years(base_year, end_year), revision)
     if format == "json":
         return json_reply([each.summary() for each in found])
-    return download(span_sheet(found), name=_name("all", found[0]), file_format=format)
+    return _file(span_sheet(found), _name("all", found[0]), found, format, lang)
 
 
 @router.get(
@@ -105,6 +108,7 @@ def drivers(
     base_year: BaseYear = None,
     end_year: EndYear = None,
     format: FormatParam = "json",  # noqa: A002
+    lang: LangParam = None,
     yearly: Yearly = False,
 ) -> HttpResponse:
     """The official change, split into five effects by the method of Correa (2024)."""
@@ -114,10 +118,23 @@ def drivers(
         return json_reply(found.to_json())
     name = _name(found.place.code, found)
     if not yearly:
-        return download(span_sheet([found]), name=name, file_format=format)
+        return _file(span_sheet([found]), name, [found], format, lang)
     if found.published:
         raise Uncovered("The paper's table has no yearly effects, and no revision's are computed.")
-    return download(years_sheet([found]), name=f"{name}-yearly", file_format=format)
+    return _file(years_sheet([found]), f"{name}-yearly", [found], format, lang)
+
+
+def _file(
+    sheet: Sheet, name: str, found: list[Drivers], file_format: str, lang: str | None
+) -> HttpResponse:
+    catalog = store.catalog()
+    # The paper's table is offered even where its revision has been deleted.
+    stored = (each for each in found if each.revision in catalog.revisions)
+    clocks = [catalog.clock(each.place, each.revision) for each in stored]
+    sources = [f"{METHOD.publisher}, {METHOD.title}"]
+    return download(
+        sheet, name=name, file_format=file_format, clocks=clocks, sources=sources, lang=lang
+    )
 
 
 def _name(subject: str, found: Drivers) -> str:

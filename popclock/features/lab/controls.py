@@ -15,8 +15,8 @@ from projections.clocks.instants import to_datetime
 from projections.clocks.revision import LoadedRevision
 from projections.drivers.report import Replicated
 from projections.drivers.selectors import best_replicated, places_with_tables, revisions_with_tables
-from projections.geography import NATIONAL_PLACES, Place
-from projections.messages import Refusal, Uncovered
+from projections.geography import BRAZILIAN_PLACES, Place
+from projections.messages import Message, Refusal, Uncovered
 from projections.methods.replication import Replication
 from projections.methods.what_if import Changes, Course, official_course, what_if
 from projections.sheets import Sheet, Value
@@ -95,6 +95,23 @@ class Settings:
         }
 
 
+_COURSES = {"reference": Message("In the projection"), "scenario": Message("Your scenario")}
+_MEASURES = {
+    "population": Message("population (people)"),
+    "total_fertility": Message("fertility (children per woman)"),
+    "male_life_expectancy": Message("men's life expectancy (years)"),
+    "female_life_expectancy": Message("women's life expectancy (years)"),
+    "net_migration": Message("net migration (people)"),
+    "males": Message("men (people)"),
+    "females": Message("women (people)"),
+}
+_HEADINGS = {
+    f"{course}_{measure}": Message("{one}: {other}", one=one, other=other)
+    for course, one in _COURSES.items()
+    for measure, other in _MEASURES.items()
+}
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     place: Place
@@ -109,14 +126,14 @@ class Trial:
     def of(cls, catalog: Catalog, query: Mapping[str, str]) -> Self:
         name, slug = query.get("place", "").strip(), query.get("revision", "").strip()
         place = catalog.places.find(name or _default_place(catalog, slug))
-        if place.code in NATIONAL_PLACES and not revisions_with_tables(catalog, place):
+        if place in BRAZILIAN_PLACES and not revisions_with_tables(catalog, place):
             raise Uncovered(
                 "The lab needs IBGE's tables by age for {place}, which this site has yet to load.",
                 place=place.label,
             )
         found = best_replicated(catalog, place, slug)
         replication = found.replication
-        this_year = to_datetime(int(time.time()), place.country).year
+        this_year = to_datetime(int(time.time()), catalog.revision(found.revision).basis).year
         settings = Settings.read(query, found, this_year)
         try:
             scenario = what_if(replication, settings.changes)
@@ -155,7 +172,9 @@ class Trial:
                 f"{name}_female_life_expectancy": [None, *females],
                 f"{name}_net_migration": [None, *map(round, course.net_migration.tolist())],
             }
-        return Sheet("years", list(columns), zip(*columns.values(), strict=True))
+        return Sheet(
+            "years", list(columns), zip(*columns.values(), strict=True), headings=_HEADINGS
+        )
 
     def ages_sheet(self) -> Sheet:
         """Return a sheet of the pyramid's year, by single age. The last age is open."""
@@ -167,7 +186,7 @@ class Trial:
             for age, people in enumerate(zip(*(each.tolist() for each in columns), strict=True))
         ]
         names = [f"{c}_{sex}" for c in ("reference", "scenario") for sex in ("males", "females")]
-        return Sheet("ages", ("year", "age", *names), rows)
+        return Sheet("ages", ("year", "age", *names), rows, headings=_HEADINGS)
 
     def settings_sheet(self) -> Sheet:
         about = {"place": self.place.code, "revision": self.revision.slug}
@@ -176,7 +195,7 @@ class Trial:
 
 def _default_place(catalog: Catalog, revision: str) -> str:
     if revision:
-        return catalog.revision(revision).country.code
+        return catalog.revision(revision).scope
     return next((place.code for place in places_with_tables(catalog)), "BR")
 
 

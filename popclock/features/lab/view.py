@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.translation import get_language, gettext
 
-from popclock.api.replies import download
+from popclock.api.downloads import download
 from popclock.caching import cacheable
 from popclock.features.drivers.explanation import revision_choice
 from popclock.features.lab.controls import Trial, presets, sliders
@@ -21,7 +21,7 @@ from projections import formats
 from projections.charts import Ages, Line, LineChart, Marker, Pyramid
 from projections.drivers.report import LIFE_TABLE_NOTES
 from projections.drivers.selectors import places_with_tables
-from projections.geography import BRAZIL, Place
+from projections.geography import BRAZILIAN_PLACES, Place
 from projections.messages import Refusal
 from projections.methods.age_groups import pool
 from projections.methods.indicators import age_structure
@@ -141,22 +141,14 @@ def lab(request: HttpRequest) -> HttpResponse:
         "places": _places(places, trial.place, get_language(), chosen_language.get()),
         "life_table_note": LIFE_TABLE_NOTES.get(trial.replication.life_tables),
     }
-    source = gettext(
-        "A visitor's scenario, modelled by Popclock from {revision}. It is no forecast."
-    )
-    return render_with_charts(
-        request,
-        "lab/lab.html",
-        context,
-        subject=wording.label(trial.place),
-        source=source.format(revision=trial.revision.title),
-    )
+    subject, source = wording.label(trial.place), _source(trial)
+    return render_with_charts(request, "lab/lab.html", context, subject=subject, source=source)
 
 
 @lru_cache(maxsize=256)
 def _places(places: tuple[Place, ...], chosen: Place, *languages: str | None) -> str:
     """Render the list of places once a language, since it would take a fifth of each request."""
-    has_brazil = any(place.country == BRAZIL for place in places)
+    has_brazil = any(place in BRAZILIAN_PLACES for place in places)
     context = {"places": places, "chosen": chosen, "has_brazil": has_brazil}
     return render_to_string("lab/places.html", context)
 
@@ -166,4 +158,19 @@ def _download(trial: Trial, file_format: str) -> HttpResponse:
         raise Refusal("The lab's downloads are csv and xlsx.")
     name = f"lab-{trial.place.code}-{trial.revision.slug}"
     others = (trial.ages_sheet(), trial.settings_sheet()) if file_format == "xlsx" else ()
-    return download(trial.years_sheet(), *others, name=name, file_format=file_format)
+    return download(
+        trial.years_sheet(),
+        *others,
+        name=name,
+        file_format=file_format,
+        clocks=[store.catalog().clock(trial.place, trial.revision.slug)],
+        sources=[_source(trial)],
+        lang="pt" if formats.language() == "pt" else None,
+    )
+
+
+def _source(trial: Trial) -> str:
+    words = gettext(
+        "A visitor's scenario, modelled by Popclock from {revision}. It is no forecast."
+    )
+    return words.format(revision=trial.revision.title)

@@ -9,11 +9,11 @@ from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections.charts import Line, LineChart
 from projections.clocks.revision import LoadedRevision
-from projections.geography import PORTUGAL
 from projections.scenarios import bundled
 from projections.scenarios.bundled import REVISION_PREFIX, is_ines
 from projections.tables import Measure, Table
 
+_PORTUGAL = "PT"
 _LAST_YEAR = 2050
 
 
@@ -47,7 +47,7 @@ def _note(visit: Visit) -> dict[str, Any] | None:
 
 
 def _compare(visit: Visit) -> dict[str, Any] | None:
-    if visit.place.country != PORTUGAL:
+    if visit.place.code != _PORTUGAL:
         return None
     rows: list[dict[str, Any]] = []
     lines = []
@@ -70,6 +70,7 @@ def _compare(visit: Visit) -> dict[str, Any] | None:
     if not rows:
         return None
     if not is_ines(visit.revision.slug) and (own := _path(visit.revision)):
+        own = own.between(int(lines[0].years[0]), _LAST_YEAR)
         lines.insert(0, Line(visit.revision.title, own.years, own.values, tone="ink"))
     totals = [row["ours"] for row in rows]
     chart = LineChart(
@@ -91,8 +92,8 @@ def _compare(visit: Visit) -> dict[str, Any] | None:
 
 
 def _path(revision: LoadedRevision) -> Table | None:
-    return revision.annual.get(PORTUGAL.code, {}).get(Measure.POPULATION)
+    return revision.annual.get(_PORTUGAL, {}).get(Measure.POPULATION)
 
 
 NOTE = Section("scenarios/scenario-note", "", _note)
-SECTION = Section("scenarios/scenarios", gettext_lazy("Seven scenarios"), _compare)
+SECTION = Section("scenarios/scenarios", gettext_lazy("Seven scenarios"), _compare, folded=True)

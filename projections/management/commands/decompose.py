@@ -12,7 +12,7 @@ from projections.clocks.revision import LoadedRevision
 from projections.drivers.report import Drivers, Years, span_sheet, years_sheet
 from projections.drivers.selectors import best_replicated
 from projections.drivers.services import store_missing_decompositions
-from projections.geography import BRAZIL, PLACES, Place
+from projections.geography import BRAZILIAN_PLACES, PLACES, Place
 from projections.management.base import ProductCommand, check_out, write_out
 from projections.messages import Uncovered
 from projections.methods.decomposition import Effect
@@ -50,9 +50,7 @@ class Command(ProductCommand):
     ) -> list[Drivers]:
         named = catalog.revision(slug) if slug else None
         wanted = places or _all_places(named)
-        store_missing_decompositions(
-            named=named, countries={place.country.code for place in wanted}
-        )
+        store_missing_decompositions(named=named, countries={place.scope for place in wanted})
         found, refusals = [], []
         for place in wanted:
             try:
@@ -86,8 +84,8 @@ class Command(ProductCommand):
 
 def _all_places(revision: LoadedRevision | None) -> list[Place]:
     if revision:
-        return [place for place in PLACES.values() if place.code in revision.tracks]
-    return [place for place in PLACES.values() if place.country == BRAZIL]
+        return [place for place in PLACES.values() if place.code in revision.places]
+    return list(BRAZILIAN_PLACES)
 
 
 def _table(found: list[Drivers], *, yearly: bool, unit: str) -> Table:
