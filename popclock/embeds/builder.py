@@ -4,11 +4,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy
 
-from popclock.caching import cacheable
 from popclock.embeds.figures import figures_of
 from popclock.embeds.options import Options, Snippets
 from popclock.features.place.sections import NOTES
 from popclock.languages import known_language
+from popclock.routes import route
 from popclock.site import wording
 from popclock.site.links import link
 from popclock.site.matches import matches
@@ -45,7 +45,7 @@ _LABELS: dict[str, dict[str, object]] = {
 }
 
 
-@cacheable("place", "language", "theme", "size", "show", *CHOICES)
+@route("widget", "place", "language", "theme", "size", "show", *CHOICES)
 @page
 def builder(request: HttpRequest) -> HttpResponse:
     """Show the form of choices, with a preview and the snippets for them."""

@@ -6,15 +6,15 @@ from urllib.parse import unquote, urlsplit
 from django.http import HttpRequest, HttpResponse, QueryDict
 
 from popclock.api.replies import Problem, json_reply, problem_of
-from popclock.caching import SHARED, cacheable
 from popclock.embeds.options import Options, Snippets
 from popclock.languages import known_language
+from popclock.routes import SHARED, route
 from popclock.site.visit import Visit
 from projections import formats
 from projections.messages import Message, Refusal, Unknown
 
 
-@cacheable("url", "format", "maxwidth", "maxheight")
+@route("oembed", "url", "format", "maxwidth", "maxheight")
 def oembed(request: HttpRequest) -> HttpResponse:
     """Describe the iframe for the page at `url`."""
     if request.GET.get("format", "json") != "json":

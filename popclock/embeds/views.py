@@ -7,10 +7,10 @@ from django.views.decorators.clickjacking import xframe_options_exempt
 from django.views.decorators.http import require_safe
 
 from popclock.api.replies import CORS, NEVER_CACHED, encode, status_of
-from popclock.caching import LIFETIME, cacheable
 from popclock.embeds.figures import figures_of
 from popclock.embeds.options import Options
 from popclock.embeds.script import figures_script, style_hash, widget_script, widget_words
+from popclock.routes import LIFETIME, route
 from popclock.site import wording
 from popclock.site.pace import progress
 from popclock.site.visit import CHOICES, Visit
@@ -23,14 +23,14 @@ _BADGE_LETTER = 6.4  # px; the text is stretched to fit, so the reader's font do
 _BADGE_MARGIN = 7
 
 
-@cacheable()
+@route("widget.js")
 @require_safe
 def script(request: HttpRequest) -> HttpResponse:
     """Serve widget.js."""
     return _javascript(widget_script(request.build_absolute_uri("/").removesuffix("/")))
 
 
-@cacheable()
+@route("embed/figures.js")
 @require_safe
 def figures(request: HttpRequest) -> HttpResponse:
     """Serve the module that widget.js imports for births, deaths and the official figure."""
@@ -42,7 +42,7 @@ def _javascript(code: bytes) -> HttpResponse:
     return HttpResponse(code, content_type="text/javascript; charset=utf-8", headers=CORS | caching)
 
 
-@cacheable("theme", "size", "show", *CHOICES, ticking=True)
+@route("embed/<place>", "theme", "size", "show", *CHOICES, ticking=True)
 @require_safe
 @xframe_options_exempt
 def iframe(request: HttpRequest, place: str) -> HttpResponse:
@@ -86,7 +86,7 @@ def _frame_policy(request: HttpRequest) -> str:
     )
 
 
-@cacheable(*CHOICES)
+@route("badge/<place>.svg", *CHOICES)
 @require_safe
 def badge(request: HttpRequest, place: str) -> HttpResponse:
     """Serve the count as an SVG image, or a question mark with the cause as its title.

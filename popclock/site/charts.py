@@ -14,7 +14,7 @@ from jinja2.runtime import Context
 
 from popclock.api.downloads import download
 from popclock.api.replies import CORS
-from popclock.caching import SHARED
+from popclock.routes import SHARED
 from popclock.site import wording
 from projections import formats
 from projections.charts import Chart

@@ -129,7 +129,6 @@ def test_pages_open_while_the_outlines_cannot_be_read(get, monkeypatch):
 
     load_outlines()
     monkeypatch.setattr(figures, "load_atlas", fail)
-    monkeypatch.setattr(figures, "_rests_until", 0.0)
     assert 'class="map"' in get("/").text
     assert get("/RR/ranking").status_code == 200
     assert get("/RR/map.svg").status_code == 503

@@ -10,7 +10,6 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext
 
-from popclock.caching import cacheable
 from popclock.features.compare.comparison import (
     MOST_PLACES,
     Comparison,
@@ -21,6 +20,7 @@ from popclock.features.compare.comparison import (
     too_many,
 )
 from popclock.live import store
+from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.card import GOLD, SOFT, Bar, Text, draw_card, moment_of, to_the_minute
 from popclock.site.charts import render_with_charts
@@ -47,7 +47,7 @@ _EXAMPLES = (
 _MOST_NAMES = 20  # that are looked up; a name may repeat another's place
 
 
-@cacheable("places", "add", "scale", "chart", *CHOICES, ticking=True)
+@route("compare", "places", "add", "scale", "chart", *CHOICES, ticking=True)
 @page
 def compare(request: HttpRequest) -> HttpResponse:
     """Show the comparison. A place that cannot be added is named above those that could."""
@@ -173,7 +173,7 @@ def _examples(catalog: Catalog) -> list[tuple[str, str]]:
 _TOP, _BOTTOM = 112, 492  # of the rows
 
 
-@cacheable("places", *CHOICES)
+@route("compare/card.png", "places", *CHOICES, cost=Cost.COSTLY)
 @page
 def compare_card(request: HttpRequest) -> HttpResponse:
     places, fault = find_places(store.catalog(), names_in(request))

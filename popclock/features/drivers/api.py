@@ -3,13 +3,14 @@
 from typing import Annotated, Literal
 
 from django.http import HttpRequest, HttpResponse
-from ninja import Field, Query, Router, Schema
+from ninja import Field, Query, Schema
 
 from popclock.api import schemas
 from popclock.api.downloads import DOWNLOADS, LangParam, download
 from popclock.api.params import FormatParam, PlaceParam
 from popclock.api.replies import json_reply
 from popclock.live import store
+from popclock.routes import Router
 from projections.drivers.report import METHOD, Drivers, Years, span_sheet, years_sheet
 from projections.drivers.selectors import drivers_of, drivers_of_brazil
 from projections.messages import Uncovered

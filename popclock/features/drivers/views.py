@@ -6,7 +6,6 @@ from urllib.parse import urlencode
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext, gettext_lazy
 
-from popclock.caching import cacheable
 from popclock.features.drivers.explanation import (
     EFFECTS,
     explanation,
@@ -16,6 +15,7 @@ from popclock.features.drivers.explanation import (
     words_of,
 )
 from popclock.live import store
+from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.charts import render_with_charts
 from popclock.site.links import link
@@ -34,7 +34,7 @@ from projections.translation import name_of
 _TOTAL = "total"
 
 
-@cacheable("revision", "base_year", "end_year", "chart")
+@route("drivers/<place>", "revision", "base_year", "end_year", "chart", cost=Cost.COSTLY)
 @page
 def place_drivers(request: HttpRequest, place: str) -> HttpResponse:
     catalog, years, revision = store.catalog(), _years(request), _revision(request)
@@ -52,7 +52,7 @@ def place_drivers(request: HttpRequest, place: str) -> HttpResponse:
     )
 
 
-@cacheable("revision", "base_year", "end_year", "effect", "chart")
+@route("drivers", "revision", "base_year", "end_year", "effect", "chart", cost=Cost.COSTLY)
 @page
 def compare_drivers(request: HttpRequest) -> HttpResponse:
     catalog, years, revision = store.catalog(), _years(request), _revision(request)

@@ -9,10 +9,10 @@ from django.template.loader import render_to_string
 from django.utils.translation import get_language, gettext
 
 from popclock.api.downloads import download
-from popclock.caching import cacheable
 from popclock.features.drivers.explanation import revision_choice
 from popclock.features.lab.controls import Trial, presets, sliders
 from popclock.live import store
+from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.charts import render_with_charts
 from popclock.site.middleware import chosen_language
@@ -122,7 +122,7 @@ def _pyramid(trial: Trial) -> Pyramid:
 _SETTINGS = ("fertility", "life_expectancy", "migration", "start", "over", "year", "carried")
 
 
-@cacheable("place", "revision", "format", "chart", *_SETTINGS)
+@route("lab", "place", "revision", "format", "chart", *_SETTINGS, cost=Cost.COSTLY)
 @page
 def lab(request: HttpRequest) -> HttpResponse:
     catalog = store.catalog()

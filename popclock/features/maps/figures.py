@@ -4,14 +4,13 @@ This process's outlines. They are read when a map first needs them, never for a 
 """
 
 import threading
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.db import Error as DatabaseError
-from django.db import OperationalError
 from django.utils.translation import gettext
 
+from popclock import database
 from popclock.features.maps.scales import GROWTH, SCALES, Scale
 from popclock.site import wording
 from popclock.site.visit import Visit
@@ -29,27 +28,19 @@ from projections.towns.outlines.layout import (
 )
 from projections.towns.outlines.selectors import load_atlas
 
-_REST = 10  # seconds for which a database that failed is not asked again
-
 _lock = threading.Lock()
 _held: tuple[str, Atlas | None] | None = None  # with the catalog's generation
-_rests_until = 0.0
 
 
 def atlas_of(catalog: Catalog) -> Atlas | None:
     """Return the active outlines, if any. Raise a database error where they cannot be read."""
-    global _held, _rests_until
+    global _held
     if (held := _held) and held[0] == catalog.generation:
         return held[1]
     with _lock:
         if _held is None or _held[0] != catalog.generation:
-            if time.monotonic() < _rests_until:
-                raise OperationalError("The outlines could not be read a moment ago.")
-            try:
-                _held = catalog.generation, load_atlas()
-            except DatabaseError:
-                _rests_until = time.monotonic() + _REST
-                raise
+            database.check()
+            _held = catalog.generation, load_atlas()
         return _held[1]
 
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Hashable, Iterable
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import get_language, gettext
 
-from popclock.caching import cacheable
 from popclock.features.maps.figures import atlas_of, states_layout, towns_layout, towns_title
 from popclock.features.maps.scales import GROWTH, SCALES, Scale
+from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.choices import chosen
 from popclock.site.replies import page
@@ -28,7 +28,7 @@ _MOST_KEPT = 4  # Brazil's is over a megabyte
 _large: dict[Hashable, bytes] = {}
 
 
-@cacheable(*CHOICES, "by", "bare")
+@route("<place>/map.svg", *CHOICES, "by", "bare", cost=Cost.COSTLY)
 @page
 def towns_svg(request: HttpRequest, place: str) -> HttpResponse:
     visit, scale = Visit.of(request, place), SCALES[chosen(request, "by", By.GROWTH)]
@@ -49,7 +49,7 @@ def _keep(key: Hashable, svg: bytes) -> None:
     _large = dict([*others, (key, svg)][-_MOST_KEPT:])
 
 
-@cacheable(*CHOICES, "bare")
+@route("<place>/states.svg", *CHOICES, "bare", cost=Cost.COSTLY)
 @page
 def states_svg(request: HttpRequest, place: str) -> HttpResponse:
     visit = Visit.of(request, place)

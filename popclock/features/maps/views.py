@@ -9,10 +9,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy
 
-from popclock.caching import cacheable
 from popclock.features.maps.figures import Figure, atlas_of, towns_figure
 from popclock.features.maps.scales import SCALES
 from popclock.features.rankings.rows import is_beyond_horizon, related_places, town_rows
+from popclock.routes import Cost, route
 from popclock.site.choices import chosen
 from popclock.site.links import link
 from popclock.site.replies import page
@@ -27,7 +27,7 @@ from projections.municipal_codes import uf_of
 _MOST_ROWS = 1000  # more than any state has; a larger map is tabulated state by state
 
 
-@cacheable(*CHOICES, "by")
+@route("<place>/map", *CHOICES, "by", cost=Cost.COSTLY)
 @page
 def map_page(request: HttpRequest, place: str) -> HttpResponse:
     visit, by = Visit.of(request, place), chosen(request, "by", By.GROWTH)

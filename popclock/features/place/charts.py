@@ -5,8 +5,8 @@ from contextlib import suppress
 
 from django.http import HttpRequest, HttpResponse
 
-from popclock.caching import cacheable
 from popclock.features.place.sections import SECTIONS
+from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.charts import chart_file, charts_in
 from popclock.site.replies import page
@@ -15,7 +15,7 @@ from projections.charts import Chart
 from projections.messages import Uncovered
 
 
-@cacheable(*CHOICES)
+@route("<place>/chart/<file>", *CHOICES, cost=Cost.COSTLY)
 @page
 def place_chart(request: HttpRequest, place: str, file: str) -> HttpResponse:
     visit = Visit.of(request, place)

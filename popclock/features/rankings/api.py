@@ -4,12 +4,13 @@ import time
 from typing import Annotated, Literal
 
 from django.http import HttpRequest, HttpResponse
-from ninja import Field, Query, Router
+from ninja import Field, Query
 
 from popclock.api import schemas
 from popclock.api.params import AtParam, FormatParam, MethodParam, RevisionParam
 from popclock.api.replies import DOWNLOADS, NEVER_CACHED, REVALIDATED, download, json_reply
 from popclock.live import store
+from popclock.routes import Router
 from projections.clocks.catalog import Catalog
 from projections.clocks.instants import format_instant, parse_instant
 from projections.clocks.ranking import By, Ranked, rank, towns_within

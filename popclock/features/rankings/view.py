@@ -10,9 +10,9 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from popclock.caching import cacheable
 from popclock.features.maps.figures import atlas_of
 from popclock.features.rankings.rows import is_beyond_horizon, related_places, town_rows
+from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.choices import chosen, whole_number
 from popclock.site.links import link
@@ -60,7 +60,7 @@ class Choices(NamedTuple):
         return {name: value for name, value in self._asdict().items() if value not in usual}
 
 
-@cacheable(*CHOICES, *Choices._fields, "q", "town", "page")
+@route("<place>/ranking", *CHOICES, *Choices._fields, "q", "town", "page", cost=Cost.COSTLY)
 @page
 def ranking_page(request: HttpRequest, place: str) -> HttpResponse:
     visit = Visit.of(request, place)
