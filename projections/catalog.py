@@ -47,7 +47,7 @@ def official_of(catalog: Catalog, reading: Reading) -> Official | None:
     if reading.segment.start + DAY <= reading.at < reading.segment.end - DAY:
         return None  # every figure stands on a month's first or last day
     day = to_datetime(reading.at, reading.basis).date()
-    return official_on(catalog, reading.place, day, catalog.revisions[reading.revision])
+    return official_on(catalog, reading.place, day, reading.under)
 
 
 def reading_json(catalog: Catalog, reading: Reading) -> dict[str, Any]:

@@ -26,7 +26,7 @@ from projections.clocks.instants import format_instant, parse_instant
 from projections.clocks.milestones import next_round_number
 from projections.clocks.official import official_figures
 from projections.clocks.series import Row, Step, columns_between
-from projections.geography import Kind
+from projections.geography import MADE_OF_TOWNS
 from projections.indicators import Indicators
 from projections.indicators import indicators as yearly_indicators
 from projections.messages import Message, Uncovered
@@ -93,7 +93,7 @@ def series(
 def fit(request: HttpRequest, place: PlaceParam, revision: RevisionParam = None) -> HttpResponse:
     catalog = store.catalog()
     clock = catalog.clock(place, revision)
-    if clock.place.kind in (Kind.MUNICIPALITY, Kind.AREA):
+    if clock.place.kind in MADE_OF_TOWNS:
         return json_reply(about(clock) | aibi.coefficients_of(clock, catalog.municipalities))
     cubic = clock.revision.fits.get(clock.place.code, {}).get(Measure.POPULATION)
     if cubic is None:

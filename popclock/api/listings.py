@@ -10,11 +10,12 @@ from popclock.api import schemas
 from popclock.api.replies import json_reply
 from popclock.live import store
 from popclock.routes import Cost, Router
-from projections.clocks.catalog import Catalog
 from projections.clocks.instants import format_instant
 from projections.clocks.revision import LoadedRevision
 from projections.geography import Kind, Place
 from projections.methods.clocks import Method
+
+_MOST_LISTED = 1000  # more than any place has parts
 
 router = Router(tags=["Catalog"])
 
@@ -25,21 +26,24 @@ def places(
     q: Annotated[
         str, Query(description="A code or a part of a name, with or without accents.")
     ] = "",
-    parent: Annotated[
-        str, Query(description="Instead of a search, list the parts of this place.")
-    ] = "",
-    limit: Annotated[int, Query(ge=1, le=100, description="Of a search.")] = 20,
+    parent: Annotated[str, Query(description="Only the parts of this place.")] = "",
+    limit: Annotated[
+        int | None, Query(ge=1, le=_MOST_LISTED, description="Default: 20 of a search, else all.")
+    ] = None,
 ) -> HttpResponse:
     """The best matches first. With neither `q` nor `parent`, every place but the municipalities."""
     directory = store.catalog().places
+    parts = directory.children(directory.find(parent)) if parent.strip() else None
     if q.strip():
-        found = directory.search(q, limit=limit)
-    elif parent.strip():
-        code = directory.find(parent).code
-        found = [place for place in directory if place.parent == code]
-    else:
+        limit = limit or 20
+        found = directory.search(q, limit=limit if parts is None else _MOST_LISTED)
+        inside = {place.code for place in (found if parts is None else parts)}
+        found = [place for place in found if place.code in inside]
+    elif parts is None:
         found = [place for place in directory if place.kind is not Kind.MUNICIPALITY]
-    return json_reply([_place(place) for place in found])
+    else:
+        found = list(parts)
+    return json_reply([_place(place) for place in found[:limit]])
 
 
 def _place(place: Place) -> dict[str, Any]:
@@ -49,7 +53,10 @@ def _place(place: Place) -> dict[str, Any]:
         "kind": place.kind,
         "parent": place.parent,
         "ibge_code": place.ibge_code,
-        "country": place.country.code,
+        "country": place.scope,
+        "name_en": place.name_in("en"),
+        "time_zone": place.zone.key,
+        "un_code": place.un_code,
     }
 
 
@@ -57,12 +64,10 @@ def _place(place: Place) -> dict[str, Any]:
     "revisions", cost=Cost.QUICK, response=list[schemas.Revision], summary="The loaded revisions"
 )
 def revisions(request: HttpRequest) -> HttpResponse:
-    catalog = store.catalog()
-    return json_reply([_revision(catalog, each) for each in catalog.revisions.values()])
+    return json_reply([_revision(each) for each in store.catalog().revisions.values()])
 
 
-def _revision(catalog: Catalog, revision: LoadedRevision) -> dict[str, Any]:
-    spans = [catalog.clock(code, revision.slug).span() for code in revision.tracks]
+def _revision(revision: LoadedRevision) -> dict[str, Any]:
     return {
         "slug": revision.slug,
         "title": revision.title,
@@ -70,11 +75,11 @@ def _revision(catalog: Catalog, revision: LoadedRevision) -> dict[str, Any]:
         "active": revision.active,
         "official": revision.official,
         "default_method": revision.default_method,
-        "methods": [m for m in Method if any(m in each for each in revision.tracks.values())],
+        "methods": [m for m in Method if m in revision.methods],
         "window": revision.window,
-        "start": format_instant(max(span.start for span in spans), revision.basis),
-        "end": format_instant(min(span.end for span in spans), revision.basis),
-        "places": list(revision.tracks),
+        "start": format_instant(revision.common_span.start, revision.basis),
+        "end": format_instant(revision.common_span.end, revision.basis),
+        "places": list(revision.places),
         "tables": sorted(frozenset().union(*revision.measures.values())),
         "sources": [asdict(source) for source in revision.sources],
     }

@@ -4,13 +4,15 @@ from typing import Annotated, Literal
 
 from ninja import Path, Query
 
-PlaceParam = Annotated[str, Path(description="A code or a name, in any letter case.", example="BR")]
+PlaceParam = Annotated[
+    str, Path(description="A code or a name: `SP`, `IND`, `world`.", example="BR")
+]
 AtParam = Annotated[
     str | None,
     Query(
         description=(
-            "ISO 8601 (`2030-07-01T12:00`) or `dd/mm/yyyy [hh:mm[:ss]]`; clock time if it has no "
-            "offset. Default: now."
+            "ISO 8601 (`2030-07-01T12:00`) or `dd/mm/yyyy [hh:mm[:ss]]`; with no offset, in the "
+            "revision's zone. Default: now."
         )
     ),
 ]

@@ -67,7 +67,7 @@ def populations(
     revision: RevisionParam = None,
     method: MethodParam = None,
 ) -> HttpResponse:
-    """All at one instant. Without an offset, `at` is the first place's clock time."""
+    """All at one instant. Without an offset, `at` is in the first place's revision's zone."""
     given = ",".join(request.GET.getlist("places"))
     names = [name for name in given.split(",") if name.strip()]
     if len(names) > MAX_PLACES:

@@ -10,7 +10,7 @@ from django.utils.http import content_disposition_header
 
 from popclock.routes import PUBLIC
 from projections import sheets
-from projections.geography import PLACES, Place
+from projections.geography import MADE_OF_TOWNS, Place
 from projections.messages import Message, Refusal, Translate, Uncovered, Unknown
 
 JSON = "application/json"
@@ -38,7 +38,8 @@ def cache_for(places: Sequence[Place], revision: str | None, *, fixed: bool = Tr
     if not fixed:
         return NEVER_CACHED
     # A municipality's clock also depends on the active municipal fit, which the address omits.
-    return FIXED if revision and all(place.code in PLACES for place in places) else REVALIDATED
+    divided = any(place.kind in MADE_OF_TOWNS for place in places)
+    return FIXED if revision and not divided else REVALIDATED
 
 
 def status_of(error: Refusal) -> int:

@@ -47,6 +47,9 @@ class Reading(About):
     per_second: float = Field(description="People; negative in decline.", examples=[0.0235])
     segment: Segment
     next_segment: Segment | None = Field(description="The month after, where it is covered.")
+    name_en: str = Field(description="The name in English.", examples=["Brazil"])
+    time_zone: str = Field(description="The place's own.", examples=["America/Sao_Paulo"])
+    based_on: str = Field(description="The revision's title, to credit.", examples=["IBGE 2024"])
     official: OfficialOfDay | None = Field(
         None, description="Present only on the day of a loaded official figure."
     )
@@ -163,7 +166,10 @@ class Place(Schema):
     kind: Kind
     parent: str | None = Field(examples=["SD"])
     ibge_code: int | None = Field(examples=[35])
-    country: str = Field(examples=["BR"])
+    country: str = Field(description="`world` above countries.", examples=["BR"])
+    name_en: str = Field(examples=["São Paulo"])
+    time_zone: str = Field(examples=["America/Sao_Paulo"])
+    un_code: int | None = Field(description="The UN's location id.")
 
 
 class Source(Schema):
@@ -175,7 +181,7 @@ class Source(Schema):
 class Revision(Schema):
     slug: str = Field(examples=["ibge-2024"])
     title: str = Field(examples=["IBGE 2024"])
-    country: str = Field(examples=["BR"])
+    country: str = Field(description="Its scope: a country, or `world`.", examples=["BR"])
     active: bool
     official: bool = Field(description="False for a scenario that Popclock computed.")
     default_method: Method

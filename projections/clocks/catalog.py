@@ -7,8 +7,8 @@ from projections.clocks.directory import Directory
 from projections.clocks.instants import parse_instant
 from projections.clocks.municipalities import Municipalities, no_figures
 from projections.clocks.reading import Reading
-from projections.clocks.revision import WORLD, LoadedRevision, unknown_revision
-from projections.geography import Kind, Place
+from projections.clocks.revision import LoadedRevision, unknown_revision
+from projections.geography import MADE_OF_TOWNS, WORLD, Place
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 
@@ -17,8 +17,8 @@ _MOST_CLOCKS = 6000  # that are kept once derived; each takes about a kilobyte
 
 def answering(active: Mapping[str, LoadedRevision], place: Place) -> LoadedRevision | None:
     """Return the active revision of the place's country if that has it, or else the world's."""
-    own, world = active.get(place.country.code), active.get(WORLD)
-    if own and place.code in own.places:
+    own, world = active.get(place.scope), active.get(WORLD)
+    if place.kind in MADE_OF_TOWNS or (own and place.code in own.places):
         return own
     return world if world and place.code in world.places else own
 
@@ -55,13 +55,14 @@ class Catalog:
         if isinstance(place, str):
             place = self.places.find(place)
         loaded = self.revision(revision) if revision else self.revision_for(place)
-        if place.code in loaded.places:
-            return Clock(place, loaded, loaded.tracks[place.code])
-        return self._derived.get((place.code, loaded)) or self._derive(place, loaded)
+        if place.kind in MADE_OF_TOWNS:
+            return self._derived.get((place.code, loaded)) or self._derive(place, loaded)
+        if tracks := place.code in loaded.places and loaded.tracks.get(place.code):
+            return Clock(place, loaded, tracks)
+        raise no_figures(loaded, place)
 
     def _derive(self, place: Place, revision: LoadedRevision) -> Clock:
-        divided = place.kind in (Kind.MUNICIPALITY, Kind.AREA) and place.code in self.places
-        if not divided or revision.scope != place.country.code:
+        if place.code not in self.places or revision.scope != place.scope:
             raise no_figures(revision, place)
         if len(self._derived) >= _MOST_CLOCKS:
             self._derived = {}

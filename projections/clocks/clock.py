@@ -26,9 +26,7 @@ class Clock:
 
     def track(self, method: Method | None = None) -> Track:
         """Return the track of a method, or the one that answers where none is named."""
-        if track := self.tracks.get(method) or self.tracks.get(
-            method or self.revision.default_method
-        ):
+        if track := self.tracks.get(method):
             return track
         raise Uncovered(
             "The method {method} needs the annual figures of {revision}, which are not loaded."
@@ -66,15 +64,8 @@ class Clock:
             raise self.uncovered(at, method)
         following = track.segment(month + 1) if month + 1 < track.span.end_month else None
         answering, revision = method or self.method_at(at), self.revision
-        return Reading(
-            self.place,
-            at,
-            revision.slug,
-            answering,
-            track.segment(month),
-            following,
-            revision.basis,
-        )
+        segment = track.segment(month)
+        return Reading(self.place, at, revision.slug, answering, segment, following, revision)
 
     def uncovered(self, at: int, method: Method | None = None) -> Uncovered:
         span = self.span(method)

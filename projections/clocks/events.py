@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 from projections.clocks.clock import Clock
@@ -12,7 +13,7 @@ from projections.clocks.revision import LoadedRevision
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.methods.cubic import Cubic
-from projections.methods.months import DAY, TimeBasis, month_of, month_start
+from projections.methods.months import TimeBasis, month_of, month_start
 from projections.methods.segments import Track
 from projections.tables import Measure
 
@@ -96,7 +97,8 @@ class _Year(NamedTuple):
 
 
 def _midnight(clock: Clock, at: int) -> int:
-    return at - (at + clock.basis.utc_offset) % DAY
+    moment = datetime.fromtimestamp(at, clock.place.zone)
+    return int(moment.replace(hour=0, minute=0, second=0, fold=0).timestamp())
 
 
 def _cubic(revision: LoadedRevision, code: str, measure: Measure, year: int) -> Cubic | None:

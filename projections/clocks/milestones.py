@@ -8,7 +8,7 @@ import numpy as np
 from projections.clocks.catalog import Catalog
 from projections.clocks.clock import Clock
 from projections.clocks.reading import Reading
-from projections.geography import Kind, Place
+from projections.geography import MADE_OF_TOWNS, Place
 from projections.methods.clocks import Method
 from projections.methods.months import month_of
 from projections.methods.segments import Span, Track
@@ -35,7 +35,7 @@ def next_round_number(
     error, and must come before its horizon.
     """
     reading, path = clock.read(at, method), clock.path(method)
-    if clock.place.kind not in (Kind.MUNICIPALITY, Kind.AREA):
+    if clock.place.kind not in MADE_OF_TOWNS:
         return next_round_number_on(path, reading, digits=3)
     horizon = month_of(catalog.municipalities.horizon(clock.place), path.span.utc_offset)
     near = cut(path, path.span.first_month, horizon)

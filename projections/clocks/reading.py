@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from projections.clocks.instants import format_instant
+from projections.clocks.revision import LoadedRevision
 from projections.geography import Place
 from projections.methods.clocks import Method
 from projections.methods.months import TimeBasis
@@ -16,7 +17,11 @@ class Reading(NamedTuple):
     method: Method
     segment: Segment
     next_segment: Segment | None  # lets a client that is cut off cross into the new month
-    basis: TimeBasis
+    under: LoadedRevision
+
+    @property
+    def basis(self) -> TimeBasis:
+        return self.under.basis
 
     @property
     def population(self) -> int:
@@ -28,10 +33,10 @@ class Reading(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         """Return the shape that the API, the sockets and the commands all give."""
-        basis = self.basis
+        place, basis = self.place, self.under.basis
         return {
-            "place": self.place.code,
-            "name": self.place.name,
+            "place": place.code,
+            "name": place.name,
             "at": format_instant(self.at, basis),
             "population": self.population,
             "revision": self.revision,
@@ -39,6 +44,9 @@ class Reading(NamedTuple):
             "per_second": self.per_second,
             "segment": _segment_json(self.segment, basis),
             "next_segment": self.next_segment and _segment_json(self.next_segment, basis),
+            "name_en": place.english_name or place.name,
+            "time_zone": place.zone.key,
+            "based_on": self.under.title,
         }
 
 

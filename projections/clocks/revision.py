@@ -4,16 +4,14 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from projections.geography import COUNTRIES, Country
+from projections.geography import COUNTRIES, WORLD, Country
 from projections.messages import Unknown
 from projections.methods.clocks import Method, knots
 from projections.methods.cubic import Cubic
 from projections.methods.months import TimeBasis
 from projections.methods.rates import growth_rates
-from projections.methods.segments import Track
+from projections.methods.segments import Span, Track
 from projections.tables import Figures, Floats, Measure
-
-WORLD = "world"
 
 Tracks = Mapping[Method | None, Track]
 """A place's track under each method and, under None, the one that answers by default."""
@@ -45,7 +43,6 @@ class Content(NamedTuple):
     tracks: Mapping[str, Tracks]
     fits: Mapping[str, Mapping[Measure, Cubic]]  # population, births and deaths
     annual: Figures  # the same measures and the population on 1 January, where they are loaded
-    measures: Mapping[str, frozenset[Measure]]  # every stored table
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +57,10 @@ class LoadedRevision:
     window: tuple[int, int]
     base_year: int | None
     sources: tuple[Citation, ...]
-    places: frozenset[str]  # the codes of those that have a clock
-    content: Callable[[], Content]  # its first call reads the database; see `ready_revisions`
+    places: Mapping[str, Span]  # all that is covered for each one that has a clock
+    methods: frozenset[Method]  # that some place has
+    measures: Mapping[str, frozenset[Measure]]  # every stored table of each place
+    content: Callable[[], Content]  # its first call reads the database
     series: Callable[[str, Method], MonthlySeries | None]
 
     @property
@@ -81,8 +80,11 @@ class LoadedRevision:
         return self.content().annual
 
     @property
-    def measures(self) -> Mapping[str, frozenset[Measure]]:
-        return self.content().measures
+    def common_span(self) -> Span:
+        """The time for which every one of its places has a figure."""
+        spans = self.places.values()
+        first, end = max(s.first_month for s in spans), min(s.end_month for s in spans)
+        return Span(first, end, self.basis.utc_offset)
 
     def is_estimate(self, year: int) -> bool:
         """Tell whether the publisher calls a year's figures estimates, as the UN does its past."""

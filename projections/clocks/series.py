@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from projections.clocks.clock import Clock
 from projections.clocks.instants import format_instant, parse_period
 from projections.clocks.revision import MonthlySeries
+from projections.geography import MADE_OF_TOWNS
 from projections.messages import Refusal
 from projections.methods.clocks import Method
 from projections.methods.months import DAY
@@ -113,7 +114,9 @@ def _columns(
 def _monthly(clock: Clock, method: Method | None) -> MonthlySeries:
     """Return what Celery precomputed. A town's series, or one of two methods, is made here."""
     code, track, (main, *others) = clock.place.code, clock.track(method), clock.methods(method)
-    stored = code in clock.revision.places and not others and clock.revision.series(code, main)
+    stored = (
+        clock.place.kind not in MADE_OF_TOWNS and not others and clock.revision.series(code, main)
+    )
     # Tables may have been added since the segments were read.
     if stored and len(stored.populations) == len(track.span.months):
         return stored

@@ -7,24 +7,16 @@ from projections.clocks.instants import format_instant
 from projections.clocks.revision import LoadedRevision
 from projections.geography import PLACES
 from projections.messages import Message, shortened
-from projections.methods.segments import Span
-from projections.revisions.models import Fit, Revision
-from projections.revisions.selectors import load_revision
+from projections.revisions.models import Fit
+from projections.revisions.selectors import ready_revisions
 from projections.tables import Measure
 
 _YEAR = 366 * 86400  # seconds
 
 
-def common_span(revision: LoadedRevision) -> Span:
-    """Return the time for which every one of its places has a figure."""
-    spans = [own[None].span for own in revision.tracks.values()]
-    first, end = max(s.first_month for s in spans), min(s.end_month for s in spans)
-    return Span(first, end, revision.basis.utc_offset)
-
-
 def coverage_warning(revision: LoadedRevision) -> Message | None:
     """Return a warning if the revision's clock does not run now, or stops within a year."""
-    span, now = common_span(revision), time.time()
+    span, now = revision.common_span, time.time()
     start, end = (format_instant(each, revision.basis)[:10] for each in (span.start, span.end))
     if not span.start <= now <= span.end:
         return Message(
@@ -44,7 +36,7 @@ def coverage_warning(revision: LoadedRevision) -> Message | None:
 
 
 def active_coverage_warnings() -> list[Message]:
-    warnings = (coverage_warning(load_revision(r)) for r in Revision.objects.filter(active=True))
+    warnings = (coverage_warning(each) for each in ready_revisions() if each.active)
     return [warning for warning in warnings if warning]
 
 

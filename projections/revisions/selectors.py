@@ -1,6 +1,7 @@
 """Reading revisions and their tables out of the database."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import fields
@@ -9,7 +10,7 @@ from functools import cache, lru_cache, partial
 import numpy as np
 from django.db import InterfaceError, OperationalError
 from django.db.models import QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models.functions import Cast, Length
 
 from projections.clocks.catalog import answering
 from projections.clocks.revision import (
@@ -28,20 +29,17 @@ from projections.methods.cubic import Cubic
 from projections.methods.fitting import FITTED, Fits, position_in_year
 from projections.methods.segments import Span, Track
 from projections.readers.checks.size import Known
-from projections.revisions.models import Fit, Revision, StoredTable
+from projections.revisions.models import Revision, Series, StoredTable
 from projections.tables import BY_SEX_AND_AGE, Figures, Ints, Measure, Table, aligned_sexes
 
+_SEGMENT_BYTES = 4 * 8
 _IN_MEMORY = (*FITTED, Measure.NEW_YEAR_POPULATION)
 
 
 def ready_revisions() -> list[LoadedRevision]:
     """Return every public revision, by scope and then oldest first, with its content unread."""
     ready = Revision.objects.filter(state=Dataset.State.READY).order_by("country", "pk")
-    fitted = Fit.objects.filter(measure=Measure.POPULATION).values_list("revision", "place")
-    places: dict[int, list[str]] = {}
-    for revision, place in fitted:
-        places.setdefault(revision, []).append(place)
-    return [_unread(revision, places.get(revision.pk, ())) for revision in ready]
+    return _unread(list(ready))
 
 
 def public_revision(slug: str | None = None) -> LoadedRevision | None:
@@ -65,28 +63,48 @@ def active_revision(scope: str) -> Revision | None:
 
 def load_revision(revision: Revision) -> LoadedRevision:
     """Return a computed revision, a draft too, as it is now."""
-    places = revision.fits.filter(measure=Measure.POPULATION).values_list("place", flat=True)
-    loaded = _unread(revision, places)
+    [loaded] = _unread([revision])
     loaded.content()
     return loaded
 
 
-def _unread(revision: Revision, places: Iterable[str]) -> LoadedRevision:
-    return LoadedRevision(
-        slug=revision.slug,
-        title=revision.title,
-        scope=revision.country,
-        basis=revision.basis,
-        active=revision.active,
-        official=revision.official,
-        default_method=Method(revision.default_method),
-        window=revision.window,
-        base_year=revision.base_year,
-        sources=tuple(Citation(**source) for source in revision.sources),
-        places=frozenset(places),
-        content=cache(partial(_read_content, revision)),
-        series=lru_cache(maxsize=32)(partial(_read_series, revision)),
-    )
+def _unread(revisions: list[Revision]) -> list[LoadedRevision]:
+    """Return revisions with what they cover and which tables they have, in two queries."""
+    months: dict[int, dict[str, tuple[int, int]]] = defaultdict(dict)
+    methods: dict[int, set[Method]] = defaultdict(set)
+    series = Series.objects.filter(revision__in=revisions).order_by("pk")
+    columns = "revision", "place", "method", "first_month", Length("segments")
+    for pk, place, method, first, size in series.values_list(*columns):
+        own = first, first + size // _SEGMENT_BYTES
+        before = months[pk].get(place, own)
+        months[pk][place] = min(before[0], own[0]), max(before[1], own[1])
+        methods[pk].add(Method(method))
+    tables: dict[int, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    stored = StoredTable.objects.filter(revision__in=revisions)
+    for pk, place, measure in stored.values_list("revision", "place", "measure"):
+        tables[pk][place].append(measure)
+    span = cache(Span)  # most places have the same span, and the same tables
+    measures = cache(lambda *names: frozenset(map(Measure, names)))
+    return [
+        LoadedRevision(
+            slug=each.slug,
+            title=each.title,
+            scope=each.country,
+            basis=each.basis,
+            active=each.active,
+            official=each.official,
+            default_method=Method(each.default_method),
+            window=each.window,
+            base_year=each.base_year,
+            sources=tuple(Citation(**source) for source in each.sources),
+            places={code: span(*own, each.utc_offset) for code, own in months[each.pk].items()},
+            methods=frozenset(methods[each.pk]),
+            measures={code: measures(*names) for code, names in tables[each.pk].items()},
+            content=cache(partial(_read_content, each)),
+            series=lru_cache(maxsize=32)(partial(_read_series, each)),
+        )
+        for each in revisions
+    ]
 
 
 def _read_content(revision: Revision) -> Content:
@@ -102,16 +120,8 @@ def _read_content(revision: Revision) -> Content:
     for own in tracks.values():
         main, *other = (own[method] for method in (default, default.fallback) if method in own)
         own[None] = joined(main, *other) if other else main
-    measures: dict[str, set[str]] = {}
-    for place, measure in revision.tables.values_list("place", "measure"):
-        measures.setdefault(place, set()).add(measure)
-    typed = cache(lambda names: frozenset(map(Measure, names)))  # most places have the same
-    return Content(
-        tracks,
-        fits_of(revision),
-        _figures_in(revision.tables.filter(measure__in=_IN_MEMORY)),
-        {place: typed(frozenset(names)) for place, names in measures.items()},
-    )
+    annual = _figures_in(revision.tables.filter(measure__in=_IN_MEMORY))
+    return Content(tracks, fits_of(revision), annual)
 
 
 def _read_series(revision: Revision, place: str, method: Method) -> MonthlySeries | None:

@@ -15,7 +15,7 @@ from projections.datasets.models import Action, BundledPart, Dataset
 from projections.datasets.originals import drop_unused_originals
 from projections.datasets.publishing import lock_datasets, publish, record
 from projections.datasets.setup import BUNDLE_ACTOR
-from projections.geography import BRAZIL, Country
+from projections.geography import BRAZIL
 from projections.messages import Refusal
 from projections.methods.clocks import Method
 from projections.methods.cubic import MIN_YEARS, default_window
@@ -44,11 +44,6 @@ class RevisionSpec:
     base_year: int | None = None
     sources: tuple[Citation, ...] = ()
     draft: bool = False
-    country: Country | None = None
-
-    def __post_init__(self) -> None:
-        if self.country:
-            object.__setattr__(self, "scope", self.country.code)
 
     @property
     def basis(self) -> TimeBasis:

@@ -59,7 +59,7 @@ def test_the_series_agrees_with_the_readings(acre):
 @pytest.mark.parametrize("year", [2027, 2045])
 def test_forty_births_and_twenty_deaths_a_day(acre, year):
     found = events(acre, at(f"{year}-01-11T12:10"))
-    assert (found.births.today, found.births.this_year) in [(20, 420), (21, 420)]
+    assert (found.births.today, found.births.this_year) == (17, 420)  # it is 10:10 in Acre
     assert found.deaths.this_year == 210
     assert found.births.interval == pytest.approx(86_400 / 40)
     assert found.net_migration.this_year == found.net_change.this_year - 210

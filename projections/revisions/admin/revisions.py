@@ -25,7 +25,7 @@ from projections.methods.cubic import parse_window
 from projections.revisions import bundle
 from projections.revisions.admin.additions import additions_to
 from projections.revisions.admin.preview import count_of, fit_charts, place_rows
-from projections.revisions.coverage import activation_cautions, common_span
+from projections.revisions.coverage import activation_cautions
 from projections.revisions.models import Revision
 from projections.revisions.selectors import active_revision, load_revision
 from projections.revisions.services import can_remove_tables, change_draft, remove_tables
@@ -118,7 +118,7 @@ class RevisionAdmin(DatasetAdmin):
         fitted = [row for row in rows if row.cubic]
         code = request.GET.get("place")
         charted = next((row for row in fitted if row.place.code == code), fitted[0])
-        span = common_span(revision)
+        span = revision.common_span
         reports = [upload.report for upload in reversed(uploads_of(dataset))]
         understood = (Message.from_json(m) for report in reports for m in report["understood"])
         return {
