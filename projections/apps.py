@@ -24,4 +24,5 @@ class ProjectionsConfig(AppConfig):
     def ready(self) -> None:
         for feature in FEATURES:
             import_module(f"{self.name}.{feature}.registration")
+        import_module(f"{self.name}.public")
         import_module(f"{self.name}.tasks")

@@ -20,7 +20,7 @@ def decompose_revision(revision_id: int) -> None:
 
 @shared_task(name="projections.run_upload")
 def run_upload(upload_id: int) -> None:
-    uploads.run_upload(upload_id=upload_id, download=runs.download_for_upload)
+    uploads.run_upload(upload_id=upload_id)
 
 
 @shared_task(name="projections.recover_uploads")

@@ -3,7 +3,6 @@
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-import projections.datasets.admin.log
 import projections.datasets.admin.uploads
 import projections.drivers.admin
 import projections.fetching.admin

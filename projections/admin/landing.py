@@ -13,10 +13,9 @@ from projections.datasets.admin.base import (
     DatasetAdmin,
     dataset_admins,
     progress_url,
-    short_time,
     url_of,
 )
-from projections.datasets.admin.log import what_was_done
+from projections.datasets.admin.log import short_time, what_was_done
 from projections.datasets.admin.permissions import ACTIVATE, LOAD, may
 from projections.datasets.models import Action, Dataset, Upload
 from projections.datasets.selectors import (
@@ -24,6 +23,7 @@ from projections.datasets.selectors import (
     count_datasets,
     inactive_datasets,
     last_upload,
+    latest_action,
     recent_actions,
     unfinished_uploads,
 )
@@ -54,7 +54,7 @@ class Errand:
 
 def landing_context(request: HttpRequest, app_list: list[dict[str, Any]]) -> dict[str, Any]:
     """Return what the home page shows to this user."""
-    kinds = dataset_admins()
+    kinds, seen = dataset_admins(), latest_action()
     shown = {Upload, Action, FetchRun, *(each.model for each in kinds.values())}
     others = [model for app in app_list for model in app["models"] if model["model"] not in shown]
     if not (may(request, LOAD) or may(request, ACTIVATE)):
@@ -64,6 +64,7 @@ def landing_context(request: HttpRequest, app_list: list[dict[str, Any]]) -> dic
     parts, run = [(part.title, part.is_loaded()) for part in PARTS.values()], last_run()
     return {
         "is_operator": True,
+        "seen": seen,
         "others": others,
         "cautions": list(filter(None, [*active_coverage_warnings(), staleness_warning()])),
         "errands": [*_fetch_errands(run), *_errands()],

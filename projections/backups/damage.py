@@ -5,9 +5,8 @@ import hashlib
 from django.db import Error, connection
 
 from projections.catalog import load_catalog
-from projections.datasets.models import Dataset, Generation, Original, Place
+from projections.datasets.models import Dataset, Generation, Original
 from projections.datasets.structure import Damaged, Schema, corruption_as_damage, first_line
-from projections.geography import PLACES
 from projections.messages import shortened
 from projections.revisions.models import Revision
 
@@ -53,9 +52,8 @@ def check_rows() -> None:
     """Raise `Damaged` if rows are missing that every prepared database has. It is cheap."""
     if not Generation.objects.exists():
         raise Damaged(f"the table {Generation._meta.db_table} is empty")
-    if Place.objects.filter(code__in=list(PLACES)).count() < len(PLACES):
-        raise Damaged("some of the countries, regions and UFs are missing")
-    computed = Dataset.objects.filter(kind=Revision.KIND).exclude(state=Dataset.State.PENDING)
+    computed = Dataset.objects.filter(kind=Revision.KIND)
+    computed = computed.filter(amends=None).exclude(state=Dataset.State.PENDING)
     if hollow := sorted(computed.filter(revision__series=None).values_list("slug", flat=True)):
         raise Damaged(f"revisions have lost their monthly series ({shortened(hollow)})")
 

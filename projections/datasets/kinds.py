@@ -59,6 +59,9 @@ class Kind:
 
     name: str  # its model's `KIND`
     prepare: Callable[[Job], Prepared]
+    # Rebuilds a dataset on top of whatever is live, under the lock, just before it first goes live.
+    # A draft that `amends` another writes into that one.
+    apply: Callable[[Any], None] | None = None
     # Tells by content which of the files given to `popclock municipalities` are of this kind.
     recognises: Callable[[Sequence[Source]], Iterable[bool]] | None = None
 

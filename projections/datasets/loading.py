@@ -5,9 +5,11 @@ from itertools import count
 from typing import Any, TypeVar
 
 from django.db import transaction
+from django.db.models import Max
 
 from projections.datasets import activation
 from projections.datasets.columns import clean_for_database
+from projections.datasets.gate import Acceptance
 from projections.datasets.kinds import KINDS, Job, Prepared
 from projections.datasets.models import Action, Dataset, Upload
 from projections.datasets.originals import keep_originals
@@ -39,10 +41,19 @@ def prepare_load(job: Job) -> Prepared:
 
 @transaction.atomic
 def store_load(
-    *, job: Job, prepared: Prepared, upload: Upload | None = None, activate: bool = False
+    *,
+    job: Job,
+    prepared: Prepared,
+    upload: Upload | None = None,
+    activate: bool = False,
+    accept: Acceptance = False,
 ) -> Upload:
-    """Store the dataset and the record of its load, all or nothing."""
+    """Store the dataset and the record of its load, all or nothing. It may raise `Stopped`.
+
+    What adds to a public dataset goes live at once, unless the job asks for a draft.
+    """
     lock_datasets()
+    latest = Dataset._base_manager.aggregate(key=Max("pk"))["key"] or 0
     dataset = prepared.store()
     if job.options.get("any_size"):
         record(actor=job.actor, verb=Action.Verb.ANY_SIZE, dataset=dataset)
@@ -56,15 +67,20 @@ def store_load(
     upload.save()
     if not upload.files.exists():
         keep_originals(upload=upload, files=job.files)
-    if activate:
-        activation.activate(dataset=dataset, actor=job.actor)
+    steps = [dataset] if dataset.amends and not job.draft else []
+    steps += [dataset.amends or dataset] if activate else []
+    for each in steps:
+        new = each.pk > latest
+        upload.verdict += activation.activate(dataset=each, actor=job.actor, accept=accept, new=new)
+    if dataset.state == Dataset.State.KEPT:
+        upload.dataset = dataset.amends
     return upload
 
 
-def load(*, job: Job, activate: bool = False) -> Upload:
+def load(*, job: Job, activate: bool = False, accept: Acceptance = False) -> Upload:
     prepared = prepare_load(job)
     job.progress(1, Message("Saving"))
-    return store_load(job=job, prepared=prepared, activate=activate)
+    return store_load(job=job, prepared=prepared, activate=activate, accept=accept)
 
 
 def create_dataset(model: type[D], job: Job, **fields: Any) -> D:
@@ -80,7 +96,7 @@ def create_dataset(model: type[D], job: Job, **fields: Any) -> D:
 
 
 def check_name_is_free(kind: str, name: str) -> None:
-    if Dataset.objects.filter(kind=kind, slug=name).exists():
+    if Dataset._base_manager.filter(kind=kind, slug=name).exists():
         raise Refusal("The name {name} is taken. Choose another.", name=name)
 
 
@@ -88,7 +104,7 @@ def free_name(kind: str, stem: str) -> str:
     """Return the first of `stem`, `stem-2`, `stem-3`… that no dataset or upload has taken."""
     waiting = Upload.objects.filter(state__in=Upload.UNFINISHED)
     taken = {
-        *Dataset.objects.filter(kind=kind).values_list("slug", flat=True),
+        *Dataset._base_manager.filter(kind=kind).values_list("slug", flat=True),
         *waiting.filter(kind=kind).values_list("slug", flat=True),
     }
     names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))

@@ -2,43 +2,56 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import ClassVar, Self, TypeVar
 
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from projections import geography
+from projections.datasets.gate import Verdict
 from projections.geography import BRAZIL
 from projections.messages import Finding
 from projections.readers.source import Source
+
+BUNDLE_ACTOR = "bundle"  # who the log says installed the bundled data
+
+D = TypeVar("D", bound="Dataset")
+
+
+class _NotKept(models.Manager[D]):
+    def get_queryset(self) -> models.QuerySet[D]:
+        return super().get_queryset().exclude(state=Dataset.State.KEPT)
 
 
 class Dataset(models.Model):
     """One of each kind is active in a country. Each kind is a subclass that sets `KIND`."""
 
     KIND = ""
-    OPTIONAL = False  # whether the site works with none of this kind active
 
     class State(models.TextChoices):
         PENDING = "pending", _("being computed")
         DRAFT = "draft", _("draft")  # only operators see it, and it may still change
         READY = "ready", _("ready")  # public
+        KEPT = "kept", _("kept")  # for a rollback alone; `objects` leaves it out
 
     kind = models.CharField(_("kind"), max_length=20, editable=False)
     slug = models.SlugField(_("name"), max_length=60)
     title = models.CharField(_("title"), max_length=200)
-    country = models.CharField(_("country"), max_length=2, default=BRAZIL.code)
+    country = models.CharField(_("country"), max_length=60, default=BRAZIL.code)  # or the world
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.PENDING)
     active = models.BooleanField(_("active"), default=False)
     sources = models.JSONField(_("sources"), default=list, blank=True)  # catalog's `Citation`s
     created_at = models.DateTimeField(_("created at"), auto_now_add=True)
-    # The one that was active before it, to which a rollback returns.
-    replaced = models.ForeignKey(
-        "self", models.SET_NULL, null=True, editable=False, related_name="+"
+    # The public dataset that this draft adds to, where it takes the place of none.
+    amends = models.ForeignKey(
+        "self", models.CASCADE, null=True, editable=False, related_name="amendments"
     )
     activate_at = models.DateTimeField(null=True, editable=False)
     scheduled_by = models.CharField(max_length=150, default="", editable=False)
+    accepted = models.JSONField(default=list, editable=False)  # the keys of objections, by them
+
+    objects: ClassVar[_NotKept[Self]] = _NotKept()
 
     class Meta:
         default_permissions = ()
@@ -69,15 +82,34 @@ class Dataset(models.Model):
             return self.state, gettext("not active")
         return self.state, self.get_state_display()
 
-    @property
-    def can_roll_back(self) -> bool:
-        """Tell whether there is an earlier one to return to, or the site can do without any."""
-        optional = (kind.KIND for kind in Dataset.__subclasses__() if kind.OPTIONAL)
-        return self.replaced_id is not None or self.kind in optional
+    def of_its_kind(self) -> "Dataset":
+        """Return its row in the model of its kind."""
+        model = next(each for each in Dataset.__subclasses__() if self.kind == each.KIND)
+        return model._base_manager.get(pk=self.pk)
 
     def rivals(self) -> "models.QuerySet[Dataset]":
         """Return the datasets of its kind and country, itself included. One is active."""
         return Dataset.objects.filter(kind=self.kind, country=self.country)
+
+
+class Activation(models.Model):
+    """A step in the history of what was active. A rollback removes the latest steps."""
+
+    kind = models.CharField(max_length=20)
+    country = models.CharField(max_length=60)
+    # None where nothing of the kind was on the site. Deleting a dataset leaves the other steps.
+    dataset = models.ForeignKey(Dataset, models.CASCADE, null=True, related_name="+")
+    # A step that changed the dataset's rows has their copy, and the draft that it applied if any.
+    earlier = models.ForeignKey(Dataset, models.CASCADE, null=True, related_name="+")
+    draft = models.ForeignKey(Dataset, models.CASCADE, null=True, related_name="+")
+    uploads = models.JSONField(default=list)  # the keys of those that came with that draft
+
+    class Meta:
+        default_permissions = ()
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.country} {self.pk}"
 
 
 class Action(models.Model):
@@ -85,11 +117,15 @@ class Action(models.Model):
 
     class Verb(models.TextChoices):
         LOADED = "loaded", _("loaded")
+        ADDED = "added", _("added")
         EXTENDED = "extended", _("added tables to")
         ANY_SIZE = "any_size", _("overrode the check of size for")
         STRIPPED = "stripped", _("removed the tables of")
         CHANGED = "changed", _("changed")
         ACTIVATED = "activated", _("activated")
+        ACCEPTED = "accepted", _("accepted the objections to")
+        CORRECTED = "corrected", _("put corrected figures on the site with")
+        UNDONE = "undone", _("undid a change to")
         ROLLED_BACK = "rolled_back", _("rolled back to")
         WITHDRAWN = "withdrawn", _("took off the site")
         SCHEDULED = "scheduled", _("scheduled")
@@ -100,7 +136,7 @@ class Action(models.Model):
     actor = models.CharField(_("who"), max_length=150)
     verb = models.CharField(_("action"), max_length=20, choices=Verb)
     kind = models.CharField(_("kind"), max_length=20)
-    slug = models.CharField(_("name"), max_length=60)
+    slug = models.CharField(_("name"), max_length=150)
     details = models.JSONField(_("details"), default=dict, blank=True)
 
     class Meta:
@@ -167,9 +203,10 @@ class Upload(BackgroundJob):
     kind = models.CharField(_("kind"), max_length=20)
     slug = models.CharField(_("name"), max_length=60)
     options = models.JSONField(default=dict)
-    fetch = models.BooleanField(default=False)  # queued by version 1.0 to download its own files
     report = models.JSONField(default=dict)  # what the loader keeps for its preview
     dataset = models.ForeignKey(Dataset, models.CASCADE, null=True, related_name="uploads")
+
+    verdict = Verdict()  # of the gate, in the process that stored the load and made it live
 
     class Meta:
         ordering = ["-id"]
@@ -239,32 +276,13 @@ class SourceFile(models.Model):
 
 
 class Place(models.Model):
+    """A place that a revision's rows may refer to. `geography` has all that is known of it."""
+
     code = models.CharField(_("code"), primary_key=True, max_length=50)
-    name = models.CharField(_("name"), max_length=100)
-    kind = models.CharField(
-        _("kind"),
-        max_length=20,
-        choices=[
-            (geography.Kind.COUNTRY.value, _("country")),
-            (geography.Kind.REGION.value, _("region")),
-            (geography.Kind.UF.value, _("UF")),
-            (geography.Kind.MUNICIPALITY.value, _("municipality")),
-            (geography.Kind.AREA.value, _("custom area")),
-        ],
-    )
-    parent = models.ForeignKey(
-        "self", models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("part of")
-    )
-    ibge_code = models.IntegerField(_("IBGE code"), null=True, blank=True)
-    country = models.CharField(_("country"), max_length=2, default=geography.BRAZIL.code)
 
     class Meta:
         verbose_name = _("place")
         verbose_name_plural = _("places")
 
     def __str__(self) -> str:
-        return self.to_place().label
-
-    def to_place(self) -> geography.Place:
-        kind, country = geography.Kind(self.kind), geography.COUNTRIES[self.country]
-        return geography.Place(self.code, self.name, kind, self.parent_id, self.ibge_code, country)
+        return self.code

@@ -1,13 +1,14 @@
 """Reading datasets, their loads, the log and the operators."""
 
 from datetime import datetime
+from itertools import takewhile
 from typing import TypeVar
 
 from django.contrib.auth import get_user_model
 from django.db.models import Count
 
-from projections.datasets.models import Action, Dataset, Upload
-from projections.datasets.setup import BUNDLE_ACTOR
+from projections.datasets.history import activations
+from projections.datasets.models import BUNDLE_ACTOR, Action, Dataset, Upload
 from projections.messages import Message, Unknown
 
 D = TypeVar("D", bound=Dataset)
@@ -33,7 +34,23 @@ def active_rival(dataset: Dataset) -> Dataset | None:
 
 def active_datasets(model: type[D]) -> list[D]:
     """Return the active dataset of a kind in each country."""
-    return list(model.objects.filter(active=True).select_related("replaced").order_by("country"))
+    return list(model.objects.filter(active=True).order_by("country"))
+
+
+def history(kind: str, country: str) -> list[int]:
+    """Return the keys of the active dataset and of those that rollbacks would lead to, in turn."""
+    keys = activations(kind, country).values_list("dataset", flat=True)
+    return list(dict.fromkeys(takewhile(bool, keys)))
+
+
+def latest_action() -> int:
+    """Return the key of the log's latest entry, by which a form can tell what its user has seen."""
+    return Action.objects.values_list("pk", flat=True).first() or 0
+
+
+def actions_since(seen: int, *, kind: str, names: list[str]) -> list[Action]:
+    """Return what was done to these things after an entry of the log, oldest first."""
+    return list(Action.objects.filter(pk__gt=seen, kind=kind, slug__in=names).order_by("pk"))
 
 
 def count_datasets(model: type[Dataset]) -> int:

@@ -9,12 +9,12 @@ from django.core.management import call_command
 from django.db import Error, connection, transaction
 from filelock import FileLock
 
-from projections.datasets.models import BundledPart, Place
+from projections.datasets.models import BUNDLE_ACTOR, BundledPart, Place
 from projections.datasets.publishing import publish
 from projections.datasets.structure import Damaged, Schema, corruption_as_damage
 from projections.geography import PLACES
 
-BUNDLE_ACTOR = "bundle"  # who the log says installed the bundled data
+__all__ = ["BUNDLE_ACTOR", "GROUPS", "bundled_part", "lock_schema", "prepare"]
 
 # A group's name is data and cannot be translated, so it is in both languages.
 GROUPS = {
@@ -43,18 +43,8 @@ def bundled_part(name: str) -> Callable[[Installer], Installer]:
 
 @bundled_part("places")
 def install_places() -> None:
-    """Store the countries, regions and UFs."""
-    Place.objects.bulk_create(
-        Place(
-            code=place.code,
-            name=place.name,
-            kind=place.kind,
-            parent_id=place.parent,
-            ibge_code=place.ibge_code,
-            country=place.country.code,
-        )
-        for place in PLACES.values()
-    )
+    """Store the places that have no row yet. It runs again whenever a release adds some."""
+    Place.objects.bulk_create(map(Place, PLACES), ignore_conflicts=True)
 
 
 @bundled_part("groups")
@@ -84,12 +74,14 @@ def prepare() -> None:
         for name in _missing_parts():
             with transaction.atomic():
                 PARTS[name]()
-                BundledPart.objects.create(name=name)
+                BundledPart.objects.get_or_create(name=name)
                 publish()
 
 
 def _missing_parts() -> list[str]:
     installed = set(BundledPart.objects.values_list("name", flat=True))
+    if PLACES.keys() - set(Place.objects.values_list("code", flat=True)):
+        installed.discard("places")
     return [name for name in PARTS if name not in installed]
 
 

@@ -1,8 +1,6 @@
 """Loading uploaded files in the background."""
 
-from collections.abc import Callable
 from datetime import timedelta
-from functools import partial
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -10,7 +8,7 @@ from django.utils import timezone
 
 from projections.datasets.columns import clean_for_database
 from projections.datasets.jobs import enqueue, progress_reporter, requeue_silent, run_claimed
-from projections.datasets.kinds import Job, Prepared, part_of
+from projections.datasets.kinds import Job, part_of
 from projections.datasets.loading import check_slug, prepare_load, store_load
 from projections.datasets.models import Upload
 from projections.datasets.originals import drop_unused_originals, keep_originals, originals_of
@@ -18,9 +16,6 @@ from projections.datasets.publishing import lock_datasets
 from projections.messages import Message
 
 KEEP_FAILED = timedelta(days=30)
-
-Download = Callable[[Job], tuple[Job, Prepared]]
-"""Returns a job with the files that it lacked, and their load."""
 
 
 @transaction.atomic
@@ -35,12 +30,12 @@ def start_upload(*, job: Job) -> Upload:
     return upload
 
 
-def run_upload(*, upload_id: int, download: Download) -> None:
-    """Claim a queued upload and load it. One that is marked `fetch` gets its files first."""
-    run_claimed(Upload.objects.filter(pk=upload_id), partial(_load, download=download))
+def run_upload(*, upload_id: int) -> None:
+    """Claim a queued upload and load it."""
+    run_claimed(Upload.objects.filter(pk=upload_id), _load)
 
 
-def _load(upload: Upload, claim: QuerySet[Upload], download: Download) -> None:
+def _load(upload: Upload, claim: QuerySet[Upload]) -> None:
     job = Job(
         kind=upload.kind,
         name=upload.slug,
@@ -51,7 +46,7 @@ def _load(upload: Upload, claim: QuerySet[Upload], download: Download) -> None:
         progress=part_of(progress_reporter(claim), 0.05, 0.9),
     )
     # No transaction is open until the end, so the progress shows even where there is one writer.
-    job, prepared = download(job) if upload.fetch else (job, prepare_load(job))
+    prepared = prepare_load(job)
     claim.update(progress=0.9, step=Message("Saving").to_json())
     with transaction.atomic():
         lock_datasets()

@@ -1,7 +1,4 @@
-"""What all of the product's commands share.
-
-The table that a command writes for `--out`.
-"""
+"""What all of the product's commands share: their refusals, and the table of `--out`."""
 
 import json
 from collections.abc import Iterable
@@ -16,9 +13,14 @@ from django.utils import translation
 
 from projections import sheets
 from projections.backups.damage import check_database, check_rows
+from projections.datasets.gate import Stopped
+from projections.datasets.publishing import Busy, is_busy
 from projections.datasets.setup import prepare
 from projections.datasets.structure import Damaged, first_line
 from projections.messages import Refusal
+
+_STOPPED = "Nothing was changed, because this does not look right:"
+_OVERRIDE = "If it is right, run the command again with --accept. The log records who did."
 
 
 class ProductCommand(BaseCommand):
@@ -42,6 +44,8 @@ class ProductCommand(BaseCommand):
                 if self.needs_database:
                     _prepare()
                 return super().execute(*args, **options)
+        except Stopped as stopped:
+            raise CommandError(f"{_STOPPED}\n{stopped}\n{_OVERRIDE}") from stopped
         except Refusal as error:
             raise CommandError(str(error)) from error
         except OperationalError as error:
@@ -80,6 +84,8 @@ def _refuse_if_damaged() -> None:
 
 
 def _unusable_database(error: DatabaseError) -> CommandError:
+    if is_busy(error):
+        return CommandError(str(Busy()))
     cause = first_line(error)
     return CommandError(f"The database {connection.settings_dict['NAME']} cannot be used: {cause}")
 

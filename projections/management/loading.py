@@ -5,9 +5,14 @@ import time
 from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
-from projections.datasets.kinds import Progress
+from django.db import transaction
+
+from projections.datasets.gate import SIZE_RULES, Acceptance, Verdict
+from projections.datasets.kinds import Job, Prepared, Progress
+from projections.datasets.loading import store_load
 from projections.management.base import ProductCommand
 from projections.messages import Finding, Message, Rejected, Severity
 
@@ -15,10 +20,20 @@ _QUIET_SECONDS = 2
 
 
 class LoadingCommand(ProductCommand):
+    accept: Acceptance = False
+
     def execute(self, *args: Any, **options: Any) -> str | None:
         if options.get("name"):
             options["name"] = options["name"].strip().lower()
+        self.accept = options.get("accept") or (SIZE_RULES if options.get("any_size") else False)
         return super().execute(*args, **options)
+
+    def add_accept(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--accept",
+            action="store_true",
+            help="go live despite the objections that stopped it; the log records this",
+        )
 
     def add_any_size(self, parser: ArgumentParser) -> None:
         parser.add_argument(
@@ -26,6 +41,36 @@ class LoadingCommand(ProductCommand):
             action="store_true",
             help="load a table that is far from the known figures; the log records this",
         )
+        self.add_accept(parser)
+
+    def store(
+        self, job: Job, prepared: Prepared, *, activate: bool, dry_run: bool = False
+    ) -> list[Finding]:
+        """Store a load through the gate, and print and return what the gate said of it.
+
+        A dry run only asks the gate, and warns of what would stop the load.
+        """
+        with transaction.atomic():
+            upload = store_load(
+                job=replace(job, files={}) if dry_run else job,
+                prepared=prepared,
+                activate=activate,
+                accept=dry_run or self.accept,
+            )
+            if dry_run:
+                transaction.set_rollback(True)
+        return self.print_verdict(upload.verdict, dry_run=dry_run)
+
+    def print_verdict(self, verdict: Verdict, *, dry_run: bool = False) -> list[Finding]:
+        lines = [
+            Message("It would need --accept: {cause}", cause=line)
+            if dry_run
+            else Message("Accepted: {cause}", cause=line)
+            for line in verdict.lines
+        ]
+        findings = [Finding(Severity.WARNING, line) for line in (*lines, *verdict.notes)]
+        self.print_warnings(findings)
+        return findings
 
     @property
     def actor(self) -> str:

@@ -1,5 +1,6 @@
 from projections.datasets.models import (
     Action,
+    Activation,
     BundledPart,
     Dataset,
     Generation,
@@ -19,6 +20,7 @@ from projections.towns.outlines.models import OutlineLayer, OutlineSet
 
 __all__ = [
     "Action",
+    "Activation",
     "BundledPart",
     "CustomArea",
     "Dataset",

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import datetime
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from django.contrib import admin, messages
@@ -11,7 +10,6 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
-from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext, gettext_lazy
 from django.views.decorators.http import require_POST
@@ -19,6 +17,7 @@ from django.views.decorators.http import require_POST
 from projections.datasets import activation
 from projections.datasets.activation import delete_dataset
 from projections.datasets.admin.forms import ActivationForm, UploadForm
+from projections.datasets.admin.log import check_seen, short_time
 from projections.datasets.admin.permissions import (
     ACTIVATE,
     LOAD,
@@ -27,10 +26,12 @@ from projections.datasets.admin.permissions import (
     may,
     require,
 )
+from projections.datasets.gate import Stopped, causes_of
 from projections.datasets.models import Dataset, Upload
-from projections.datasets.selectors import active_rival, uploads_of
+from projections.datasets.publishing import changing
+from projections.datasets.selectors import active_rival, latest_action, understood_of, uploads_of
 from projections.datasets.uploads import start_upload
-from projections.messages import Message, Refusal
+from projections.messages import Refusal
 from projections.translation import say
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ def refusals_shown(request: HttpRequest) -> Iterator[None]:
     try:
         yield
     except Refusal as refusal:
-        messages.error(request, say(refusal))
+        messages.error(request, " ".join(map(say, causes_of(refusal))))
 
 
 def find(model_admin: ModelAdmin, request: HttpRequest, object_id: str) -> Any:
@@ -65,10 +66,6 @@ def render_page(
 ) -> TemplateResponse:
     shared = model_admin.admin_site.each_context(request) | {"opts": model_admin.opts}
     return TemplateResponse(request, f"admin/projections/{template}.html", shared | context)
-
-
-def short_time(moment: datetime) -> str:
-    return f"{timezone.localtime(moment):%d/%m/%Y %H:%M}"
 
 
 def dataset_admins() -> dict[str, "DatasetAdmin"]:
@@ -95,10 +92,6 @@ class DatasetAdmin(SeenByOperators, ModelAdmin):
 
     def preview_context(self, request: HttpRequest, dataset: Any) -> dict[str, Any]:
         return {}
-
-    def cautions(self, dataset: Any) -> list[Message]:
-        """Return what the operator must acknowledge before it is activated."""
-        return []
 
     def summary(self, dataset: Any) -> str:
         """Return a line about an active one, for the landing page."""
@@ -136,7 +129,8 @@ class DatasetAdmin(SeenByOperators, ModelAdmin):
         permission, take = self.steps()[step]
         require(request, permission)
         dataset = find(self, request, object_id)
-        with refusals_shown(request):
+        with refusals_shown(request), changing():
+            check_seen(request, kind=dataset.kind, name=dataset.slug)
             if response := take(request, dataset):
                 return response
         return redirect(url_of(dataset))
@@ -170,21 +164,32 @@ class DatasetAdmin(SeenByOperators, ModelAdmin):
 
     def preview(self, request: HttpRequest, dataset: Any, **forms: Any) -> HttpResponse:
         """Render a dataset's page. `forms` are those that were posted with errors."""
+        seen = latest_action()
+        dataset.refresh_from_db()
         uploads = uploads_of(dataset)
         findings = (finding for upload in uploads for finding in upload.to_findings())
         context = {
             "title": dataset.title,
             "dataset": dataset,
+            "seen": seen,
             "uploads": uploads,
             "report": uploads[0].report if uploads else {},
             "warnings": list(dict.fromkeys(findings)),
-            "activation": ActivationForm(cautions=self.cautions(dataset)),
+            "activation": ActivationForm(),
             "current": active_rival(dataset),
             "may_delete": may(request, _permission_to_delete(dataset)),
-            "preview_template": self.preview_template,
         }
-        context |= self.preview_context(request, dataset) | forms
-        return render_page(self, request, "dataset", **context)
+        if "verdict" not in forms and not dataset.active:
+            try:
+                context["verdict"] = activation.rehearse(dataset, at=dataset.activate_at)
+            except Refusal as refusal:
+                context["obstacles"] = causes_of(refusal)
+        if dataset.amends:
+            context["understood"] = understood_of(dataset)
+        else:
+            context["preview_template"] = self.preview_template
+            context |= self.preview_context(request, dataset)
+        return render_page(self, request, "dataset", **context | forms)
 
     def history_view(self, request: HttpRequest, object_id: str, *args: Any) -> HttpResponse:
         dataset = find(self, request, object_id)
@@ -204,16 +209,29 @@ class DatasetAdmin(SeenByOperators, ModelAdmin):
         return redirect(url_of(dataset))
 
     def _activate(self, request: HttpRequest, dataset: Dataset) -> HttpResponse | None:
-        form = ActivationForm(request.POST, cautions=self.cautions(dataset))
+        form, actor = ActivationForm(request.POST), actor_of(request)
         if not form.is_valid():
-            return self.preview(request, dataset, activation=form)
-        if form.later:
-            at = form.cleaned_data["at"]
-            activation.schedule(dataset=dataset, at=at, actor=actor_of(request))
-        else:
-            activation.activate(dataset=dataset, actor=actor_of(request))
-            messages.success(request, gettext("%(name)s is now on the site.") % {"name": dataset})
-        return None
+            unticked = request.POST.copy()  # the page may now show other objections
+            unticked.pop("understood", None)
+            return self.preview(request, dataset, activation=ActivationForm(unticked))
+        at = form.cleaned_data["at"]
+        try:
+            if form.later:
+                activation.schedule(dataset=dataset, at=at, actor=actor, accept=form.accepted)
+                return None
+            activation.activate(dataset=dataset, actor=actor, accept=form.accepted)
+        except Stopped as stopped:
+            messages.error(
+                request,
+                gettext("Nothing was changed: the objections are not those that you accepted.")
+                if form.accepted
+                else gettext("Nothing was changed. Read the objections and tick the box to go on."),
+            )
+            again = ActivationForm(initial={"at": at})
+            again.later = form.later
+            return self.preview(request, dataset, activation=again, verdict=stopped.verdict)
+        messages.success(request, gettext("%(name)s is now on the site.") % {"name": dataset})
+        return redirect(url_of(dataset.amends or dataset))
 
     def _unschedule(self, request: HttpRequest, dataset: Dataset) -> None:
         activation.unschedule(dataset=dataset, actor=actor_of(request))
@@ -221,6 +239,9 @@ class DatasetAdmin(SeenByOperators, ModelAdmin):
 
     def _roll_back(self, request: HttpRequest, dataset: Dataset) -> HttpResponse:
         previous = activation.roll_back(dataset=dataset, actor=actor_of(request))
+        if previous and previous.pk == dataset.pk:
+            messages.success(request, gettext("The change to its tables was undone."))
+            return redirect(url_of(dataset))
         if previous is None:
             messages.success(request, gettext("%(name)s is off the site.") % {"name": dataset})
         else:

@@ -1,6 +1,5 @@
 """The forms that every kind of dataset shares."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -9,12 +8,13 @@ from django.utils.text import slugify
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from projections.datasets.gate import Acceptance
 from projections.datasets.kinds import Job
 from projections.datasets.loading import check_name_is_free, check_slug, free_name
 from projections.datasets.models import Upload
 from projections.datasets.originals import originals_of
 from projections.datasets.selectors import file_names
-from projections.messages import Message, Refusal
+from projections.messages import Refusal
 from projections.readers.files.limits import MAX_FILE_BYTES, MEGABYTE
 from projections.readers.source import Source
 from projections.translation import say
@@ -140,24 +140,28 @@ class TablesUploadForm(UploadForm):
 
 
 class ActivationForm(forms.Form):
-    """With cautions, the operator must say that they were read."""
+    """A tick accepts the objections that the page showed, and no others."""
 
     understood = forms.BooleanField(
-        label=_("I have read this, and want to go on."),
-        error_messages={"required": _("Read the caution and tick the box to go on.")},
+        label=_("I have checked these, and the figures are right. Record that I accept them."),
+        required=False,
     )
+    shown = forms.CharField(required=False)  # the keys of those objections
     at = forms.DateTimeField(
         label=_("Date and time in Brasília (UTC−3)"),
         required=False,
         widget=forms.DateTimeInput({"type": "datetime-local"}, "%Y-%m-%dT%H:%M"),
     )
 
-    def __init__(self, data: Any = None, *, cautions: Sequence[Message]) -> None:
-        super().__init__(data, label_suffix="")
-        self.cautions = cautions
+    def __init__(self, data: Any = None, **options: Any) -> None:
+        super().__init__(data, label_suffix="", **options)
         self.fields["at"].required = self.later = "later" in self.data
-        if not cautions:
-            del self.fields["understood"]
+
+    @property
+    def accepted(self) -> Acceptance:
+        if not self.cleaned_data["understood"]:
+            return False
+        return self.cleaned_data["shown"].split() if "shown" in self.data else True
 
     def clean_at(self) -> Any:
         at = self.cleaned_data["at"]

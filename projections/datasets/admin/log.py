@@ -1,50 +1,62 @@
-"""Who did what."""
+"""The log in words, and the refusal of a form that is older than the log's latest entry."""
 
 from datetime import datetime
-from typing import Any
 
-from django.contrib import admin
-from django.http import HttpRequest, HttpResponse
-from django.utils.translation import gettext, gettext_lazy
+from django.apps import apps
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.translation import gettext
 
-from projections.datasets.admin.base import ModelAdmin, dataset_admins, short_time
-from projections.datasets.admin.permissions import SeenByOperators
-from projections.datasets.models import Action
-from projections.datasets.setup import BUNDLE_ACTOR
+from projections.datasets.models import BUNDLE_ACTOR, Action
+from projections.datasets.selectors import actions_since
+from projections.messages import Message, Refusal
+from projections.translation import say
 
 
-@admin.register(Action)
-class ActionAdmin(SeenByOperators, ModelAdmin):
-    actions = None
-    list_display = ["when", "who", "what"]
-    list_display_links = None
-    search_fields = ["actor", "slug"]
+def check_seen(request: HttpRequest, *, kind: str, name: str) -> None:
+    """Refuse a form whose subject has changed since it was drawn, and say who did what.
 
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        return super().changelist_view(request, {"title": gettext("Log")})
+    The form's `seen` is the log's latest entry at that time, and `about` another subject's name.
+    """
+    seen = request.POST.get("seen", "")[:18]
+    if not seen.isdecimal():
+        return
+    names = [name, *filter(str.isprintable, request.POST.getlist("about"))]
+    if actions := actions_since(int(seen), kind=kind, names=names):
+        raise Refusal(
+            "Nothing was done, because this changed after you opened the page: {changes}. "
+            "Check it again.",
+            changes="; ".join(f"{who_did(each)} {what_was_done(each)}" for each in actions),
+        )
 
-    @admin.display(description=gettext_lazy("when"), ordering="at")
-    def when(self, action: Action) -> str:
-        return short_time(action.at)
 
-    @admin.display(description=gettext_lazy("who"), ordering="actor")
-    def who(self, action: Action) -> str:
-        return gettext("The first start") if action.actor == BUNDLE_ACTOR else action.actor
+def short_time(moment: datetime) -> str:
+    return f"{timezone.localtime(moment):%d/%m/%Y %H:%M}"
 
-    @admin.display(description=gettext_lazy("action"))
-    def what(self, action: Action) -> str:
-        return what_was_done(action)
+
+def who_did(action: Action) -> str:
+    return gettext("The first start") if action.actor == BUNDLE_ACTOR else action.actor
 
 
 def what_was_done(action: Action) -> str:
-    details, notes = action.details, []
-    if kind := dataset_admins().get(action.kind):
-        notes.append(str(kind.opts.verbose_name))
+    details, notes = action.details, [_name_of_kind(action.kind)]
     if details.get("previous"):
         notes.append(gettext("in place of %(previous)s") % details)
     if "at" in details:
         notes.append(short_time(datetime.fromisoformat(details["at"])))
     if "window" in details:
         notes += ["{}–{}".format(*details["window"]), details["default_method"]]
-    notes.append(details.get("cause"))
-    return f"{action.get_verb_display()} {action.slug} ({', '.join(filter(None, notes))})"
+    notes.append(details.get("cause", ""))
+    lines = " ".join(say(Message.from_json(line)) for line in details.get("lines", ()))
+    done = f"{action.get_verb_display()} {action.slug} ({', '.join(filter(None, notes))})"
+    return f"{done}: {lines.removesuffix('.')}" if lines else done
+
+
+def kind_of(model: type) -> str:
+    """Return what the log calls a model's rows."""
+    return getattr(model, "KIND", "") or model.__name__.lower()
+
+
+def _name_of_kind(kind: str) -> str:
+    names = (str(each._meta.verbose_name) for each in apps.get_models() if kind_of(each) == kind)
+    return next(names, kind)

@@ -1,4 +1,4 @@
-"""A load's progress, its findings and its original files."""
+"""The records: a load's progress, findings and original files, and the log."""
 
 from collections.abc import Callable
 from io import BytesIO
@@ -8,22 +8,21 @@ from django.contrib import admin, messages
 from django.http import FileResponse, HttpRequest, HttpResponse, JsonResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import URLPattern, path, resolve, reverse
+from django.urls import URLPattern, path
 from django.utils.html import format_html
 from django.utils.text import capfirst
 from django.utils.translation import gettext, gettext_lazy
-from django.views.decorators.http import require_POST
 
 from projections.datasets.admin.base import (
     ModelAdmin,
     dataset_admins,
     find,
     render_page,
-    short_time,
     url_of,
 )
+from projections.datasets.admin.log import short_time, what_was_done, who_did
 from projections.datasets.admin.permissions import SeenByOperators
-from projections.datasets.models import BackgroundJob, Upload
+from projections.datasets.models import Action, BackgroundJob, Upload
 from projections.messages import Message, Severity
 from projections.translation import say
 
@@ -76,7 +75,6 @@ class UploadAdmin(JobAdmin):
 
     def routes(self) -> Routes:
         return super().routes() | {
-            "fetch": ("fetch/", require_POST(self.fetch_view)),
             "file": ("<object_id>/files/<int:file_id>/", self.file_view),
         }
 
@@ -101,13 +99,6 @@ class UploadAdmin(JobAdmin):
             other_kinds=[each.opts for kind, each in kinds.items() if kind != upload.kind],
         )
 
-    def fetch_view(self, request: HttpRequest) -> HttpResponseBase:
-        """Start a fetch. The view is found by its route, since it belongs to a higher layer."""
-        response: HttpResponseBase = resolve(reverse("admin:projections_fetchrun_add")).func(
-            request
-        )
-        return response
-
     def file_view(self, request: HttpRequest, object_id: str, file_id: int) -> FileResponse:
         source = get_object_or_404(find(self, request, object_id).files, pk=file_id).to_source()
         return FileResponse(
@@ -122,3 +113,26 @@ def progress_of(job: BackgroundJob) -> dict[str, Any]:
     """Return what a progress bar shows."""
     step = say(Message.from_json(job.step)) if job.step else gettext("Waiting for its turn")
     return {"finished": not job.unfinished, "percent": int(job.progress * 100), "step": step}
+
+
+@admin.register(Action)
+class ActionAdmin(SeenByOperators, ModelAdmin):
+    actions = None
+    list_display = ["when", "who", "what"]
+    list_display_links = None
+    search_fields = ["actor", "slug"]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return super().changelist_view(request, {"title": gettext("Log")})
+
+    @admin.display(description=gettext_lazy("when"), ordering="at")
+    def when(self, action: Action) -> str:
+        return short_time(action.at)
+
+    @admin.display(description=gettext_lazy("who"), ordering="actor")
+    def who(self, action: Action) -> str:
+        return who_did(action)
+
+    @admin.display(description=gettext_lazy("action"))
+    def what(self, action: Action) -> str:
+        return what_was_done(action)

@@ -8,10 +8,7 @@ from projections.datasets.models import Dataset
 from projections.datasets.selectors import active_rival, dataset_named
 from projections.geography import COUNTRIES
 from projections.management.loading import LoadingCommand
-from projections.messages import Finding, Severity
-from projections.revisions.coverage import activation_cautions
 from projections.revisions.models import Revision
-from projections.revisions.selectors import load_revision, stored_revision
 
 
 class Command(LoadingCommand):
@@ -25,8 +22,9 @@ class Command(LoadingCommand):
         when.add_argument(
             "--undo",
             action="store_true",
-            help="cancel its scheduled activation or, if it is active, roll back",
+            help="cancel its scheduled activation or else roll back its latest change",
         )
+        self.add_accept(parser)
         parser.add_argument("--json", action="store_true", help="print the outcome as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -47,23 +45,29 @@ class Command(LoadingCommand):
         )
 
     def _activate(self, dataset: Dataset, at: str | None) -> str:
-        if dataset.kind == Revision.KIND and (revision := stored_revision(dataset.slug)):
-            cautions = activation_cautions(load_revision(revision))
-            self.print_warnings(Finding(Severity.WARNING, caution) for caution in cautions)
         if at is not None:
             country = COUNTRIES[dataset.country]
             moment = to_datetime(parse_instant(at, country), country)
-            activation.schedule(dataset=dataset, at=moment, actor=self.actor)
+            self.print_verdict(
+                activation.schedule(
+                    dataset=dataset, at=moment, actor=self.actor, accept=self.accept
+                )
+            )
             return f"A running server will activate {dataset} at {moment.isoformat()}."
         if dataset.active:
             return f"{dataset} is already active."
-        activation.activate(dataset=dataset, actor=self.actor)
-        instead = f", in place of {dataset.replaced}" if dataset.replaced else ""
-        return f"{dataset} is active{instead}."
+        previous = active_rival(dataset)
+        verdict = activation.activate(dataset=dataset, actor=self.actor, accept=self.accept)
+        self.print_verdict(verdict)
+        if dataset.amends:
+            return f"The tables of {dataset} were added to {dataset.amends}."
+        return f"{dataset} is active{f', in place of {previous}' if previous else ''}."
 
     def _undo(self, dataset: Dataset) -> str:
         if dataset.activate_at:
             activation.unschedule(dataset=dataset, actor=self.actor)
             return f"The activation of {dataset} is cancelled."
         previous = activation.roll_back(dataset=dataset, actor=self.actor)
+        if previous == dataset:
+            return f"The latest change to the tables of {dataset} is undone."
         return f"{previous} is active again." if previous else f"{dataset} is off the site."
