@@ -27,4 +27,4 @@ def load_files(kind: str, name: str, paths: list[Path]) -> None:
 
     files = {"files": [Source.from_path(path) for path in paths]}
     name = name or free_name(kind, "benchmark")
-    load(job=Job(kind=kind, name=name, files=files, actor="benchmark"), activate=True)
+    load(job=Job(kind=kind, name=name, files=files, actor="benchmark"), activate=True, accept=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from projections.catalog import load_catalog
 from projections.clocks.catalog import Catalog
-from projections.clocks.shares import CENSUS_DAYS, UfShares, july_figures
+from projections.clocks.shares import LATEST_CENSUS, UfShares, july_figures
 from projections.datasets.gate import Column, Heading, Public, public_part
 from projections.geography import Kind
 from projections.messages import Uncovered
@@ -56,16 +56,14 @@ def _projections(catalog: Catalog) -> Iterator[tuple[Heading, Column]]:
 
 
 def _town_figures(catalog: Catalog, shares: UfShares) -> dict[Heading, Column]:
-    """Return a state's figures by town. A census as counted stands before its restatement."""
+    """Return a state's figures by town, with the pieces of each table joined."""
     codes = np.array([*shares.codes, *shares.other_codes])
     figures: dict[Heading, dict[str, float]] = {}
-    tables = zip(shares.published, shares.figures.T, strict=True)
-    for table, people in sorted(tables, key=lambda each: not each[0].restated):
-        if table.official:
+    for table, people in zip(shares.published, shares.figures.T, strict=True):
+        if not table.modelled:
             known = np.isfinite(people)
-            heading = Heading(shares.uf, table.day, table.kind.value, "IBGE")
             pairs = zip(codes[known].tolist(), people[known].tolist(), strict=True)
-            figures.setdefault(heading, {}).update(pairs)
+            figures.setdefault(Heading(shares.uf, *table.series), {}).update(pairs)
     return {
         heading: Column(
             people,
@@ -82,13 +80,17 @@ def _state_totals(catalog: Catalog, shares: UfShares, heading: Heading) -> tuple
     That is its figure in the active revision or in a later official one, which the publisher's
     estimates follow whichever is active here.
     """
-    if heading.kind == "census" or heading.day.year <= max(CENSUS_DAYS):
+    if heading.kind == "census" or heading.day.year <= LATEST_CENSUS:
         return ()
     try:
         active = catalog.clock(shares.uf).revision
     except Uncovered:
         return ()
     others = catalog.revisions.values()
-    later = (each for each in others if each.official and each.window[0] > active.window[0])
+    later = (
+        each
+        for each in others
+        if each.scope == active.scope and each.official and each.window[0] > active.window[0]
+    )
     figures = (july_figures(each, shares.uf) for each in (active, *later))
     return tuple(each[heading.day.year] for each in figures if heading.day.year in each)

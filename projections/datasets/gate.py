@@ -36,6 +36,7 @@ class Heading(NamedTuple):
     day: date
     kind: str
     publisher: str  # empty where it is not known
+    restated: bool = False  # recounted within later borders
 
 
 @dataclass(frozen=True)
@@ -235,7 +236,7 @@ class _Change:
             message = Message(
                 "These places would lose their clocks: {places}.", places=self._listed(lost)
             )
-            yield sorted(lost), message
+            yield tuple(sorted(lost)), message
 
     def lost_figures(self) -> _Faults:
         for heading, lost in self._gone.items():
@@ -245,7 +246,7 @@ class _Change:
                     figures=_described(heading),
                     places=self._listed(lost),
                 )
-                yield (heading, sorted(lost)), message
+                yield (heading, *sorted(lost)), message
 
     def reissues(self) -> Iterator[Message]:
         for heading in self._gone:
@@ -271,7 +272,7 @@ class _Change:
                     what=what,
                     places=self._listed(lost),
                 )
-                yield (str(what), sorted(lost)), message
+                yield (str(what), *sorted(lost)), message
 
     def borrowed_names(self) -> _Faults:
         before, after = self.before.places, self.after.places

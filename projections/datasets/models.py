@@ -134,7 +134,7 @@ class Action(models.Model):
 
     at = models.DateTimeField(_("when"), auto_now_add=True)
     actor = models.CharField(_("who"), max_length=150)
-    verb = models.CharField(_("action"), max_length=20, choices=Verb)
+    verb = models.CharField(_("action"), max_length=20)  # a `Verb`
     kind = models.CharField(_("kind"), max_length=20)
     slug = models.CharField(_("name"), max_length=150)
     details = models.JSONField(_("details"), default=dict, blank=True)

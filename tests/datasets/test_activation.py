@@ -13,11 +13,15 @@ from projections.datasets.activation import (
     schedule,
     unschedule,
 )
+from projections.datasets.admin.log import what_was_done
+from projections.datasets.loading import load
 from projections.messages import Refusal
 from projections.methods.clocks import Method
-from projections.models import Action, Original, Revision, SchoolAgeSet
-from projections.revisions.selectors import load_revision
+from projections.models import Action, Original, OutlineSet, Revision, SchoolAgeSet
+from projections.revisions.selectors import ready_revisions
 from projections.revisions.services import change_draft
+from tests.promises.installation import job
+from tests.support import outlines
 from tests.support.revisions import active_slug, last_action, loaded, plain_table, row_counts
 
 pytestmark = pytest.mark.django_db
@@ -32,7 +36,7 @@ def draft():
 
 @pytest.fixture
 def scheduled(draft):
-    schedule(dataset=draft, at=timezone.now() + HOUR, actor="bia")
+    schedule(dataset=draft, at=timezone.now() + HOUR, actor="bia", accept=True)
     return draft
 
 
@@ -43,17 +47,17 @@ def run_due(after):
 
 def test_activation_publishes_a_draft_and_leaves_other_countries(draft):
     before = load_catalog()
-    activate(dataset=draft, actor="bia")
+    activate(dataset=draft, actor="bia", accept=True)
     after = load_catalog()
     assert (after.active["BR"].slug, after.active["PT"].slug) == ("new", before.active["PT"].slug)
     assert after.generation != before.generation
-    assert last_action() == ("bia", "activated", "new")
+    assert Action.objects.filter(actor="bia", verb="activated", slug="new").exists()
 
 
 def test_an_activation_that_fails_midway_changes_nothing(draft, monkeypatch):
     monkeypatch.setattr("projections.datasets.activation.record", lambda **_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        activate(dataset=draft, actor="bia")
+        activate(dataset=draft, actor="bia", accept=True)
     assert active_slug() == "ibge-2024"
     assert "new" not in load_catalog().revisions
 
@@ -61,7 +65,7 @@ def test_an_activation_that_fails_midway_changes_nothing(draft, monkeypatch):
 def test_rolling_back_retraces_the_activations(draft):
     older = Revision.objects.get(slug="ibge-2018")
     for each in (older, draft, draft):
-        activate(dataset=each, actor="bia")
+        activate(dataset=each, actor="bia", accept=True)
     assert roll_back(dataset=draft, actor="caio").slug == "ibge-2018"
     assert last_action() == ("caio", "rolled_back", "ibge-2018")
     with pytest.raises(Refusal, match="not active"):  # a second click on the same button
@@ -76,7 +80,7 @@ def test_a_scheduled_activation_happens_once_at_its_time(scheduled):
     run_due(HOUR / 2)
     assert active_slug() == "ibge-2024"
     run_due(HOUR)
-    assert (active_slug(), last_action()) == ("new", ("bia", "activated", "new"))
+    assert (active_slug(), last_action()) == ("new", ("bia", "accepted", "new"))
     roll_back(dataset=scheduled, actor="bia")
     run_due(HOUR)
     assert active_slug() == "ibge-2024"
@@ -99,9 +103,7 @@ def test_a_scheduled_activation_that_is_refused_is_logged_and_not_tried_again(sc
     Revision.objects.filter(pk=scheduled.pk).update(state="pending")
     run_due(HOUR)
     run_due(HOUR)
-    assert Action.objects.get(verb="unscheduled").details == {
-        "cause": "new is still being computed."
-    }
+    assert "new ainda está em cálculo" in what_was_done(Action.objects.get(verb="unscheduled"))
 
 
 def test_a_time_in_the_past_is_refused(draft):
@@ -122,7 +124,7 @@ def test_what_is_scheduled_cannot_be_changed_or_deleted(scheduled):
 
 def test_the_active_revision_cannot_be_deleted(draft):
     stale = Revision.objects.get(pk=draft.pk)
-    activate(dataset=draft, actor="bia")
+    activate(dataset=draft, actor="bia", accept=True)
     with pytest.raises(Refusal, match="is active"):
         delete_dataset(dataset=stale, actor="bia")
 
@@ -137,12 +139,13 @@ def test_deleting_leaves_only_the_log():
 def test_a_deletion_while_the_catalog_loads_leaves_no_revision_without_clocks(monkeypatch):
     doomed = loaded()
 
-    def overtaken(revision):
+    def overtaken():
         monkeypatch.undo()
+        revisions = ready_revisions()
         delete_dataset(dataset=doomed, actor="bia")
-        return load_revision(revision)
+        return revisions
 
-    monkeypatch.setattr("projections.revisions.selectors.load_revision", overtaken)
+    monkeypatch.setattr("projections.catalog.ready_revisions", overtaken)
     assert "new" not in load_catalog().revisions
 
 
@@ -155,14 +158,13 @@ def test_deleting_keeps_a_file_that_another_revision_has():
 def test_what_was_deleted_cannot_be_activated(draft):
     delete_dataset(dataset=draft, actor="bia")
     with pytest.raises(Refusal, match="was deleted"):
-        activate(dataset=draft, actor="bia")
+        activate(dataset=draft, actor="bia", accept=True)
 
 
-def test_the_first_of_an_optional_kind_rolls_back_to_none(db, monkeypatch):
-    only = SchoolAgeSet.objects.get(active=True)
+def test_what_a_first_start_activated_stays_and_any_later_first_rolls_back_to_none():
     with pytest.raises(Refusal, match="nothing to return to"):
-        roll_back(dataset=only, actor="ana")
-    monkeypatch.setattr(SchoolAgeSet, "OPTIONAL", True)
-    assert roll_back(dataset=only, actor="ana") is None
-    assert not SchoolAgeSet.objects.filter(active=True).exists()
+        roll_back(dataset=SchoolAgeSet.objects.get(active=True), actor="ana")
+    mesh = load(job=job("outlines", "mesh", files=outlines.geojson().decode()), activate=True)
+    assert roll_back(dataset=mesh.dataset, actor="ana") is None
+    assert not OutlineSet.objects.filter(active=True).exists()
     assert Action.objects.first().verb == "withdrawn"

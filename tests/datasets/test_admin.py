@@ -52,7 +52,13 @@ def test_an_upload_leads_to_the_preview_of_a_draft(upload):
     page = upload(plain_table().content)
     revision = Revision.objects.get(slug="ibge-2027")
     assert (revision.title, revision.state) == ("IBGE 2027", "draft")
-    for part in ("table.csv: ", "Largest residual", "<svg", "lacks places", plain_table().sha256):
+    for part in (
+        "table.csv: ",
+        "Largest residual",
+        "<svg",
+        "lose their clocks",
+        plain_table().sha256,
+    ):
         assert part in page.text
 
 
@@ -157,7 +163,7 @@ def test_the_active_revision_cannot_be_deleted(operator):
 def test_loading_and_activating_are_separate_permissions(draft):
     older = Revision.objects.get(slug="ibge-2018")
     loading = [ADD, url_of(draft, "refit"), url_of(draft, "delete")]
-    loading += ["/admin/projections/upload/fetch/"]
+    loading += ["/admin/projections/fetchrun/add/"]
     steps = ("activate", "unschedule", "rollback", "strip", "delete")
     activating = [url_of(older, step) for step in steps]
     before = row_counts()

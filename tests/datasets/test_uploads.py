@@ -16,6 +16,7 @@ from django.utils import timezone
 from projections import tasks
 from projections.datasets import jobs, uploads
 from projections.datasets.activation import activate
+from projections.datasets.gate import Verdict
 from projections.datasets.loading import load
 from projections.datasets.uploads import start_upload
 from projections.messages import Message, Rejected
@@ -133,7 +134,7 @@ def test_a_failed_upload_and_its_file_are_forgotten_after_a_month(db):
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
 def test_a_killed_load_leaves_nothing_and_a_killed_job_is_run_again(committed):
     before, clock = row_counts(), clock_bytes("ibge-2024")
-    killed_before_the_commit(lambda: load(job=job_for(), activate=True))
+    killed_before_the_commit(lambda: load(job=job_for(), activate=True, accept=True))
     assert row_counts() == before
 
     upload = Upload.objects.create(kind="revision", slug="new", actor="ana")
@@ -164,9 +165,9 @@ def test_concurrent_loads_and_activations_take_turns(committed, monkeypatch):
     assert active_slug() == "ibge-2024"
 
     rivals = Revision.objects.filter(slug__in=["new", "ibge-2018"])
-    calls = [lambda each=each: activate(dataset=each, actor="bia") for each in rivals]
-    assert at_once(*calls) == [None, None]
-    last, first = Action.objects.all()[:2]
+    calls = [lambda each=each: activate(dataset=each, actor="bia", accept=True) for each in rivals]
+    assert [type(each) for each in at_once(*calls)] == [Verdict, Verdict]
+    last, first = Action.objects.filter(verb="activated")[:2]
     assert (last.slug, last.details["previous"]) == (active_slug(), first.slug)
 
 

@@ -40,6 +40,10 @@ def job(kind, name, *, draft=False, options=None, **texts):
     return Job(kind=kind, name=name, files=files, actor="ana", draft=draft, options=options or {})
 
 
+def put_live(job):
+    load(job=job, activate=True, accept=True)
+
+
 def invent():
     prepare()
     for bundled in (Dataset, CustomArea, Parentage, Action):
@@ -47,21 +51,21 @@ def invent():
     User.objects.create_user(OPERATOR[0], password=OPERATOR[1], is_staff=True).groups.set(
         Group.objects.all()
     )
-    load(job=job("revision", "first", files=roraima(range(2020, 2025), 11_000)), activate=True)
-    load(job=job("revision", "second", files=roraima(range(2018, 2025))), activate=True)
+    put_live(job("revision", "first", files=roraima(range(2020, 2025), 11_000)))
+    put_live(job("revision", "second", files=roraima(range(2018, 2025))))
     draft = load(job=job("revision", "draft", draft=True, files=roraima(range(2020, 2025))))
-    schedule(dataset=draft.dataset, at=datetime(2999, 1, 1, tzinfo=UTC), actor="ana")
+    schedule(dataset=draft.dataset, at=datetime(2999, 1, 1, tzinfo=UTC), actor="ana", accept=True)
     start_upload(job=job("revision", "failed", files="place,year,population\nRR,2020,many\n"))
     towns = municipal.roraima(years=(2018, 2024))
-    load(job=job("municipalities", "towns", options={"any_size": True}, files=towns), activate=True)
+    put_live(job("municipalities", "towns", options={"any_size": True}, files=towns))
     Parentage.objects.create(child=municipal.RORAIMA[2], parent=municipal.RORAIMA[1])
     save_area(area=Area("pair", "Duas vilas", municipal.RORAIMA[2:4]), actor="ana", new=True)
-    load(job=job("town-ages", "ages", files=town_ages.ages_csv()), activate=True)
-    load(job=job("outlines", "mesh", files=outlines.geojson().decode()), activate=True)
-    load(job=job("metropolitan", "regions", files=json.dumps([REGION])), activate=True)
+    put_live(job("town-ages", "ages", files=town_ages.ages_csv()))
+    put_live(job("outlines", "mesh", files=outlines.geojson().decode()))
+    put_live(job("metropolitan", "regions", files=json.dumps([REGION])))
     FetchRun.objects.create(actor="ana", mode=Mode.LIVE, state=FetchRun.State.DONE)
     registered = {"births": registry.plain_births("RR"), "deaths": registry.plain_deaths("RR")}
-    load(job=job("school-age", "registry", **registered), activate=True)
+    put_live(job("school-age", "registry", **registered))
     figures = {"RR": cohorts.tables_of(_first_years(cohorts.history(migrants=10.0)))}
     create_revision(spec=RevisionSpec("cohorts", official=False), figures=figures, actor="ana")
 

@@ -48,7 +48,7 @@ def what_was_done(action: Action) -> str:
         notes += ["{}–{}".format(*details["window"]), details["default_method"]]
     notes.append(details.get("cause", ""))
     lines = " ".join(say(Message.from_json(line)) for line in details.get("lines", ()))
-    done = f"{action.get_verb_display()} {action.slug} ({', '.join(filter(None, notes))})"
+    done = f"{Action.Verb(action.verb).label} {action.slug} ({', '.join(filter(None, notes))})"
     return f"{done}: {lines.removesuffix('.')}" if lines else done
 
 

@@ -6,8 +6,8 @@ from projections.datasets import activation
 from projections.datasets.kinds import KINDS
 from projections.datasets.models import Dataset
 from projections.datasets.selectors import active_rival, dataset_named
-from projections.geography import COUNTRIES
 from projections.management.loading import LoadingCommand
+from projections.methods.months import customary_basis
 from projections.revisions.models import Revision
 
 
@@ -46,8 +46,8 @@ class Command(LoadingCommand):
 
     def _activate(self, dataset: Dataset, at: str | None) -> str:
         if at is not None:
-            country = COUNTRIES[dataset.country]
-            moment = to_datetime(parse_instant(at, country), country)
+            basis = customary_basis(dataset.country)
+            moment = to_datetime(parse_instant(at, basis), basis)
             self.print_verdict(
                 activation.schedule(
                     dataset=dataset, at=moment, actor=self.actor, accept=self.accept
