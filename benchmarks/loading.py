@@ -61,14 +61,14 @@ def time_dbase(path: Path) -> tuple[float, float]:
     """Return the CPU seconds from the ZIP to an array by place, sex and age, and the peak MB."""
     from projections.readers.labels.facets import Dimension, Quantity
     from projections.readers.observations import Request
-    from projections.readers.reading import Reading
+    from projections.readers.reading import TableReader
     from projections.readers.source import Source
     from projections.towns.ages.reading import pyramids
 
     def work() -> None:
-        reading = Reading([Source.from_path(path)])
-        found = reading.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
-        assert pyramids(found, reading.report)[0].people.sum() == 212_583_750
+        reader = TableReader([Source.from_path(path)])
+        found = reader.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
+        assert pyramids(found, reader.report)[0].people.sum() == 212_583_750
 
     seconds = best_seconds(work, clock=time.process_time)
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

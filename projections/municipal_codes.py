@@ -1,5 +1,8 @@
 """IBGE's municipal codes: two digits of the UF, four of the municipality and a check digit."""
 
+from functools import cache
+
+from projections.data import DATA, read_csv
 from projections.geography import UF_BY_IBGE_CODE, Kind, Place
 
 _UFS = {str(number): uf.code for number, uf in UF_BY_IBGE_CODE.items()}
@@ -77,6 +80,18 @@ COUNT_IN_2010 = {
 def fewest_municipalities(uf: str, year: int) -> float:
     """Return the fewest municipalities that a complete table of the UF can have in a year."""
     return COUNT_IN_2010[uf] * (1 if year >= 2010 else 0.85)  # each had 85% of them in 2000
+
+
+@cache
+def other_names() -> dict[str, tuple[str, ...]]:
+    """Return, by code, the present name of a town and then its former names and common spellings.
+
+    Only towns that have several names are listed. `data/README.md` credits the sources.
+    """
+    names: dict[str, tuple[str, ...]] = {}
+    for row in read_csv(DATA / "other_names.csv"):
+        names[row["code"]] = (*names.get(row["code"], [row["name"]]), row["other_name"])
+    return names
 
 
 def with_check_digit(code: str) -> str:

@@ -15,7 +15,7 @@ from projections.datasets.models import Fetched
 from projections.fetching.needs import Folder, Remote
 from projections.fetching.selectors import kept_addresses, kept_copy
 from projections.messages import Message, Refusal
-from projections.readers.files.limits import MEGABYTE
+from projections.readers.source import MEGABYTE
 
 _MAX_JSON_BYTES = 5 * MEGABYTE  # of a reply that only says where the data is
 

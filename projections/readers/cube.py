@@ -15,7 +15,7 @@ from projections.readers.labels.facets import Dimension, Quantity, Sex
 from projections.readers.layout.row_kinds import Sheet
 from projections.readers.layout.tables import Table
 from projections.readers.observations import Observations, Request
-from projections.readers.reading import File, Reading, find_tables
+from projections.readers.reading import File, TableReader, find_tables
 from projections.readers.report import Facts, Report
 from projections.readers.source import Source
 from projections.tables import Floats, Ints
@@ -80,12 +80,12 @@ def select_for_cube(
     tables: list[Table], quantity: Quantity, also: Sequence[Quantity] = ()
 ) -> Observations:
     """Return the tables' figures by year, sex and age. Raises `Rejected`, even for a warning."""
-    reading, no_table = Reading([]), Message("The table has no figures.")
+    reader, no_table = TableReader([]), Message("The table has no figures.")
     keep = Dimension.SEX, Dimension.AGE
     request = Request(quantity, keep, also, whole=False, located=False, no_table=no_table)
     file = File(tables[0].grid.file, _NO_SOURCE, [tables[0].block.sheet], tables)
-    found = reading.select(request, [file])
-    if findings := reading.report.findings:
+    found = reader.select(request, [file])
+    if findings := reader.report.findings:
         raise Rejected([replace(finding, severity=Severity.ERROR) for finding in findings])
     return found
 

@@ -13,6 +13,8 @@ from projections.readers.arrays import arrange, group_ids, present
 from projections.readers.files.grid import Cell, cell_of, text_of
 from projections.readers.labels.ages import ALL_AGES, AgeGroup
 from projections.readers.labels.facets import NOT_STATED, TOTAL, Dimension, Quantity
+from projections.readers.labels.words import has_mark
+from projections.readers.layout.kinds import StatedKind, stated_kind
 from projections.readers.layout.tables import Table
 from projections.readers.report import Facts, name_of
 from projections.tables import Codes, Floats, Ints, Mask
@@ -26,12 +28,15 @@ ARRAYS = {
 }
 
 
-class Strangers(Enum):
+class UnknownPlaces(Enum):
     """What becomes of the figures of a place that cannot be identified, as the finding says."""
 
     REFUSE = Message("Correct or delete it.")
     LEAVE_OUT = Message("It was left out.")
     KEEP = Message("It is kept under that name.")
+
+
+Strangers = UnknownPlaces
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,8 @@ class Request:
     quantity: Quantity  # which is also taken to be that of a table that names none
     keep: Sequence[Dimension] = ()  # of SEX, AGE and COHORT
     also: Sequence[Quantity] = ()
-    strangers: Strangers = Strangers.LEAVE_OUT
+    unknown_places: UnknownPlaces = UnknownPlaces.LEAVE_OUT
+    strangers: UnknownPlaces | None = None
     by_file: bool = False  # files may disagree, and each keeps its own figures
     restated: bool = False  # a census within later borders is kept beside the count
     whole: bool = True  # a count must be a whole number from zero up
@@ -161,6 +167,15 @@ class Observations:
     def cell(self, index: int) -> Cell:
         cell: Cell = self.tables[self.table[index]].table.grid.cells[cell_of(self.origin[index])]
         return cell
+
+    def marked(self) -> Mask:
+        """Return which figures have a footnote mark, as one that a court has set does."""
+        return np.array([has_mark(self.cell(index)) for index in range(len(self))], dtype=bool)
+
+    def stated_kind(self, index: int) -> StatedKind:
+        """Return what its table calls a figure, or nothing. It is never told from the year."""
+        table = self.tables[self.table[index]].table
+        return stated_kind(table, int(self.origin[index]), int(self.year[index]))
 
     def facts(self, index: int) -> Facts:
         """Return what a finding may say of a figure. `what` is as in `Acre, deaths, 2020`."""

@@ -1,7 +1,7 @@
 """The one reader of tables: opens a load's files, and gives a command the figures it asks for.
 
-bytes → Grid (`loading`) → Block (`blocks`) → Table (`tables`) → Observations (`observing`)
-      → one figure for each thing that the command keeps (`totals`)
+bytes → Grid (`files`) → Table (`layout`, with the vocabulary of `labels`)
+      → Observations (`extraction`) → one figure for each thing that the command keeps (`checks`)
 """
 
 from collections.abc import Callable, Container, Iterable, Mapping
@@ -17,6 +17,7 @@ from projections.municipal_codes import CAPITALS
 from projections.readers.arrays import first_seen, group_ids, latest, present
 from projections.readers.checks.summary import summarise
 from projections.readers.checks.totals import add_up
+from projections.readers.extraction import Extractor, facet_of
 from projections.readers.files.grid import distinct, excerpt
 from projections.readers.files.limits import MAX_CELLS, Allowance
 from projections.readers.files.opening import open_source
@@ -29,8 +30,7 @@ from projections.readers.layout.gazetteer import Gazetteer, Match
 from projections.readers.layout.mentions import Mention, Mentions, Sort, read_mentions
 from projections.readers.layout.row_kinds import Sheet
 from projections.readers.layout.tables import Table, make_table
-from projections.readers.observations import Observations, Request, Strangers
-from projections.readers.observing import Observer, facet_of
+from projections.readers.observations import Observations, Request, UnknownPlaces
 from projections.readers.report import Report, filled, finding_at
 from projections.readers.source import Source
 from projections.tables import Codes
@@ -89,7 +89,7 @@ def _folded(*names: str) -> frozenset[str]:
     return frozenset(map(fold, [*names, *CAPITALS.values()]))
 
 
-class Reading:
+class TableReader:
     """The tables of a load's files. A bad file raises nothing here: see `report`."""
 
     def __init__(
@@ -160,13 +160,15 @@ class Reading:
         for file in self.files if files is None else files:
             self.report.add(*file.findings)
             others = []
-            for observer in (Observer(table, request, found, self.report) for table in file.tables):
-                if not observer.wanted.any():
-                    others.append(observer.other_measure())
+            for extractor in (
+                Extractor(table, request, found, self.report) for table in file.tables
+            ):
+                if not extractor.wanted.any():
+                    others.append(extractor.other_measure())
                     continue
-                observer.skip_unlabelled()
-                place = self._places_of(observer) if request.located else self._position(_NO_PLACE)
-                pieces += filter(None, [observer.observe(np.asarray(place))])
+                extractor.skip_unlabelled()
+                place = self._places_of(extractor) if request.located else self._position(_NO_PLACE)
+                pieces += filter(None, [extractor.extract(np.asarray(place))])
             reasons[file] = others[0] if others else finding_at(file.name, request.no_table)
         found, pieces = found.joined(pieces), []
         if request.located:
@@ -186,9 +188,9 @@ class Reading:
             self.places.append(place)
         return self._positions[place.code]
 
-    def _places_of(self, observer: Observer) -> Codes | int:
+    def _places_of(self, extractor: Extractor) -> Codes | int:
         """Return each figure's position in `places`, or -1 where it is to be left out."""
-        table, mentions = observer.table, self.mentions[observer.table]
+        table, mentions = extractor.table, self.mentions[extractor.table]
         if mentions is None:
             self.report.error(_NO_PLACE_SAID, table.corner)
             return -1
@@ -197,40 +199,43 @@ class Reading:
             return -1
         matches = self.gazetteer.identify(mentions)
         positions, left_out = np.full(len(matches), -1, dtype=np.int32), []
-        lived_in = cache(lambda: observer.with_people(mentions.codes))
+        lived_in = cache(lambda: extractor.with_people(mentions.codes))
         for index, (mention, match) in enumerate(zip(mentions.each, matches, strict=True)):
             doubtful = match.note or not match.known or mention.sort is Sort.BLANK
             origin = mentions.origins[index]
-            if doubtful and not self._keeps(mention, match, observer, origin, index in lived_in()):
+            if doubtful and not self._keeps(mention, match, extractor, origin, index in lived_in()):
                 left_out.append(mention.name or mention.code)
             elif match.place and (self._municipal or match.place.kind is not Kind.MUNICIPALITY):
                 positions[index] = self._position(match.place)
             elif match.place:
                 left_out.append(match.place.label)
-        observer.taken.leave_out(left_out)
+        extractor.taken.leave_out(left_out)
         return positions[mentions.codes]
 
     def _keeps(
-        self, mention: Mention, match: Match, observer: Observer, origin: int, has_people: bool
+        self, mention: Mention, match: Match, extractor: Extractor, origin: int, has_people: bool
     ) -> bool:
         """Report what is amiss with a place, and return whether its figures are kept."""
-        strangers, report = observer.request.strangers, self.report
+        unknown_places, report = (
+            extractor.request.strangers or extractor.request.unknown_places,
+            self.report,
+        )
         if not has_people:  # TabNet has a row for an unknown municipality, often with nobody in it
-            return match.known or (strangers is Strangers.KEEP and bool(mention.uf))
+            return match.known or (unknown_places is UnknownPlaces.KEEP and bool(mention.uf))
         if match.note:
             (report.warning if match.place else report.error)(match.note, origin)
-        elif mention.sort is Sort.BLANK and strangers is Strangers.LEAVE_OUT:
+        elif mention.sort is Sort.BLANK and unknown_places is UnknownPlaces.LEAVE_OUT:
             report.warning(Message("A row with figures and no place was left out."), origin)
         elif mention.sort is Sort.BLANK:
             report.error(NO_LABEL, origin)
         elif mention.sort is Sort.FOREIGN or (mention.sort is Sort.TOWN and not self._municipal):
             return False
-        elif strangers is Strangers.KEEP or mention.sort is not Sort.OTHER_LEVEL:
-            warn = strangers is not Strangers.REFUSE
-            report.add(finding_at(origin, _stranger(mention, strangers.value), warn))
-            unknown = self.unknown.setdefault(observer.taken.file, [])
+        elif unknown_places is UnknownPlaces.KEEP or mention.sort is not Sort.OTHER_LEVEL:
+            warn = unknown_places is not UnknownPlaces.REFUSE
+            report.add(finding_at(origin, _unknown_place(mention, unknown_places.value), warn))
+            unknown = self.unknown.setdefault(extractor.taken.file, [])
             unknown.append(excerpt(mention.code or mention.name))
-            return strangers is Strangers.KEEP
+            return unknown_places is UnknownPlaces.KEEP
         return match.known and match.place is not None
 
     def _check_ends(self, found: Observations) -> None:
@@ -258,7 +263,10 @@ class Reading:
                 self.report.add(replace(reason, severity=severity))
 
 
-def _stranger(mention: Mention, outcome: Message) -> Message:
+Reading = TableReader
+
+
+def _unknown_place(mention: Mention, outcome: Message) -> Message:
     text = excerpt(mention.code if mention.sort is Sort.TOWN and mention.code else mention.name)
     if mention.sort is not Sort.OTHER_LEVEL and not mention.uf and (near := near_places(text)):
         message = Message("“{text}” is not a known place. Is it {near}? {outcome}")

@@ -1,7 +1,4 @@
-"""The findings of a reading: one for each kind of fault, however many cells share it.
-
-Numbers, years and lists as findings write them.
-"""
+"""Collects findings, one for each kind of fault, and words their numbers, years and lists."""
 
 import re
 from collections.abc import Callable, Hashable, Iterable, Sequence

@@ -6,12 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from projections.messages import Refusal
-from projections.readers.files.limits import MAX_FILE_BYTES, check_file_size
+
+MEGABYTE = 1024 * 1024
+MAX_FILE_BYTES = 200 * MEGABYTE
+
+
+def check_file_size(size: int, limit: int = MAX_FILE_BYTES) -> None:
+    if size > limit:
+        raise Refusal("The file is larger than the limit of {limit} MB.", limit=limit // MEGABYTE)
 
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """The name only labels findings: what a file is, is told from its content."""
+    """A file's name and bytes. The name only labels findings: its content tells what it is."""
 
     name: str
     content: bytes = field(repr=False)

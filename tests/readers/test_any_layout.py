@@ -37,7 +37,8 @@ def drawn(chance, measure, places, ages, needed=()):
     extra = {"sex": chance.choice(SEXES), "age": ages, "area": ["Urbana", "Rural"]}
     labels |= {n: own for n, own in extra.items() if own and (n in needed or chance.random() < 0.5)}
     cube = np.random.default_rng(chance.randrange(10**6)).integers(
-        *chance.choice([(1, 99), (1500, 2500), (3000, 900_000)]), list(map(len, labels.values()))
+        *chance.choice([(1, 99), (1500, 2500), (1900, 2100), (2016, 2025), (3000, 900_000)]),
+        list(map(len, labels.values())),
     )
     totals = {name for name in extra if name in labels and chance.random() < 0.5}
     figures = Figures(measure, labels, lambda **at: int(cube[tuple(map(at.get, labels))]), totals)

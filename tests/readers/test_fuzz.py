@@ -20,7 +20,7 @@ from projections.readers.hmd import read_hmd
 from projections.readers.labels.ages import AgeGroup
 from projections.readers.labels.facets import Dimension, Quantity
 from projections.readers.observations import Request
-from projections.readers.reading import Reading
+from projections.readers.reading import TableReader
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import fit_findings
@@ -79,11 +79,11 @@ def by_municipalities(source, ages=None):
 
 
 def by_pyramids(source):
-    reading = Reading([source])
-    assert contents(reading).keys() <= {source}
-    found = reading.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
-    pyramids(found, reading.report)
-    return reading.report.findings
+    reader = TableReader([source])
+    assert contents(reader).keys() <= {source}
+    found = reader.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
+    pyramids(found, reader.report)
+    return reader.report.findings
 
 
 def by_scenario(source):

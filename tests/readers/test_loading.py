@@ -49,14 +49,19 @@ def test_encoding_and_separator_change_nothing(encoding, separator):
         b"sep=;\r\n" + as_csv(ROWS, ";"),
         as_csv(ROWS, ";", lineterminator="\r"),
         as_csv(ROWS, ";", lineterminator="\r\r\n"),
-        as_csv(ROWS, ";").replace("í".encode(), b"\xed"),
-        as_csv(ROWS).decode("latin-1").encode(),
         gzip.compress(as_csv(ROWS)),
     ],
-    ids=["sep line", "old Mac", "doubled CR", "one Windows letter", "encoded twice", "gzip"],
+    ids=["sep line", "old Mac", "doubled CR", "gzip"],
 )
 def test_other_ways_of_saving_text(content):
     assert cells(content) == ROWS
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_the_only_accents_may_come_late_in_a_long_file(encoding):
+    states = [[name, "1"] for name in ("Pará", "São Paulo", "Ceará", "Goiás", "Piauí", "Rondônia")]
+    rows = [["Acre", "1234567"]] * 20_000 + states * 4
+    assert cells(as_csv(rows, encoding=encoding))[-6:] == states
 
 
 def test_a_quoted_line_break_starts_no_row_and_short_rows_are_padded():

@@ -11,7 +11,7 @@ from projections.messages import Rejected
 from projections.readers.files.opening import load_grids
 from projections.readers.labels.facets import Dimension, Quantity
 from projections.readers.observations import Request
-from projections.readers.reading import Reading
+from projections.readers.reading import TableReader
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 from projections.towns.ages.reading import Content, contents, pyramids
@@ -289,9 +289,9 @@ def test_xml_cannot_grow_by_entities_or_by_a_far_cell():
 def test_files_that_are_opened_together_keep_their_order_and_share_one_limit():
     rows = [["UF", 2020], ["AC", 800]]
     files = [Source(f"{n}", as_csv(rows) if n % 2 else as_xlsx({"a": rows})) for n in range(6)]
-    reading = Reading(files, most_cells=6 * 4)
-    assert [(file.name, len(file.tables)) for file in reading.files] == [(n, 1) for n in "012345"]
-    findings = [each for file in Reading(files, most_cells=12).files for each in file.findings]
+    reader = TableReader(files, most_cells=6 * 4)
+    assert [(file.name, len(file.tables)) for file in reader.files] == [(n, 1) for n in "012345"]
+    findings = [each for file in TableReader(files, most_cells=12).files for each in file.findings]
     assert {"million cells" in each.render() for each in findings} == {True}
 
 
@@ -311,21 +311,21 @@ def test_dbase_keeps_its_accents_and_skips_deleted_records(encoding):
 
 
 def test_datasus_ages_add_up_to_ibges_estimate():
-    reading = Reading([Source.from_path(real_file("datasus/POPSBR24.zip"))])
-    assert list(contents(reading).values()) == [{Content.AGES, Content.AGES_BY_SEX}]
-    found = reading.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
-    (pyramid,) = pyramids(found, reading.report)
+    reader = TableReader([Source.from_path(real_file("datasus/POPSBR24.zip"))])
+    assert list(contents(reader).values()) == [{Content.AGES, Content.AGES_BY_SEX}]
+    found = reader.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
+    (pyramid,) = pyramids(found, reader.report)
     assert (pyramid.people.shape, pyramid.people.sum()) == ((5570, 2, 81), 212_583_750)
-    assert reading.report.findings == []
+    assert reader.report.findings == []
 
 
 def test_births_under_headers_such_as_nasc2014_are_never_a_population():
     text = "codigo,municipio,nasc2014,nasc2015,media\n120040,RIO BRANCO,7000,6900,6950\n"
-    reading = Reading([Source("a", text.encode())])
-    births = reading.select(Request(Quantity.BIRTHS))
+    reader = TableReader([Source("a", text.encode())])
+    births = reader.select(Request(Quantity.BIRTHS))
     assert [place.code for place in births.places] == ["1200401"]
     assert (births.year.tolist(), births.value.tolist()) == ([2014, 2015], [7000, 6900])
-    assert list(map(str, reading.understood)) == [
+    assert list(map(str, reader.understood)) == [
         "a: births; in people; Rio Branco (AC); 2014–2015; left out: media."
     ]
     with pytest.raises(Rejected, match=r"C1: This table holds births \(“nasc2014”\)"):

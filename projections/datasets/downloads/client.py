@@ -23,7 +23,7 @@ from projections.datasets.downloads.transfer import (
     is_web_page,
 )
 from projections.messages import Message, Refusal
-from projections.readers.files.limits import MEGABYTE
+from projections.readers.source import MEGABYTE
 
 _NAME = re.compile(r"\w[\w .,()+-]{0,200}/?")
 

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from projections.messages import Message, Refusal
-from projections.readers.files.limits import MEGABYTE, check_file_size
+from projections.readers.source import MEGABYTE, check_file_size
 
 MAX_BYTES = 100 * MEGABYTE
 SILENCE_SECONDS = 20.0  # to connect, and between two pieces of a reply

@@ -1,4 +1,4 @@
-"""The second guard: each place's figure is held against the nearest known one."""
+"""Compares a table's figures with the known size of its places."""
 
 from collections.abc import Callable, Mapping
 from itertools import chain
@@ -156,16 +156,16 @@ def _compared(own: Observations, sizes: _Sizes) -> _Year | None:
     year, taken, people = int(own.year[0]), own.used[0], own.quantity[0] == Quantity.POPULATION
     place, value, origin, ufs = own.place, own.value, own.origin, sizes.uf_of[own.place]
     known, known_year = sizes.nearest(place, year)
-    strangers = (known == 0) & (ufs >= 0)
-    for uf in present(ufs[strangers]):
+    unknown = (known == 0) & (ufs >= 0)
+    for uf in present(ufs[unknown]):
         towns, whole = ufs == uf, sizes.nearest(np.array([uf]), year)
         total, fewest = value[towns].sum(), _NEARLY_ALL * COUNT_IN_2010[sizes.places[uf].code]
         if whole[0] and (towns.sum() >= fewest or _errors(total, year, *whole) > 0):
-            summed = towns & strangers
+            summed = towns & unknown
             place[summed], value[summed], origin[summed] = uf, total, origin[towns][0]
             known[summed], known_year[summed] = whole
-    small = strangers & (value < _FEWEST_PEOPLE)
-    if people and not known.any() and 2 * small.sum() > strangers.sum():
+    small = unknown & (value < _FEWEST_PEOPLE)
+    if people and not known.any() and 2 * small.sum() > unknown.sum():
         known[small] = _FEWEST_PEOPLE
     errors = _errors(value, year, known, known_year)
     order = np.flatnonzero(known)[np.argsort(errors[known > 0], kind="stable")]

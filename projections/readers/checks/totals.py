@@ -1,11 +1,11 @@
-"""The one rule for a dimension that a command does not keep.
+"""Adds up each dimension that a command does not keep.
 
 Its stated total is taken; or a complete set of its parts is added up; or the figures are refused.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -27,6 +27,8 @@ from projections.tables import Codes, Floats
 
 _FACETS = {Dimension.COHORT: "cohort", Dimension.SEX: "sex", Dimension.AGE: "age"}
 _TOTALS = {"age": ALL_AGES}  # the code of every other total is 0
+_FEW_EVENTS = 30  # a row is taken to be left out as zero only beside one with no more than this
+_MANY_GROUPS = 10  # of age, for one that the whole table lacks to be narrow
 _COMPLETE_SETS = [
     {"urbana", "rural"},
     {"capital", "interior"},
@@ -167,8 +169,38 @@ def _add_parts(
             chosen[ids[examples]] = examples
         for table in present(found.table[kept[take]]) if unstated else ():
             found.tables[table].added.append(said)
+    if (chosen < 0).any() and (parts := _sparse_parts(found, kept, name)):
+        own = np.isin(codes, [*parts, UNSTATED]) & (chosen < 0)[ids]
+        fewest = np.full(size, np.inf)
+        np.fmin.at(fewest, ids[own], values[own])
+        take = np.flatnonzero(own & (fewest <= _FEW_EVENTS)[ids])
+        sums[ids[take]] = np.bincount(ids[take], values[take], size)[ids[take]]
+        for examples in (take[::-1], take[~np.isfinite(values[take])]):
+            chosen[ids[examples]] = examples
+        for table in present(found.table[kept[take]]):
+            found.tables[table].added.append(Message("{name} (a row left out is zero)", name=said))
     done = chosen >= 0
     return kept[chosen[done]], sums[done], kept[~done[ids]]
+
+
+def _sparse_parts(found: Observations, kept: Codes, name: str) -> list[int]:
+    """Return the sexes or the ages of a table of events that may leave out its rows of zero.
+
+    The table as a whole must have both sexes, or ages from the first to the last. In a few small
+    towns nobody of some age may have died, but a mother's ages must have no gap.
+    """
+    quantities, sexes = present(found.quantity[kept]), [Sex.MALE, Sex.FEMALE]
+    if quantities not in ([Quantity.BIRTHS], [Quantity.DEATHS]) or name not in ("sex", "age"):
+        return []
+    if name == "sex":
+        return [*sexes] if np.isin(sexes, found.sex[kept]).all() else []
+    groups = found.take(kept[first_seen(found.age[kept])[0]]).age_groups
+    if quantities == [Quantity.BIRTHS]:
+        whole = cover(groups, span_to_cover(groups, of_mothers=True)) == groups
+    else:
+        apart = all(group.end <= following.first for group, following in pairwise(groups))
+        whole = len(groups) >= _MANY_GROUPS and apart and not (groups[0].first or groups[-1].last)
+    return [group.code for group in groups] if whole else []
 
 
 def _ways(found: Observations, kept: Codes, name: str) -> Iterator[_Way]:

@@ -1,7 +1,4 @@
-"""CSV and its kin.
-
-Undoes what some writers do to a table: Eurostat, pandas and R.
-"""
+"""Reads CSV and its kin, and undoes what Eurostat, pandas and R do to a table."""
 
 import csv
 import io

@@ -1,15 +1,12 @@
-"""How much one load may hold. IBGE's largest table, its life tables, has 2.3 million cells.
-
-Why a file does not open, whatever its format.
-"""
+"""How much one load may hold, and the refusals of a file that does not open."""
 
 from dataclasses import dataclass
 
 from projections.messages import Refusal
+from projections.readers.source import MAX_FILE_BYTES, MEGABYTE  # noqa: F401
 
-MEGABYTE = 1024 * 1024
-MAX_FILE_BYTES = 200 * MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
+# IBGE's largest table, its life tables, has 2.3 million cells.
 MAX_CELLS = 25_000_000  # rows times columns, blanks included, over all the sheets of all the files
 MAX_REVISION_CELLS = 10_000_000  # up to 2.5 GB of memory, if every figure differs
 MAX_COLUMNS = 16_384  # as in Excel
@@ -23,11 +20,6 @@ MAX_MEMBERS = 500
 MAX_NESTING = 2
 MAX_WORKBOOK_MEMORY = 1024 * MEGABYTE
 MAX_WORKBOOK_SECONDS = 120
-
-
-def check_file_size(size: int, limit: int = MAX_FILE_BYTES) -> None:
-    if size > limit:
-        raise Refusal("The file is larger than the limit of {limit} MB.", limit=limit // MEGABYTE)
 
 
 @dataclass(slots=True)

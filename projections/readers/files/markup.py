@@ -1,7 +1,4 @@
-"""HTML tables, which many systems send under the name of a workbook.
-
-The XML spreadsheets of Excel 2003, which many systems send under the name of a workbook.
-"""
+"""Reads the tables of web pages, and Excel 2003's XML."""
 
 import io
 import re

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from projections.messages import Finding, Message, Refusal
+from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.readers.files import limits
 from projections.readers.files.dbase import is_dbase, read_dbase
 from projections.readers.files.delimited import (
@@ -25,8 +25,7 @@ from projections.readers.files.json_replies import read_json
 from projections.readers.files.limits import NotATable, damaged, encrypted, not_a_table
 from projections.readers.files.markup import is_spreadsheet_xml, read_spreadsheet_xml, read_web_page
 from projections.readers.files.workbooks import read_workbook
-from projections.readers.report import Report, finding_at
-from projections.readers.source import Source
+from projections.readers.source import MAX_FILE_BYTES, Source, check_file_size
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _OTHER_FORMATS = {b"%PDF": "PDF", b"Rar!": "RAR", b"7z\xbc\xaf": "7z", b"\x89PNG": "PNG"}
@@ -43,7 +42,8 @@ _UNPACKING_ERRORS = (
 def load_grids(source: Source) -> list[Grid]:
     """Return the sheets of a file, or of all the tables in an archive. Raises `Rejected`."""
     grids, findings = open_source(source, limits.Allowance())
-    Report(*findings).raise_errors()
+    if any(finding.severity is Severity.ERROR for finding in findings):
+        raise Rejected(findings)
     return grids
 
 
@@ -64,12 +64,13 @@ class _Loader:
         except Refusal as refusal:
             skipped = depth > 0 and isinstance(refusal, NotATable)
             message = Message("Skipped, because it is not a table.") if skipped else refusal.message
-            self.findings.append(finding_at(source.name, message, warn=skipped))
+            severity = Severity.WARNING if skipped else Severity.ERROR
+            self.findings.append(Finding(severity, message, source.name))
             return []
 
     def _open(self, source: Source, depth: int) -> list[Grid]:
         content = source.content
-        limits.check_file_size(len(content))
+        check_file_size(len(content))
         if kind := _OTHER_FORMATS.get(content[:4]):
             raise NotATable(
                 "This is a {kind} file. Send a CSV, XLS, XLSX, ODS, JSON or ZIP file.", kind=kind
@@ -79,7 +80,7 @@ class _Loader:
         if content.startswith(b"\x1f\x8b"):
             _check_nesting(depth)
             with _unpacking():
-                content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(limits.MAX_FILE_BYTES + 1)
+                content = gzip.GzipFile(fileobj=io.BytesIO(content)).read(MAX_FILE_BYTES + 1)
             self.allowance.spend_unpacked(len(content))
             return self._open(Source(source.name, content), depth + 1)
         if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -91,13 +92,13 @@ class _Loader:
     def _read_text(self, source: Source) -> list[Grid]:
         text = decode_text(source.content)
         if is_spreadsheet_xml(text):
-            limits.check_file_size(len(source.content), limits.MAX_XML_BYTES)
+            check_file_size(len(source.content), limits.MAX_XML_BYTES)
             return read_spreadsheet_xml(source.name, text, self.allowance)
         if _MARKUP.match(text):
-            limits.check_file_size(len(source.content), limits.MAX_HTML_BYTES)
+            check_file_size(len(source.content), limits.MAX_HTML_BYTES)
             return [Grid.from_rows(source.name, "", read_web_page(text, self.allowance))]
         if _JSON.match(text):
-            limits.check_file_size(len(source.content), limits.MAX_JSON_BYTES)
+            check_file_size(len(source.content), limits.MAX_JSON_BYTES)
             return [Grid.from_rows(source.name, "", read_json(text, self.allowance))]
         if _ACCENT_ENTITY.search(text, 0, 1 << 16):  # TabNet's; their semicolons separate nothing
             text = _ACCENT_ENTITY.sub(lambda found: html.unescape(found[0]), text)
@@ -149,7 +150,7 @@ def _check_nesting(depth: int) -> None:
 
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    limits.check_file_size(member.file_size)
+    check_file_size(member.file_size)
     # zipfile inflates the other methods without a bound, whatever size is asked for.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise Refusal("The archive uses an unusual compression. Unpack the file first.")

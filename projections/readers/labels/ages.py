@@ -1,7 +1,4 @@
-"""Ages and age groups, in completed years.
-
-Which age groups cover every age exactly once.
-"""
+"""Reads ages and age groups, and finds the groups that cover every age exactly once."""
 
 import re
 from collections.abc import Iterable

@@ -44,6 +44,12 @@ _SHORT_YEAR = re.compile(
     r"(\d\d|(?<![\d/.-])\d)"
 )
 _COUNT = re.compile(r"(?i)pop|censo|nasc|obt")
+_RELEASE = re.compile(
+    r"(?i)tab(?:ela|le) \d+|\b(?:gerad|export|emitid|atualiz|acess|generat|divulg|publica[dcçt]"
+    r"|publish|releas|revist|extra[ic]|updat|consult|download|enviad)"
+    r"(?:(?!refer[eê]nc|\bcens[ou])[^)])*"
+)
+_BACKGROUND = re.compile(r"(?i)\b(?:revis[ae]d|vers[aãi]o|malha|base\b|based|lei\b)[^)]*")
 _LATEST_SHORT_YEAR = 70  # IBGE projects to 2070
 
 
@@ -64,6 +70,16 @@ def parse_year(cell: Cell) -> int | None:
 def years_in(text: str) -> list[int]:
     """Return the years that a title or a header mentions, in its order."""
     return [int(year) for year in _IN_TEXT.findall(text)]
+
+
+def without_release(text: str) -> str:
+    """Drop what a label says of its publication: such a year is never that of the figures."""
+    return _RELEASE.sub("", text)
+
+
+def without_background(text: str) -> str:
+    """Drop also its version, borders, basis and law, whose years count only for want of others."""
+    return _BACKGROUND.sub("", without_release(text))
 
 
 @lru_cache(maxsize=4096)

@@ -1,4 +1,4 @@
-"""All that can be said of a figure, whichever label says it."""
+"""The labels of a figure: its measure, place, date, sex and age."""
 
 from enum import Enum, IntEnum, StrEnum, auto
 from typing import NamedTuple

@@ -25,6 +25,10 @@ _BESIDE = r"cd|co|id|sg|nm|no|abbrev|res|residencia|completo|digitos|\d|e|d[aeo]
 _AGE = (
     r"(?:nu )?(?:idades?|ages?)|(?:faixas?|grupos?)(?: quinquena\w+)?(?: etari[ao]s?| de idades?)"
 )
+_DATED = (  # what a header may say that a year is of, as in `data_referencia_populacao`
+    r"ref|referencia|reference|base|censo|census|pop|populacao|population|estimativa|estimate"
+    r"|projecao|obito|ocorrencia|death"
+)
 # The first that matches the whole header wins.
 _DIMENSIONS = {
     Dimension.EDITION: r"(?:ano de )?(?:edicao|revisao)(?: da projecao)?|revision|edition",
@@ -51,8 +55,9 @@ _DIMENSIONS = {
         r"|registered(?: in)?"
     ),
     Dimension.YEAR: (
-        r"(?:nu |num )?(?:anos?|years?|periodo|period|time(?: period)?|(?:val)?data|date)"
-        rf"(?:{_OF} (?:referencia|censo|obito|ocorrencia|death)| d?\d\d?)?"
+        r"(?:(?:nu|num|ref|reference|census|population) )?"
+        r"(?:anos?|years?|periodo|period|time(?: period)?|(?:val)?data|dt|date)"
+        rf"(?:(?:{_OF} (?:{_DATED})){{1,3}}| d?\d\d?)?"
     ),
     Dimension.MONTH: rf"(?:mes|month)(?:{_OF} \w+)?",
     Dimension.AGE: (

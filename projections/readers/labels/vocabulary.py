@@ -1,7 +1,4 @@
-"""What a label says of the figures that it stands over or beside, in Portuguese and English.
-
-Which part of the people a label names: an area, a colour, a kind of event or a cause.
-"""
+"""Reads what a label says of its figures: measure, unit, sex, age and subgroup."""
 
 import re
 from collections.abc import Iterable
@@ -10,7 +7,16 @@ from functools import lru_cache
 from projections.geography import fold
 from projections.readers.files.grid import Cell, text_of
 from projections.readers.labels.ages import SOME_AGES, infant_days, parse_age
-from projections.readers.labels.dates import MONTHS, age_typed_as_date, day_of, month_of, year_of
+from projections.readers.labels.dates import (
+    MONTHS,
+    age_typed_as_date,
+    day_of,
+    month_of,
+    without_background,
+    without_release,
+    year_of,
+    years_in,
+)
 from projections.readers.labels.facets import (
     NOT_STATED,
     TOTAL,
@@ -67,6 +73,7 @@ KNOWN_PART = re.compile(
 )
 _SPELLINGS = dict.fromkeys(("urb", "urban", "urbano", "urbanos", "urbanas"), "urbana")
 _SPELLINGS |= {"rur": "rural", "rurais": "rural"}
+_AFTER_TOTAL = re.compile(r"(?i)\btotal(?:,| e| and) (?:popula\w+ )?")
 _BOTH_AREAS = re.compile(r"\burban\w* (?:e |and )?rura\w+|concentrac\w+ urbanas?")
 
 
@@ -76,6 +83,11 @@ def group_in(label: str) -> str | None:
         return category_of(found[0])
     cause = found["cause"] if (found := _CAUSE.search(label)) else ""
     return None if not cause or _NO_CAUSE.match(cause) or parse_place(cause) else category_of(cause)
+
+
+def lists_whole_and_part(title: str) -> bool:
+    """Whether a title only lists its columns, as `População total, urbana e na sede` does."""
+    return any(KNOWN_PART.match(fold(rest)) for rest in _AFTER_TOTAL.split(title)[1:])
 
 
 def is_category(cell: Cell) -> bool:
@@ -110,7 +122,8 @@ _QUANTITIES = {
         r"nasc|nascim|(?<!ano de )(?<!local de )nascimentos?|nascid[oa]s( viv[oa]s)?|nados vivos"
         r"|(live )?births?"
     ),
-    Quantity.DEATHS: r"obt|obitos?|mort[eo]s|falecid[oa]s|falecimentos|deaths?",
+    # Where "Óbitos" has a file's only accent, its encoding may be mistaken.
+    Quantity.DEATHS: r"obt|[oe]?bitos|obito|mort[eo]s|falecid[oa]s|falecimentos|deaths?",
     Quantity.POPULATION: (
         r"pop|populac(ao|oes)|popula o|populacional|t?populations?|habitantes|inhabitants"
     ),
@@ -132,13 +145,13 @@ _THOUSANDS = re.compile(
     r"\b(?<!por )(?<!per )(?<!100 )(mil|milhar(?:es)?|thousands?|x?1 ?000|(?<!\d )000s?)\b"
 )
 _MILLIONS = re.compile(r"\b(milhao|milhoes|millions?)\b")
-_RESTATED = re.compile(r"limites|compatibiliz|base territorial|borders|boundaries")
+_RESTATED = re.compile(r"limites|compatibiliz|base territorial|malha|borders|boundaries")
 _COUNTED = re.compile(r"\bestima|\bproje[ct]|\bcens[ou]|recense|sinopse")
 _FILLER = re.compile(
     r"\b(?:(?:val)?valor(?:es)?|obs|values?|v|count|contagem|quantidade|qtde?|qt|n[ou]?|num|numero"
     r"|number|soma|sum|pessoas?|people|persons|hab|resid\w*|absolut[ao]s?|anos?|years?|total"
     r"|totais|t|p|e|d[aeo]s?|em|in|of|on|as|at|por|x|idade|estima\w+|proje[ct]\w+|cens[ou]s?"
-    r"|demografico|recenseada|sinopse|municipio|registrados|ocorr\w+|mae|est|prov"
+    r"|demografico|recenseada|apurada|sinopse|municipio|registrados|ocorr\w+|mae|est|prov"
     r"|provis\w+|prelim\w*)\b"
 )
 _DATE = re.compile(r"(?<!\d)(\d\d?[/.º°o ]+(de )?\w{1,9}[/. ](de )?)?(19|20|21)\d\d(?![.,]?\d)")
@@ -240,6 +253,9 @@ def _describe_phrase(text: str, m_means: Sex | None) -> Facets:
     """Read `POP_T`, `TEF_15-19`, `qx homens`, `nasc2014` or `Homens 0 a 4 anos`."""
     label = fold(text)
     restated = True if _RESTATED.search(label) else False if _COUNTED.search(label) else None
+    if years_in(text):
+        text = without_release(text)
+        text = own if years_in(own := without_background(text)) else text
     dates = [found[0] for found in _DATE.finditer(text)]
     year = day = None
     if len(dates) == 1 or (dates and restated):

@@ -23,7 +23,7 @@ _SEXES = {
 }
 _UNSTATED = re.compile(
     r"\b(ignorad[oa]s?|ign|sem declaracao|nao (declarad|informad)[oa]|desconhecid[oa]|unknown"
-    r"|not stated|unk)\b"
+    r"|not stated|unk|^ig$)\b"
 )
 _TOTAL = re.compile(
     r"(sub ?)?total( geral| result(ado)?)?|grand total|soma|sum|tudo|tod[oa]s( as idades)?"
@@ -36,6 +36,11 @@ def strip_marks(text: str) -> str:
     if all(end.isalpha() or end.isdecimal() for end in text[:1] + text[-1:]):
         return text[:LONGEST_LABEL]
     return _MARKS.sub("", text[:LONGEST_LABEL]).strip() or text[:LONGEST_LABEL]
+
+
+def has_mark(cell: Cell) -> bool:
+    """Whether a cell has a footnote mark."""
+    return isinstance(cell, str) and strip_marks(cell) != cell[:LONGEST_LABEL]
 
 
 @lru_cache(maxsize=2048)  # a label is asked in turn whether it is a total, a sex, an age…

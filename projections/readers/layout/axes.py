@@ -1,7 +1,4 @@
-"""A line of labels, down a column or across a header row, and what each of its labels says.
-
-What the blanks among labels stand for: the label of a merged cell, or a total.
-"""
+"""A line of labels, down a column or across a header: what each says, and what blanks mean."""
 
 import re
 from collections import Counter

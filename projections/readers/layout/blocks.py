@@ -17,7 +17,12 @@ from projections.readers.labels.headers import dimension_of
 from projections.readers.labels.numbers import is_figure
 from projections.readers.labels.vocabulary import describe
 from projections.readers.labels.words import is_sex
-from projections.readers.layout.row_kinds import Sheet, find_sections, names_dimension
+from projections.readers.layout.row_kinds import (
+    DEEPEST_HEADER,
+    Sheet,
+    find_sections,
+    names_dimension,
+)
 from projections.readers.layout.titles import (
     Heading,
     Line,
@@ -29,7 +34,6 @@ from projections.readers.layout.titles import (
 from projections.readers.report import Report, finding_at
 from projections.tables import Ints
 
-_DEEPEST_HEADER = 10
 _MOST_TITLES = 60
 _EVERY_COLUMN = range(1 << 20)
 # In a row of units, in one of a printed table's column numbers, or in a pivot table's header.
@@ -79,7 +83,7 @@ def crossed_names(cell: Cell) -> list[str]:
 def find_blocks(sheet: Sheet, towns: Container[str]) -> tuple[list[Block], list[Finding]]:
     """Return a sheet's blocks, and its warnings."""
     scanner = _Scanner(sheet, towns)
-    for words, rows in find_sections(sheet):
+    for words, rows in find_sections(sheet, towns):
         if scanner.headers > MAX_TABLES:
             raise Refusal("The sheet has more than {limit} tables.", limit=MAX_TABLES)
         scanner.read(words, rows)
@@ -107,7 +111,7 @@ class _Scanner:
         for unit in filter(None, (unit_in_note(self._line(row)) for row in notes[:_MOST_TITLES])):
             for block in self._open:
                 block.give_unit(unit)
-        header = self._header_rows(words[-_DEEPEST_HEADER:], rows) if len(rows) else []
+        header = self._header_rows(words[-DEEPEST_HEADER:], rows) if len(rows) else []
         if header and (self._open or notes or self._after_note) and not self._is_header(header):
             header = []
         if header:

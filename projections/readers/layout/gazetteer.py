@@ -1,5 +1,6 @@
 """One identity for each place of a load, however its files write it: by code, by name or both."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -11,7 +12,7 @@ import numpy as np
 
 from projections.geography import PLACES, REGIONS, UFS, Kind, Place, fold
 from projections.messages import Message, shortened
-from projections.municipal_codes import CAPITALS, municipality, uf_of
+from projections.municipal_codes import CAPITALS, municipality, other_names, uf_of
 from projections.readers.labels.places import completions, near_places
 from projections.readers.layout.mentions import Mention, Mentions, Sort
 from projections.readers.report import filled
@@ -20,6 +21,8 @@ LONGEST_NAME = 100
 _MOST_MISSING = 5  # of a UF's municipalities, and never more than a tenth of them
 _ALIKE = 0.55  # Açu and Assú, two spellings of one town, have 0.57
 _MOST_GUESSES = 200
+_ACCENTED = re.compile(r"[^\x00-\x7f]+")
+_GARBLED = re.compile(r"[^ -~áâãàçéêíóôõúüÁÂÃÀÇÉÊÍÓÔÕÚÜ’–]|\?|[a-z][ÁÂÃÀÇÉÊÍÓÔÕÚÜ]")
 _SEVERAL = Message("Several municipalities are called “{text}”: {places}. Add its UF or its code.")
 
 
@@ -38,13 +41,17 @@ class Gazetteer:
         self._coded = {each.code for each in coded}
         self._named = [*known.items(), *((e.code, e.name) for e in coded if e.name and e.uf)]
         self._towns: dict[str, Match] = {}
-        self._strangers: dict[object, Place] = {}
+        self._unknown: dict[object, Place] = {}
 
     @cached_property
     def names(self) -> dict[str, str]:
-        """The last name of each code. TabNet's, in capitals and with no accents, only fill gaps."""
-        ordered = sorted(self._named, key=lambda each: not each[1].isupper())
-        return {code: unicodedata.normalize("NFC", name)[:LONGEST_NAME] for code, name in ordered}
+        """The last name of each code, unless an earlier one is better."""
+        names: dict[str, str] = {}
+        for code, name in self._named:
+            if name != (old := names.get(code)):
+                name = unicodedata.normalize("NFC", name)[:LONGEST_NAME]
+                names[code] = name if old is None or _replaces(code, name, old) else old
+        return names
 
     @cached_property
     def _codes(self) -> dict[str, set[str]]:
@@ -53,9 +60,24 @@ class Gazetteer:
             codes.setdefault(fold(name), set()).add(code)
         return codes
 
+    @cached_property
+    def _other_codes(self) -> dict[str, list[str]]:
+        codes: dict[str, list[str]] = {}
+        for code in sorted(other_names().keys() & self.names.keys()):
+            for name in other_names()[code]:
+                codes.setdefault(fold(name), []).append(code)
+        return codes
+
     def candidates(self, name: str, uf: str = "") -> list[str]:
-        """Return the codes of the municipalities of this name. Those of the load come first."""
-        codes = sorted(code for code in self._codes.get(fold(name), ()) if uf in ("", uf_of(code)))
+        """Return the codes of the municipalities of this name, or else of those that once had it.
+
+        Those of the load come first.
+        """
+        key = fold(name)
+        codes = sorted(code for code in self._codes.get(key, ()) if uf in ("", uf_of(code)))
+        codes = codes or [
+            code for code in self._other_codes.get(key, ()) if uf in ("", uf_of(code))
+        ]
         own = [code for code in codes if code in self._coded]
         return own if len(own) == 1 else codes
 
@@ -86,24 +108,24 @@ class Gazetteer:
         if len(codes) > 1:
             places = shortened([f"{self._town(code).label} = {code}" for code in codes])
             return Match(None, note=filled(_SEVERAL, text=name, places=places))
-        return Match(self._town(codes[0])) if codes else Match(self._stranger(mention), False)
+        return Match(self._town(codes[0])) if codes else Match(self._unknown_place(mention), False)
 
     def _town(self, code: str) -> Place:
         name = self.names.get(code) or CAPITALS.get(code, code)
         return municipality(code, CAPITALS.get(code, name) if name.isupper() else name)
 
-    def _stranger(self, mention: Mention) -> Place:
+    def _unknown_place(self, mention: Mention) -> Place:
         sort, code, name, uf, _ = mention
         name = name[:LONGEST_NAME]
         label = f"{name} ({uf})" if uf else name
         place = Place(f"{label} [{code[:12]}]" if code else label, label, Kind.AREA)
         if sort is Sort.TOWN and uf:
             place = Place(label, name, Kind.MUNICIPALITY, uf)
-        return self._strangers.setdefault((place.kind, code, fold(name), uf), place)
+        return self._unknown.setdefault((place.kind, code, fold(name), uf), place)
 
     def _respelt(self, mention: Mention, present: set[str]) -> Place | None:
         """Return the place that an unknown name abbreviates, or the missing one that it is like."""
-        if mention.code or mention.sort not in (Sort.TOWN, Sort.STRANGE):
+        if mention.code or mention.sort not in (Sort.TOWN, Sort.UNKNOWN):
             return None
         if mention.sort is Sort.TOWN and mention.uf:
             own = {code: name for code, name in self.names.items() if uf_of(code) == mention.uf}
@@ -115,6 +137,21 @@ class Gazetteer:
             return completed[0]
         missing = [uf for uf in UFS if uf.code not in present]
         return missing[0] if len(missing) == 1 and missing[0] in near_places(mention.name) else None
+
+
+def _replaces(code: str, name: str, known: str) -> bool:
+    """Whether a later name of a town takes the place of the known one. A worse one does not."""
+    if (new := _quality(code, name)) != (old := _quality(code, known)):
+        return new > old
+    if fold(name) == fold(known):
+        return known.isascii() or not name.isascii()
+    return _ACCENTED.sub("?", name) != _ACCENTED.sub("?", known)  # Parç is Pará, wrongly decoded
+
+
+def _quality(code: str, name: str) -> tuple[bool, ...]:
+    """Rank a name: a garbled one last, then TabNet's in capitals, then a former one."""
+    others = map(fold, other_names().get(code, ())[1:])
+    return not _GARBLED.search(name), not name.isupper(), fold(name) not in others
 
 
 def _total_of_brazil(mentions: Mentions, present: set[str]) -> int | None:

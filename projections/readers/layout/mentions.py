@@ -51,7 +51,7 @@ class Sort(IntEnum):
     TOWN = auto()
     OTHER_LEVEL = auto()  # a microregion, a metropolitan area…
     FOREIGN = auto()
-    STRANGE = auto()
+    UNKNOWN = auto()
     TOTAL = auto()
     BLANK = auto()
 
@@ -197,13 +197,13 @@ def _is_of_countries(lines: list[_Line], cells: list[tuple[Cell, ...]]) -> bool:
     countries = [_country(row) for row in cells]
     found = {each.code for each in countries}
     others = [row for row, each in zip(cells, countries, strict=True) if not each.code]
-    strange = sum(not any(map(_is_known, filter(is_word, row))) for row in others)
+    unknown = sum(not any(map(_is_known, filter(is_word, row))) for row in others)
     spelt = sum(any(len(text_of(c)) > 3 and parse_place(c) for c in row) for row in others)
     headed = any(_COUNTRY.search(line.header) for line in lines)
     if "PT" in found:
-        return bool(others) and (0 < strange >= spelt or (headed and not spelt))
+        return bool(others) and (0 < unknown >= spelt or (headed and not spelt))
     towns = any(parse_municipality(cell).code for row in others for cell in row)
-    return "BR" in found and not (towns or spelt) and strange > (0 if headed else 5)
+    return "BR" in found and not (towns or spelt) and unknown > (0 if headed else 5)
 
 
 def _is_abroad(table: Table, lines: list[_Line], cells: list[tuple[Cell, ...]]) -> bool:
@@ -297,16 +297,16 @@ def _state(given: list[tuple[_Line, Cell]], level: str) -> Mention:
     coded = [PLACES["BR"]] if coded and level in ("br", "brasil") else coded
     places = [*worded, *(place for place in coded if not worded or place.kind is Kind.UF)]
     others = [cell for _, cell in given if text_of(cell) not in dict(states)]
-    strange = [cell for cell in others if not (is_total(cell) or is_unstated(cell))]
-    strange = [cell for cell in strange if "exterior" not in label_of(cell)]
+    unknown = [cell for cell in others if not (is_total(cell) or is_unstated(cell))]
+    unknown = [cell for cell in unknown if "exterior" not in label_of(cell)]
     place = max(places, key=lambda place: _DEPTH[place.kind], default=None)
     if place is None or (others and len(places) == 1 and place.kind is not Kind.UF):
-        if strange:
-            return Mention(Sort.STRANGE, name=strip_marks(text_of(strange[-1])))
+        if unknown:
+            return Mention(Sort.UNKNOWN, name=strip_marks(text_of(unknown[-1])))
         sort = Sort.TOTAL if all(map(is_total, others)) else Sort.OTHER_LEVEL
         return Mention(sort, name=text_of(others[-1]))
     allowed = {place.code, place.parent, place.country.code}
     if other := next((each for each in places if each.code not in allowed), None):
         fault = Message("The row names two places, {one} and {other}.", one=place.name)
-        return Mention(Sort.STRANGE, name=place.name, fault=filled(fault, other=other.name))
+        return Mention(Sort.UNKNOWN, name=place.name, fault=filled(fault, other=other.name))
     return Mention(Sort.STATE, place.code)

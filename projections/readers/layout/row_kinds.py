@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
-from itertools import groupby, pairwise, repeat, takewhile
+from itertools import filterfalse, groupby, islice, pairwise, repeat, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,8 @@ _NOTE = re.compile(
     r"(fontes?|sources?|notas?|notes?|legenda|obs|observa..es)\s*($|[:.\-(])|\(\d+\) ?\w|\*",
     re.IGNORECASE,
 )
+DEEPEST_HEADER = 10
+_NEAR = 200  # rows of words through which the header of a row is looked for
 _HAS_YEAR = re.compile(r"(?<![\d.,])[12][., ]?\d{3}(?![.,]?\d{3})")
 
 
@@ -113,7 +115,7 @@ def is_municipal_code(cell: Cell) -> bool:
     return bool(code and uf and not name) and code == with_check_digit(code)
 
 
-def find_sections(sheet: Sheet) -> Iterator[tuple[list[int], Ints]]:
+def find_sections(sheet: Sheet, towns: Container[str]) -> Iterator[tuple[list[int], Ints]]:
     """Yield each run of rows of words, with the rows of figures that follow it."""
     ones = np.ones(sheet.kinds.shape[1], np.float32)  # a product is far faster than `sum`
     filled, figures, years = (
@@ -130,7 +132,7 @@ def find_sections(sheet: Sheet) -> Iterator[tuple[list[int], Ints]]:
     # Amid figures, a row with a year or two is a header or a title only if a word says so.
     amid = np.flatnonzero(doubtful & ~starts & (years < 3) & (filled[rows] > 1))
     doubtful[amid] = _has_telling_word(sheet, rows[amid])
-    judge, done = _Judge(sheet, rows), -1
+    judge, done = _Judge(sheet, rows, is_data, towns), -1
     for index in np.flatnonzero(is_data & doubtful).tolist():
         while done < index < len(rows) and is_data[index]:
             done, after_data = index, index > 0 and bool(is_data[index - 1])
@@ -160,7 +162,8 @@ class _Judge:
 
     sheet: Sheet
     rows: Ints
-    years: list[int | None] | None = None  # of the latest header of years that named no place
+    is_data: Mask  # by position in `rows`; settled for those above the one that is judged
+    towns: Container[str]
     searches: int = 0
 
     def is_words(self, index: int, after_data: bool, has_figures: bool) -> bool:
@@ -173,23 +176,47 @@ class _Judge:
             # A row with no number but `-` may give units. In SIDRA's figures that sign is zero.
             units = cells[0] in ("", "-") or not words or "(" in text_of(words[-1])
             return units and not (after_data or any(map(_is_label, words)))
-        placed = any(map(names_place, words))
-        if self._has_years([*cells], placed or bool(numbers and is_municipal_code(numbers[0]))):
+        if _is_run_of_years([*cells]) and not self._continues_table(index, words):
             return True
-        named = not placed and any(map(names_dimension, words))
+        named = any(map(names_dimension, words)) and not any(map(names_place, words))
         if named and (not has_figures or _are_labels(numbers)):
             return True
         return not after_data and self._continues_header(index, words, numbers, has_figures)
 
-    def _has_years(self, cells: list[Cell], placed: bool) -> bool:
-        """Whether the row is a run of years. Under one, `RJ, 2000, 2010, 2020` is figures."""
-        if not _is_run_of_years(cells):
+    def _names_place(self, row: int) -> bool:
+        kinds, cells = self.sheet.kinds[row], self.sheet.grid.cells[row]
+        coded = any(map(is_municipal_code, cells[kinds > CellKind.TEXT][:1]))
+        return coded or any(names_place(word, self.towns) for word in cells[kinds == CellKind.TEXT])
+
+    def _continues_table(self, index: int, words: list[Cell]) -> bool:
+        """Whether what reads as a run of years is a row of figures, as a town of 2,000 people has.
+
+        Under a header of places, a row that names one always is. Amid figures, so is any row that
+        does not start the header anew.
+        """
+        sheet, cells, row = self.sheet, self.sheet.grid.cells, int(self.rows[index])
+        above = self.rows[:index][~self.is_data[:index]][::-1]
+        header = [*islice(filterfalse(sheet.is_title, above[:_NEAR]), DEEPEST_HEADER)]
+        if not header:
             return False
-        years = [year_of(cell) for cell in cells]
+        names = [cell for each in header for cell in sheet.filled(each)]
+        before, placed = int(self.rows[index - 1]), self._names_place(row)
+        follows = bool(self.is_data[index - 1]) and before == row - 1
+        if not (
+            follows or sheet.kinds[header].any(axis=0)[sheet.kinds[row] == CellKind.YEAR].all()
+        ):
+            return False
+        if placed and any(names_dimension(c) and dimension_of(c) is Dimension.PLACE for c in names):
+            return set(words).isdisjoint(names)  # SIDRA repeats the corner, even if it is "Brasil"
+        if placed and follows and self._names_place(before):
+            return True
+        if [*map(year_of, cells[row])] == [*map(year_of, cells[header[0]])]:
+            return False
         if placed:
-            return self.years in (None, years)
-        self.years = years
-        return True
+            return not self._names_place(header[0])
+        if not words and sheet.start(row) > sheet.start(before):  # a blank corner, or a merged one
+            return follows and not _is_run_of_years([*cells[header[0]]])
+        return follows and not any(map(names_dimension, words))
 
     def _continues_header(
         self, index: int, words: list[Cell], numbers: list[Cell], has_figures: bool
@@ -209,7 +236,9 @@ class _Judge:
         if has_figures:
             return _is_run_of_ages(numbers)
         # With no header above it, `Acre, 2024` is a title.
-        labelled = any(map(_is_label, words)) and not all(map(sheet.is_title, self.rows[:index]))
+        listed = any(map(self._names_place, self.rows[index + 1 : index + 2]))
+        headed = listed or not all(map(sheet.is_title, self.rows[:index]))
+        labelled = headed and any(map(_is_label, words))
         earlier = self.rows[max(index - 10, 0) : index][::-1]
         header = takewhile(lambda r: not sheet.is_title(r) or sheet.start(r) > corner, earlier)
         return not labelled and not any(names_dimension(c) for r in header for c in sheet.filled(r))

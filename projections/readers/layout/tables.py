@@ -102,6 +102,14 @@ class Table:
         """Return the origin of a title. That of a sheet's name is in the first row."""
         return int(self.grid.origin(line.row or 0, line.column))
 
+    def labels_of(self, origin: int) -> list[str]:
+        """Return the texts that stand beside and over one figure, the nearest first."""
+        row, column = cell_of(origin)
+        beside = [a.line for a in self.axes if a.down and a.dimension is not Dimension.PLACE]
+        column = int(np.argmax(self.columns == column))
+        over = [axis.labels[axis.codes[0, column]] for axis in self.axes if not axis.down]
+        return list(map(text_of, [*self.grid.cells[row, beside], *over]))
+
     def label(self, origin: int, facet: str) -> Facts:
         """Return the `text` and the `origin` of the label that gives one figure this facet."""
         row, column = cell_of(origin)

@@ -9,7 +9,16 @@ from typing import Any, NamedTuple
 from projections.geography import PLACES, Kind, fold
 from projections.readers.files.grid import Cell, text_of
 from projections.readers.labels.ages import ALL_AGES, SOME_AGES, AgeGroup, infant_days, parse_age
-from projections.readers.labels.dates import NEW_YEAR, day_of, month_of, year_of, years_in
+from projections.readers.labels.dates import (
+    MONTHS,
+    NEW_YEAR,
+    day_of,
+    month_of,
+    without_background,
+    without_release,
+    year_of,
+    years_in,
+)
 from projections.readers.labels.facets import PART, TOTAL, UNSTATED, Dimension, Part, Quantity, Sex
 from projections.readers.labels.headers import TERRITORY_WORDS, TOWN_WORDS, dimension_of
 from projections.readers.labels.places import parse_municipality, parse_place
@@ -18,6 +27,7 @@ from projections.readers.labels.vocabulary import (
     category_of,
     describe,
     group_in,
+    lists_whole_and_part,
     quantity_in,
     scale_in,
     sex_in,
@@ -25,12 +35,6 @@ from projections.readers.labels.vocabulary import (
 from projections.readers.labels.words import LONGEST_LABEL, is_total, is_unstated
 
 EDITION = re.compile(r"\b(?:revisao|revision|edicao(?: da projecao)?|edition)(?: de)? (\d{4})\b")
-_NOT_OF_DATA = re.compile(
-    r"(?i)tab(?:ela|le) \d+|\b(?:gerad|export|emitid|atualiz|acess|generat|divulg|public[ao]d"
-    r"|publish|releas|revist|extra[ic]|updat|consult|download|enviad)[^)]*"
-)
-# These are of the data only where a title has no other year.
-_BACKGROUND = re.compile(r"(?i)\b(?:revis[ae]d|vers[aãi]o|malha|base\b|based|lei\b)[^)]*")
 _REFERENCE_DATE = re.compile(r"\b(0?1 ?o? (?:de )?(?:julho|july|agosto|07) (?:de )?|july 1 )\d{4}")
 _CENSUS_YEAR = re.compile(r"\bcens[ou]s?(?: demografico)?(?: de)? (\d{4})")
 # "212 milhões de habitantes" is a number, not the table's unit.
@@ -267,7 +271,7 @@ def _title(
         "day": NEW_YEAR if _ON_NEW_YEAR.search(label) else None,
         PLACE: place,
         DOUBT: _is_qualified(text, quantity, place),
-        Part.GROUP: group_in(fold(limits)),
+        Part.GROUP: None if lists_whole_and_part(limits) else group_in(fold(limits)),
     }
     return {name: value for name, value in found.items() if value is not None}
 
@@ -298,16 +302,17 @@ def _date_in(text: str) -> tuple[int, dict[str, Any]]:
     if year := year_of(text):  # a whole date alone is more often that of the download
         day = day_of(text)
         return 4 if day in (None, 701) else 0, {"year": year, "day": day}
-    label = EDITION.sub("", fold(_NOT_OF_DATA.sub("", text)))
+    label = EDITION.sub("", fold(without_release(text)))
     years = set(years_in(label))
     dates = list(_REFERENCE_DATE.finditer(label))
     if len(dates) == 1 and not re.match(r" (a )?\d{4}", label[dates[0].end() :]):
         return 3, {"year": int(dates[0][0][-4:]), "day": day_of(dates[0][0])}
     if len(years) > 1 and len(census := _CENSUS_YEAR.findall(label)) == 1:
-        dated = re.sub(rf"\d\d? (?:de )?\w+ (?:de )?(?!{census[0]})\d{{4}}", "", label)
+        month = rf"(?:\d\d? (?:de )?\w+|{MONTHS.pattern})"
+        dated = re.sub(rf"{month} (?:de )?(?!{census[0]})\d{{4}}", "", label)
         years = set(years_in(dated))
     if len(years) != 1 and len(set(years_in(label))) > 1:
-        years = set(years_in(fold(_BACKGROUND.sub("", _NOT_OF_DATA.sub("", text)))))
+        years = set(years_in(fold(without_background(text))))
     return 1 + bool(_CENSUS_YEAR.search(label)), {"year": years.pop()} if len(years) == 1 else {}
 
 

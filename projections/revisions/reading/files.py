@@ -14,8 +14,8 @@ from projections.readers.labels.dates import parse_year, years_in
 from projections.readers.labels.facets import Dimension, Quantity
 from projections.readers.layout.mentions import Mention, Mentions, Sort
 from projections.readers.layout.titles import EDITION
-from projections.readers.observations import Observations, Request, Strangers
-from projections.readers.reading import File, Reading
+from projections.readers.observations import Observations, Request, UnknownPlaces
+from projections.readers.reading import File, TableReader
 from projections.readers.report import Report, finding_at
 from projections.readers.source import Source
 from projections.revisions.reading.assembly import assemble, derive_totals
@@ -52,7 +52,7 @@ _REQUEST = Request(
     Quantity.POPULATION,
     keep=(Dimension.SEX, Dimension.AGE),
     also=[quantity for quantity in Quantity if quantity is not Quantity.OTHER],
-    strangers=Strangers.REFUSE,
+    unknown_places=UnknownPlaces.REFUSE,
     by_file=True,
     whole=False,
     wary=False,
@@ -81,16 +81,16 @@ def read_revision(
         done = sources.index(source) / len(sources)
         progress(0.7 * done, Message("Opening {file}", file=source.name))
 
-    reading = Reading(sources, municipal=False, most_cells=MAX_REVISION_CELLS, opening=opening)
-    report = reading.report
+    reader = TableReader(sources, municipal=False, most_cells=MAX_REVISION_CELLS, opening=opening)
+    report = reader.report
     if not sources:
         report.error(Message("No file was given."))
     progress(0.7, Message("Checking the figures"))
-    files = [file for file in reading.files if not _belongs_elsewhere(file, reading)]
-    for mentions in (reading.mentions[table] for file in files for table in file.tables):
+    files = [file for file in reader.files if not _belongs_elsewhere(file, reader)]
+    for mentions in (reader.mentions[table] for file in files for table in file.tables):
         if mentions and Sort.FOREIGN in mentions.sorts:
             _choose_country(mentions, country, report)
-    found = reading.select(_REQUEST, files)
+    found = reader.select(_REQUEST, files)
     if sizes and len(found):
         check_size(found, sizes, report, override=any_size, trusting=True)
     figures = _merged(found, report)
@@ -99,28 +99,28 @@ def read_revision(
     check_series(figures, report)
     if not figures and not report.failed:
         unusable = Message("A revision keeps none of these figures.")
-        causes = report.findings or [finding_at(reading.files[0].name, unusable)]
+        causes = report.findings or [finding_at(reader.files[0].name, unusable)]
         raise Rejected([replace(each, severity=Severity.ERROR) for each in causes])
-    edition = _edition(found, reading)
+    edition = _edition(found, reader)
     report.raise_errors()
     if derived := [place.name for code, place in PLACES.items() if code in figures.keys() - given]:
         added = Message("Added up from their parts: {places}.", places=shortened(derived))
-        reading.understood.append(added)
+        reader.understood.append(added)
     ordered: Figures = {code: {**figures[code]} for code in PLACES if code in figures}
     base_year = BASE_YEARS.get(edition or _edition_by_span(ordered))
     country = PLACES[next(iter(ordered))].country
     facet = "sex" if found.sex[0] and found.quantity[0] == Quantity.POPULATION else "quantity"
     label = found.tables[found.table[0]].table.label(found.origin[0], facet)
-    return RevisionTables(ordered, report.findings, reading.understood, base_year, country, label)
+    return RevisionTables(ordered, report.findings, reader.understood, base_year, country, label)
 
 
-def _belongs_elsewhere(file: File, reading: Reading) -> bool:
+def _belongs_elsewhere(file: File, reader: TableReader) -> bool:
     """Refuse a file of the civil registry or of municipalities, and say which command takes it."""
     for table in file.tables:
-        sorts = mentions.sorts if (mentions := reading.mentions[table]) else set()
+        sorts = mentions.sorts if (mentions := reader.mentions[table]) else set()
         registered = _REGISTRY.search(table.subject) or table.having(Dimension.COHORT)
         if registered or (Sort.TOWN in sorts and Sort.STATE not in sorts):
-            reading.report.error(_OF_REGISTRY if registered else _OF_TOWNS, table.corner)
+            reader.report.error(_OF_REGISTRY if registered else _OF_TOWNS, table.corner)
             return True
     return False
 
@@ -147,7 +147,7 @@ def _merged(found: Observations, report: Report) -> TracedFigures:
     return figures
 
 
-def _edition(found: Observations, reading: Reading) -> int:
+def _edition(found: Observations, reader: TableReader) -> int:
     """Return the revision that the titles name, or 0, and warn where they name several."""
     editions: dict[int, str] = {}
     for table in (taken.table for taken in found.used):
@@ -157,10 +157,10 @@ def _edition(found: Observations, reading: Reading) -> int:
         editions = dict.fromkeys(filter(None, named), table.grid.file) | editions
     if len(editions) == 1:
         said = Message("The titles are those of revision {year}.", year=max(editions))
-        reading.understood.append(said)
+        reader.understood.append(said)
     elif editions:
         names = shortened([f"{year} ({file})" for year, file in sorted(editions.items())])
-        reading.report.warning(Message("The files name different revisions: {named}.", named=names))
+        reader.report.warning(Message("The files name different revisions: {named}.", named=names))
     return max(editions, default=0)
 
 

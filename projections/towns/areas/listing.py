@@ -12,8 +12,7 @@ from typing import Any
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.municipal_codes import uf_of, with_check_digit
 from projections.readers.files.encodings import decode_text
-from projections.readers.files.limits import MEGABYTE, check_file_size
-from projections.readers.source import Source
+from projections.readers.source import MEGABYTE, Source, check_file_size
 from projections.towns.areas.regions import Listed
 
 MAX_BYTES = 5 * MEGABYTE  # the whole list has 86 KB
