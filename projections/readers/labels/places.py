@@ -6,25 +6,29 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import NamedTuple
 
-from projections.geography import PLACES, REGIONS, UFS, Place, fold
+from projections.geography import NATIONAL_PLACES, REGIONS, UFS, Place, fold
 from projections.municipal_codes import uf_of, with_check_digit
 from projections.readers.files.grid import Cell, text_of
 from projections.readers.labels.words import label_of, strip_marks
 
 _ENGLISH = {"brazil": "BR", "north": "NO", "northeast": "ND", "southeast": "SD", "south": "SU"}
 _ENGLISH |= {"central west": "CO", "center west": "CO", "midwest": "CO", "federal district": "DF"}
-_NAMES = {fold(place.name): place for place in PLACES.values()}
-_NAMES |= {name: PLACES[code] for name, code in _ENGLISH.items()}
+_NAMES = {fold(place.name): place for place in NATIONAL_PLACES.values()}
+_NAMES |= {name: NATIONAL_PLACES[code] for name, code in _ENGLISH.items()}
 _KEYS = {
     **_NAMES,
     **{name.replace(" ", ""): place for name, place in _NAMES.items()},
-    **{code.lower(): place for code, place in PLACES.items()},
+    **{code.lower(): place for code, place in NATIONAL_PLACES.items()},
     **{f"br {place.code.lower()}": place for place in (*REGIONS, *UFS)},
-    **{str(place.ibge_code): place for place in PLACES.values() if place.ibge_code is not None},
-    "00": PLACES["BR"],
-    "bra": PLACES["BR"],
-    "prt": PLACES["PT"],
-    "ne": PLACES["ND"],
+    **{
+        str(place.ibge_code): place
+        for place in NATIONAL_PLACES.values()
+        if place.ibge_code is not None
+    },
+    "00": NATIONAL_PLACES["BR"],
+    "bra": NATIONAL_PLACES["BR"],
+    "prt": NATIONAL_PLACES["PT"],
+    "ne": NATIONAL_PLACES["ND"],
 }
 _SPELT = re.compile(r"[a-z](?: [a-z]){2,}")
 _TITLES = re.compile(
@@ -75,7 +79,7 @@ def completions(cell: Cell) -> list[Place]:
         pattern = "(?: d[eo])? ".join(f"{word}[a-z]*" for word in words)
     else:
         return []
-    return [place for place in PLACES.values() if re.fullmatch(pattern, fold(place.name))]
+    return [place for place in NATIONAL_PLACES.values() if re.fullmatch(pattern, fold(place.name))]
 
 
 class Town(NamedTuple):

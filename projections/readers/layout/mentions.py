@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from itertools import repeat
 from typing import NamedTuple
 
-from projections.geography import PLACES, Kind, Place
+from projections.geography import NATIONAL_PLACES, Kind, Place
 from projections.messages import Message
 from projections.municipal_codes import uf_of
 from projections.readers.arrays import first_seen
@@ -107,8 +107,10 @@ class _Line:
         if place := parse_place(self.dialect.get(label_of(cell), cell) if self.dialect else cell):
             return place
         _, name, uf = parse_municipality(cell)
-        is_uf = uf and parse_place(name) is PLACES[uf]  # "Acre (AC)"
-        return PLACES[uf] if is_uf and not (uf in _NAMESAKES and self.prefers_town) else None
+        is_uf = uf and parse_place(name) is NATIONAL_PLACES[uf]  # "Acre (AC)"
+        return (
+            NATIONAL_PLACES[uf] if is_uf and not (uf in _NAMESAKES and self.prefers_town) else None
+        )
 
 
 def read_mentions(table: Table, municipal: bool, states_first: bool) -> Mentions | None:
@@ -243,7 +245,7 @@ def _mention(lines: list[_Line], cells: tuple[Cell, ...], level: str) -> Mention
     if code := next((each.code for each in parsed if each.code), "") or _joined_code(given):
         if len(names) > 1:  # the municipality's own, and not that of its UF or region
             names.sort(key=lambda name: not name[0].of_towns and bool(name[0].state(name[1])))
-        own = names[0][2].name if names and names[0][1] not in PLACES else ""
+        own = names[0][2].name if names and names[0][1] not in NATIONAL_PLACES else ""
         return Mention(Sort.TOWN, code, own, uf_of(code) or "")
     states = {line: place for line, cell in given if (place := line.state(cell))}
     # A row such as `35, São Paulo` has the UF's number where towns have their codes.
@@ -277,7 +279,9 @@ def _joined_code(given: list[tuple[_Line, Cell]]) -> str:
 
 
 def _is_town(line: _Line, cell: Cell, uf: str, of_town: bool, beside_uf: bool) -> bool:
-    if is_total(cell) or cell in PLACES:  # Goiás may be a town, but GO is the UF under any header
+    if (
+        is_total(cell) or cell in NATIONAL_PLACES
+    ):  # Goiás may be a town, but GO is the UF under any header
         return False
     if (state := line.state(cell)) is None:
         return bool(uf) or of_town or line.mostly_towns
@@ -294,7 +298,7 @@ def _state(given: list[tuple[_Line, Cell]], level: str) -> Mention:
     worded = [regions.get(label_of(text), p) for text, p in states if not text[-1].isdigit()]
     # SIDRA's code for Brazil is 1, which elsewhere is the North: words come first.
     coded = [place for text, place in states if text[-1].isdigit()]
-    coded = [PLACES["BR"]] if coded and level in ("br", "brasil") else coded
+    coded = [NATIONAL_PLACES["BR"]] if coded and level in ("br", "brasil") else coded
     places = [*worded, *(place for place in coded if not worded or place.kind is Kind.UF)]
     others = [cell for _, cell in given if text_of(cell) not in dict(states)]
     unknown = [cell for cell in others if not (is_total(cell) or is_unstated(cell))]

@@ -334,7 +334,9 @@ def _settle_header(
         return
     coded = sum(bool(is_municipal_code(label) and not year_of(label)) for label in sample)
     placed = guess is Dimension.PLACE or 2 * coded > len(sample)
-    placed |= any(each and not each.parent for each in map(parse_place, filter(is_word, sample)))
+    placed |= any(
+        each and each.code == each.scope for each in map(parse_place, filter(is_word, sample))
+    )
     if not table.headings[0].said.get(PLACE):
         placed |= all(each and each.kind is Kind.UF for each in map(parse_place, sample))
     placed |= beside is Dimension.PLACE and holds(beside, sample)

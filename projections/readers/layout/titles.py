@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, NamedTuple
 
-from projections.geography import PLACES, Kind, fold
+from projections.geography import NATIONAL_PLACES, Kind, fold
 from projections.readers.files.grid import Cell, text_of
 from projections.readers.labels.ages import ALL_AGES, SOME_AGES, AgeGroup, infant_days, parse_age
 from projections.readers.labels.dates import (
@@ -73,7 +73,11 @@ _AROUND_PLACE = re.compile(r"\b(pop(ulacao)?|proj(ecao)?|tab(ela)?|uf)?\d*\b")
 _PIECES = re.compile(r"\s[-–—]\s|[:,;]|\((?![A-Z]{2}\))|(?<!\([A-Z]{2})\)|\s(?=\d{4})")
 _OF_PLACE = re.compile(
     r"\b(?:d[aeo]|of|for|para o|n[ao]|em) ({})\b(?! e | and | grandes| regio| unidades)".format(
-        "|".join(sorted([*(fold(place.name) for place in PLACES.values()), "brazil"], reverse=True))
+        "|".join(
+            sorted(
+                [*(fold(place.name) for place in NATIONAL_PLACES.values()), "brazil"], reverse=True
+            )
+        )
     )
 )
 _WHERE_AND_WHEN = re.compile(
@@ -341,4 +345,4 @@ def _place_in(title: str, known: str | None) -> str | None:
 
 
 def _is_country(name: str) -> bool:
-    return (place := parse_place(name)) is not None and place.parent is None
+    return (place := parse_place(name)) is not None and place.code == place.scope
