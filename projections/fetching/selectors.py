@@ -5,6 +5,7 @@ from collections.abc import Collection
 from django.db.models import QuerySet
 
 from projections.datasets.models import Dataset, Fetched, SourceFile, Upload
+from projections.datasets.selectors import history
 from projections.fetching.models import DAILY_ACTOR, FetchRun
 from projections.fetching.results import Mode, Outcome, Result
 from projections.geography import BRAZIL, UFS
@@ -54,14 +55,8 @@ def has_every_town() -> bool:
 
 def lineage(kind: str) -> list[int]:
     """Return the key of Brazil's active dataset of a kind, and of those that it builds on."""
-    rivals = Dataset.objects.filter(kind=kind, country=BRAZIL.code)
-    replaced = dict(rivals.values_list("pk", "replaced"))
-    keys: list[int] = []
-    key = rivals.filter(active=True).values_list("pk", flat=True).first()
-    while key is not None and key not in keys:
-        keys.append(key)
-        key = None if kind in _REPLACED_WHOLE else replaced.get(key)
-    return keys
+    keys = history(kind, BRAZIL.code)
+    return keys[:1] if kind in _REPLACED_WHOLE else keys
 
 
 def checksums_on_site(kind: str, name: str = "") -> set[str]:
