@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from popclock.caching import cacheable
 from popclock.live import store
+from popclock.routes import route
 from popclock.site import wording
 from popclock.site.links import place_link
 from popclock.site.matches import is_metropolitan, matches
@@ -18,7 +18,7 @@ _MOST_FOUND = 30
 _MOST_LISTED = 60  # municipalities; a site with more leaves them to the search
 
 
-@cacheable("q")
+@route("search", "q")
 @page
 def search(request: HttpRequest) -> HttpResponse:
     """List the matches. Only a whole name redirects, since a near one may be another town."""

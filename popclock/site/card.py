@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext
 
-from popclock.caching import cacheable
+from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.pace import pace
 from popclock.site.replies import page
@@ -42,7 +42,7 @@ class Bar(NamedTuple):
     colour: str
 
 
-@cacheable(*CHOICES)
+@route("<place>/card.png", *CHOICES, cost=Cost.COSTLY)
 @page
 def card(request: HttpRequest, place: str) -> HttpResponse:
     visit = to_the_minute(Visit.of(request, place))

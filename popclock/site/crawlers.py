@@ -1,11 +1,10 @@
 """What search engines ask for."""
 
-from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect
-from django.templatetags.static import static
+from django.http import HttpRequest, HttpResponse
 from django.utils.html import format_html, format_html_join
 
-from popclock.caching import cacheable
 from popclock.live import store
+from popclock.routes import Cost, route
 from popclock.site.links import NAVIGATION, place_path
 from popclock.site.replies import page
 from projections.clocks.catalog import Catalog
@@ -15,7 +14,7 @@ from projections.messages import Uncovered
 _DAILY = {"Cache-Control": "public, max-age=86400"}
 
 
-@cacheable()
+@route("sitemap.xml", cost=Cost.COSTLY)
 @page
 def sitemap(request: HttpRequest) -> HttpResponse:
     catalog, origin = store.catalog(), request.build_absolute_uri("/").rstrip("/")
@@ -40,7 +39,7 @@ def _has_clock(catalog: Catalog, place: Place) -> bool:
     return True
 
 
-@cacheable()
+@route("robots.txt")
 @page
 def robots(request: HttpRequest) -> HttpResponse:
     # Every second has an address of its own, which would keep a crawler busy for ever.
@@ -53,7 +52,3 @@ def robots(request: HttpRequest) -> HttpResponse:
         f"Sitemap: {request.build_absolute_uri('/sitemap.xml')}",
     ]
     return HttpResponse("\n".join(lines) + "\n", content_type="text/plain", headers=_DAILY)
-
-
-def favicon(request: HttpRequest) -> HttpResponse:
-    return HttpResponsePermanentRedirect(static("popclock/icon.svg"))

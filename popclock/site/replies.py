@@ -16,12 +16,12 @@ from django.utils.cache import patch_cache_control
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
+from popclock import database
 from popclock.live import store
 from popclock.site import wording
 from popclock.site.alternatives import alternatives, covers
 from popclock.site.links import link, place_link
 from popclock.site.matches import matches
-from popclock.site.section import database_is_resting
 from popclock.site.visit import OutOfReach
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
 from projections.clocks.instants import to_datetime
@@ -81,7 +81,7 @@ View = Callable[..., HttpResponse]
 def page(view: View) -> View:
     """Make a view a public page: read-only, with a page that explains each refusal.
 
-    Caches must ask again each time, unless the view is also `cacheable`.
+    Caches may not keep a refusal, nor a page that may lack the parts that need the database.
     """
 
     @wraps(view)
@@ -94,9 +94,8 @@ def page(view: View) -> View:
             logger.warning("%s needs the database: %s", request.path, error)
             response = render(request, "site/unavailable.html", status=503)
             response["Retry-After"] = "10"
-        cacheable = hasattr(decorated, "caching") and response.status_code == 200
-        cacheable &= not database_is_resting()  # the page may lack some of its parts
-        if not cacheable and "Cache-Control" not in response:
+        whole = response.status_code == 200 and not database.is_away()
+        if not whole and "Cache-Control" not in response:
             patch_cache_control(response, no_cache=True)
         return response
 

@@ -1,7 +1,6 @@
 """One part of a place's page, and how the parts are drawn and remembered."""
 
 import logging
-import time
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +11,7 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 from django.utils.translation import get_language
 
+from popclock import database
 from popclock.site.cache import GenerationCache
 from popclock.site.visit import Visit
 from projections.geography import Kind
@@ -21,7 +21,6 @@ logger = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _CACHED = 1500  # results; the largest are some 20 KB
-_REST = 10  # seconds for which a database that failed is not asked again
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,16 +53,6 @@ class Drawn(NamedTuple):
     html: SafeString
 
 
-class _Rest:
-    """Until when the database is left alone, after it failed."""
-
-    until = 0.0
-
-
-class _Resting(Exception):
-    pass
-
-
 _cache = GenerationCache(size=_CACHED)
 
 
@@ -83,33 +72,17 @@ def draw(sections: Iterable[Section], visit: Visit) -> list[Drawn]:
 
 
 def from_database(compute: Callable[[], T]) -> T | None:
-    """Return what `compute` does, or None if the database fails or has just failed."""
-
-    def if_rested() -> T:
-        _check_rested()
-        return compute()
-
-    return _unless_database_fails(if_rested)
-
-
-def database_is_resting() -> bool:
-    """Return whether pages are now drawn without the parts that need the database."""
-    return time.monotonic() < _Rest.until
-
-
-def _check_rested() -> None:
-    if database_is_resting():
-        raise _Resting
+    """Return what `compute` does, or None if the database fails or is away."""
+    return None if database.is_away() else _unless_database_fails(compute)
 
 
 def _unless_database_fails(compute: Callable[[], T]) -> T | None:
     try:
         return compute()
-    except _Resting:
-        return None
     except DatabaseError as error:
-        logger.warning("A part of a page is left out: %s", error)
-        _Rest.until = time.monotonic() + _REST
+        if not database.is_away():
+            logger.warning("A part of a page is left out: %s", error)
+            database.lost()
         return None
 
 
@@ -121,7 +94,7 @@ def remember(visit: Visit, key: Hashable, compute: Callable[[], T]) -> T:
 
 def _render(section: Section, visit: Visit) -> Drawn | None:
     if section.database:
-        _check_rested()
+        database.check()
     try:
         context = section.build(visit)
     except Uncovered:

@@ -8,6 +8,7 @@ import time_machine
 from django.db import OperationalError
 from PIL import Image
 
+from popclock import database
 from popclock.live import store
 from popclock.site import section
 from projections.clocks.municipalities import Area
@@ -26,7 +27,6 @@ PLACES = ["BR", "ND", "SP", "DF", "3550308", "pmb", "PT"]
 @pytest.fixture(autouse=True)
 def _noon(catalog, monkeypatch):
     monkeypatch.setattr(section, "_cache", section.GenerationCache(600))
-    monkeypatch.setattr(section._Rest, "until", 0)
     with time_machine.travel("2026-12-21T15:00:00Z", tick=False):
         yield
 
@@ -244,7 +244,8 @@ def test_a_new_revision_replaces_the_cached_sections(client):
     assert "goes from 1,000 in 2020 to 1,020 in 2040" in words(client.get("/SP?lang=en"))
 
 
-def test_while_the_database_is_down_only_its_sections_are_left_out(client, monkeypatch):
+def test_while_the_database_is_down_only_its_sections_are_left_out(client, monkeypatch, settings):
+    settings.DATABASE_REST_SECONDS = 60
     asked = []
 
     def fail(*arguments):
@@ -258,7 +259,7 @@ def test_while_the_database_is_down_only_its_sections_are_left_out(client, monke
             assert "ages" not in shown
             assert "outlook" in shown
     assert len(asked) == 1
-    section._Rest.until = 0
+    database.found()
     assert "ages" in sections_of(client.get("/PT"))
 
 

@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext, gettext_lazy
 
-from popclock.caching import cacheable
 from popclock.features.place.sections import NOTES
+from popclock.routes import route
 from popclock.site.alternatives import alternatives, covers
 from popclock.site.replies import page
 from popclock.site.section import Section, draw
@@ -51,7 +51,7 @@ class Way(NamedTuple):
     gap: int | None  # from the count on the page
 
 
-@cacheable(*CHOICES, ticking=True)
+@route("<place>/method", *CHOICES, ticking=True)
 @page
 def method_page(request: HttpRequest, place: str) -> HttpResponse:
     visit = Visit.of(request, place)

@@ -3,15 +3,16 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from popclock.caching import cacheable
 from popclock.features.place.clock import hero
 from popclock.features.place.sections import SECTIONS
+from popclock.routes import route
 from popclock.site.replies import page
 from popclock.site.section import draw
 from popclock.site.visit import CHOICES, Visit
 
 
-@cacheable(*CHOICES, ticking=True)
+@route("", *CHOICES, ticking=True)
+@route("<place>", *CHOICES, ticking=True)
 @page
 def place_page(request: HttpRequest, place: str = "BR") -> HttpResponse:
     visit = Visit.of(request, place)
@@ -25,7 +26,7 @@ def place_page(request: HttpRequest, place: str = "BR") -> HttpResponse:
     return render(request, "place/place.html", hero(visit) | context)
 
 
-@cacheable(*CHOICES, ticking=True)
+@route("<place>/wall", *CHOICES, ticking=True)
 @page
 def wall(request: HttpRequest, place: str) -> HttpResponse:
     return render(request, "place/wall.html", hero(Visit.of(request, place)))

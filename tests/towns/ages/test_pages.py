@@ -95,7 +95,6 @@ def test_the_count_is_shown_while_the_database_is_away(visit, monkeypatch):
 
     load_tables(age_tables())
     monkeypatch.setattr(selectors, "entries", fail)
-    monkeypatch.setattr("popclock.site.section._REST", 0)
     page = visit(OLD_TOWN)
     assert "20,000" in words(page)
     assert "events" not in sections_of(page)
