@@ -79,7 +79,7 @@ def test_the_registry_stands_beside_the_model_for_a_town_and_an_area(visit):
     }
     options = {"any_size": True}
     job = Job(kind="school-age", name="own", files=files, actor="test", options=options)
-    load(job=job, activate=True)
+    load(job=job, activate=True, accept=True)
     load_tables(age_tables())
     text = words(visit(OLD_TOWN))
     assert re.search(r"Modelled, 2022 Registry, 2022 Day care, 0-3 640 \d+ 680", text)
