@@ -1,126 +1,63 @@
-"""The engine of the public site's templates: Jinja2, with one environment for each language.
+"""The environment of the public site's templates, for Django's Jinja2 backend.
 
 The admin's templates extend Django's own, and so stay with Django's engine.
 """
 
-from collections.abc import Callable, Iterator
-from functools import cache, partial
+from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import jinja2
-from django.http import HttpRequest
-from django.template import TemplateDoesNotExist
-from django.template.backends.base import BaseEngine
 from django.template.defaultfilters import force_escape
 from django.utils.html import json_script
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.timezone import localtime
 from django.utils.translation import get_language, gettext, ngettext, pgettext
-from jinja2.ext import Extension
-from jinja2.lexer import Token, TokenStream
-from jinja2.runtime import Context
-from markupsafe import escape
+from markupsafe import Markup, escape
 
-from popclock.site import assets, links
+from popclock.site import assets, charts, links
 from popclock.templatetags import pages
 from projections.templatetags import figures
 
 
-class Engine(BaseEngine):
-    """A backend for Django's `TEMPLATES`. It leaves `admin/` to the next one."""
-
-    def __init__(self, params: dict[str, Any]) -> None:
-        super().__init__({key: value for key, value in params.items() if key != "OPTIONS"})
-        self._environment = cache(self._new_environment)
-        self._template = cache(self._load)
-
-    def get_template(self, template_name: str) -> "Template":
-        return self._template(template_name, get_language())
-
-    def _load(self, template_name: str, language: str | None) -> "Template":
-        if template_name.startswith("admin/"):
-            raise TemplateDoesNotExist(template_name, backend=self)
-        try:
-            return Template(self._environment(language).get_template(template_name))
-        except jinja2.TemplateNotFound as error:
-            raise TemplateDoesNotExist(template_name, backend=self) from error
-
-    def from_string(self, template_code: str) -> "Template":
-        return Template(self._environment(get_language()).from_string(template_code))
-
-    def _new_environment(self, language: str | None) -> jinja2.Environment:
-        environment = _Environment(
-            loader=jinja2.FileSystemLoader(self.template_dirs),
-            autoescape=True,
-            auto_reload=False,
-            cache_size=-1,
-            keep_trailing_newline=True,
-            undefined=jinja2.ChainableUndefined,
-            extensions=["jinja2.ext.i18n", _TranslateOnce],
-        )
-        environment.filters.update(_FILTERS)
-        environment.globals.clear()
-        environment.install_gettext_callables(  # type: ignore[attr-defined]
-            gettext, ngettext, newstyle=True, pgettext=pgettext
-        )
-        # The language is active whenever its environment is used.
-        environment.globals.update(_FUNCTIONS, gettext=partial(_sentence, cache(gettext)))
-        return environment
+class _Loader(jinja2.FileSystemLoader):
+    def get_source(self, environment: jinja2.Environment, template: str) -> Any:
+        if template.startswith("admin/"):
+            raise jinja2.TemplateNotFound(template)
+        return super().get_source(environment, template)
 
 
-class Template:
-    """Gives a Jinja2 template the interface that Django expects."""
-
-    def __init__(self, template: jinja2.Template) -> None:
-        self._template = template
-
-    def render(self, context: Any = None, request: HttpRequest | None = None) -> SafeString:
-        return SafeString(self._template.render(context or {}, request=request))
+class _Template(jinja2.Template):
+    def render(self, *args: Any, **kwargs: Any) -> SafeString:
+        """Return text that another template may include as it is, as Django's engine does."""
+        return SafeString(super().render(*args, **kwargs))
 
 
-class _Context(Context):
-    def call(self, function: Any, /, *arguments: Any, **named: Any) -> Any:
-        """Call a template's function, directly where it can: Jinja2's way costs more than most.
-
-        `place_link` is given the context, in which it finds the visit.
-        """
-        named.pop("_block_vars", None)
-        named.pop("_loop_vars", None)
-        if function is pages.place_link:
-            arguments = (self, *arguments)
-        elif hasattr(function, "jinja_pass_arg"):
-            return super().call(function, *arguments, **named)
-        return function(*arguments, **named)
-
-
-class _Environment(jinja2.Environment):
-    context_class = _Context
-
-    def make_globals(self, d: Any) -> dict[str, Any]:
-        """Return a plain dict. Each rendering copies it, and Jinja2's ChainMap is slow to copy."""
-        return {**self.globals, **(d or {})}
+def environment(*, loader: jinja2.FileSystemLoader, **options: Any) -> jinja2.Environment:
+    options |= {"undefined": jinja2.ChainableUndefined, "keep_trailing_newline": True}
+    made = jinja2.Environment(
+        loader=_Loader(loader.searchpath), extensions=["jinja2.ext.i18n"], cache_size=-1, **options
+    )
+    made.template_class = _Template
+    made.install_gettext_callables(  # type: ignore[attr-defined]
+        gettext, ngettext, newstyle=True, pgettext=pgettext
+    )
+    made.filters.update(_FILTERS)
+    # A crash's page has no request.
+    made.globals.update(_FUNCTIONS, _=_sentence, gettext=_sentence, request=None)
+    return made
 
 
-class _TranslateOnce(Extension):
-    """Replaces each `_("text")` by its translation when the template is compiled."""
-
-    def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
-        for token in stream:
-            if token.test("name:_"):
-                stream.expect("lparen")
-                text = gettext(stream.expect("string").value) % {}
-                stream.expect("rparen")
-                yield Token(token.lineno, "string", text)
-                yield Token(token.lineno, "pipe", "|")
-                yield Token(token.lineno, "name", "safe")
-            else:
-                yield token
+def _sentence(message: str, /, **values: object) -> Markup:
+    """Return a message in the active language. Its values are escaped, and its words are not."""
+    text = _translated(message, get_language())
+    return Markup(text % {name: escape(each) for name, each in values.items()})
 
 
-def _sentence(translate: Callable[[str], str], message: str, /, **values: object) -> SafeString:
-    """Return the text of a `{% trans %}` block. Its values are escaped, and its words are not."""
-    return SafeString(translate(message) % {name: escape(each) for name, each in values.items()})
+@lru_cache(maxsize=4096)
+def _translated(message: str, language: str | None) -> str:
+    return gettext(message)
 
 
 @jinja2.pass_environment
@@ -133,7 +70,7 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     **figures.register.filters,
     **pages.register.filters,
     "capfirst": capfirst,
-    "chart": figures.chart,
+    "chart": charts.chart,
     "forceescape": force_escape,  # Jinja2's own leaves Django's safe strings unescaped
     "json_script": json_script,
     "live_count": pages.count,
@@ -149,7 +86,8 @@ _FUNCTIONS: dict[str, Any] = {
     "link": links.link,
     "localtime": localtime,
     "navigation": pages.navigation,
-    "place_link": pages.place_link,
+    "place_link": jinja2.pass_context(pages.place_link),
+    "script_tags": assets.script_tags,
     "static": assets.address,
     "suggestion_words": pages.suggestion_words,
     "url": lambda name: "/widget.js",

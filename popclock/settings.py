@@ -86,7 +86,12 @@ ROOT_URLCONF = "popclock.urls"
 ASGI_APPLICATION = "popclock.asgi.application"
 
 TEMPLATES = [
-    {"BACKEND": "popclock.jinja.Engine", "DIRS": [ASSETS_DIR / "templates"]},
+    {
+        "NAME": "jinja",
+        "BACKEND": "django.template.backends.jinja2.Jinja2",
+        "DIRS": [ASSETS_DIR / "templates"],
+        "OPTIONS": {"environment": "popclock.jinja.environment"},
+    },
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
         "DIRS": [ASSETS_DIR / "templates"],

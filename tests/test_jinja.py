@@ -5,10 +5,9 @@ from pathlib import Path
 import pytest
 from django.conf import settings
 from django.template import engines, loader
+from django.template.backends.jinja2 import Template
 from django.utils import translation
 from django.utils.safestring import mark_safe
-
-from popclock.jinja import Template
 
 FOLDER = Path(settings.TEMPLATES[0]["DIRS"][0])
 

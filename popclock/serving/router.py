@@ -46,7 +46,7 @@ class Router:
         path = scope["path"]
         if scope["method"] in ("GET", "HEAD"):
             if path.startswith(settings.STATIC_URL):
-                return await (await self._static.reply(scope)).unless_known(scope).send(send)
+                return await self._static(scope, receive, send)
             if route := health.ROUTES.get(path.removesuffix("/")):
                 return await route(scope, self.runtime).send(send)
             if path.removesuffix("/") == SOCKET_PATH:

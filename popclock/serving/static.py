@@ -1,40 +1,44 @@
-"""Static files, served from memory straight out of the installed apps.
+"""Static files, served by ServeStatic with no `collectstatic` step.
 
-`{% static %}` gives /static/VERSION/name, which browsers keep for a year. The version is a folder
-and not part of each name, so that modules which import each other by relative path stay in step.
+`static()` gives /static/VERSION/name, which browsers keep for a year. The version is a folder and
+not part of each name, so that modules which import each other by relative path stay in step.
 """
 
-import asyncio
 import gzip
 import hashlib
-import mimetypes
 import re
-from collections import OrderedDict
-from dataclasses import dataclass
-from functools import cache
+import shutil
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 from django.conf import settings
 from django.contrib.staticfiles import finders
 from django.contrib.staticfiles.storage import StaticFilesStorage
+from filelock import FileLock
+from servestatic import ServeStaticASGI
+from servestatic.compress import Compressor
 
-from popclock.serving import joining
 from popclock.serving.replies import Reply, accepts_gzip, header, uncached
+from popclock.site.assets import JOINED, SEPARATOR
 
 _ADDRESS = re.compile(r"(?:(v[0-9a-f]{10})/)?(.*)", re.DOTALL)
+_UNUSED = [".*", "*~", "*.map", "redoc*"]
 _MAX_JOINED_BYTES = 200_000
-_MAX_FILES = 200  # in memory; anybody can ask for another combination
-# The system's own table varies, and a browser refuses a module of the wrong type.
-_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".map": "application/json"}
-_TYPES |= {".webmanifest": "application/manifest+json", ".woff2": "font/woff2"}
+_RELEASES_KEPT = 3  # a process of the last release may still be running
+_NOT_FOUND = uncached(404, "There is no such file.\n")
+_HEADERS = [
+    (b"access-control-allow-origin", b"*"),
+    (b"cross-origin-resource-policy", b"cross-origin"),
+    (b"x-content-type-options", b"nosniff"),
+]
 
 
 @cache
-def _paths() -> dict[str, Path]:
+def _sources() -> dict[str, Path]:
     paths: dict[str, Path] = {}
     for finder in finders.get_finders():
-        for name, storage in finder.list([".*", "*~"]):
+        for name, storage in finder.list(_UNUSED):
             paths.setdefault(Path(name).as_posix(), Path(storage.path(name)))
     return paths
 
@@ -43,7 +47,7 @@ def _paths() -> dict[str, Path]:
 def version() -> str:
     """Return a digest of all static files, on which all machines with one release agree."""
     digest = hashlib.sha256()
-    for name, path in sorted(_paths().items()):
+    for name, path in sorted(_sources().items()):
         digest.update(name.encode() + path.read_bytes())
     return f"v{digest.hexdigest()[:10]}"
 
@@ -53,67 +57,80 @@ class VersionedStorage(StaticFilesStorage):
         return super().url(f"{version()}/{name}")
 
 
-@dataclass(frozen=True, slots=True)
-class _File:
-    content_type: str
-    body: bytes
-    packed: bytes | None
-    etag: bytes
-
-
-def _read(name: str) -> _File:
-    """Return a file, or several joined. Raises KeyError or ValueError if there is no such."""
-    path = Path(name)
-    if name.startswith(joining.FOLDER):
-        names = name.removeprefix(joining.FOLDER).split(joining.SEPARATOR)
-        if sum(_paths()[each].stat().st_size for each in names) > _MAX_JOINED_BYTES:
-            raise ValueError("Too much to join.")
-        body = joining.join(names, lambda each: _paths()[each].read_text("utf-8")).encode()
-    else:
-        body = _paths()[name].read_bytes()
-    kind = _TYPES.get(path.suffix) or mimetypes.guess_type(path)[0] or "application/octet-stream"
-    packed = gzip.compress(body, mtime=0) if len(body) >= 1000 else None
-    etag = f'"{hashlib.sha256(body).hexdigest()[:16]}"'.encode()
-    return _File(f"{kind}; charset=utf-8" if kind.startswith("text/") else kind, body, packed, etag)
+def _collected() -> Path:
+    """Return the folder with this release's files and their compressed forms, made on first use."""
+    root: Path = settings.DATA_DIR / "static"
+    folder, draft = root / version(), root / "draft"
+    root.mkdir(exist_ok=True)
+    with FileLock(root / "lock"):
+        if not folder.exists():
+            shutil.rmtree(draft, ignore_errors=True)
+            compressor = Compressor(use_brotli=False, use_zstd=False, quiet=True)
+            for name, source in _sources().items():
+                (draft / name).parent.mkdir(parents=True, exist_ok=True)
+                compressor.compress(shutil.copy2(source, draft / name))
+            draft.rename(folder)
+        folder.touch()
+        for old in sorted(root.glob("v*"), key=lambda each: -each.stat().st_mtime)[_RELEASES_KEPT:]:
+            shutil.rmtree(old)
+    return folder
 
 
 class StaticFiles:
+    """The ASGI application for every address under STATIC_URL."""
+
     def __init__(self) -> None:
-        self._version = version()
-        self._files: OrderedDict[str, _File] = OrderedDict()
-        self._reading = asyncio.Lock()
+        self._files = ServeStaticASGI(_joined, _collected(), max_age=None, allow_all_origins=False)
 
-    async def reply(self, scope: Any) -> Reply:
-        """Return the reply to a request for an address under STATIC_URL."""
+    async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
         address = _ADDRESS.fullmatch(scope["path"].removeprefix(settings.STATIC_URL))
-        if not address or not (file := await self._find(address[2])):
-            return uncached(404, "There is no such file.\n")
+        assert address
         # Another release's version is answered too, during an upgrade, but is not to be kept.
-        fixed = address[1] == self._version
-        headers = [
-            (b"cache-control", b"public, max-age=31536000, immutable" if fixed else b"no-cache"),
-            (b"etag", b"W/" + file.etag),
-            (b"vary", b"Accept-Encoding"),
-            (b"access-control-allow-origin", b"*"),
-            (b"cross-origin-resource-policy", b"cross-origin"),
-            (b"x-content-type-options", b"nosniff"),
-        ]
-        headers.append((b"content-type", file.content_type.encode()))
-        if file.packed and accepts_gzip(header(scope, b"accept-encoding").decode("latin-1")):
-            return Reply(200, [*headers, (b"content-encoding", b"gzip")], file.packed)
-        return Reply(200, headers, file.body)
+        kept = b"public, max-age=31536000, immutable" if address[1] == version() else b"no-cache"
 
-    async def _find(self, name: str) -> _File | None:
-        if name not in _paths() and not name.startswith(joining.FOLDER):
-            return None
-        if name not in self._files:
-            async with self._reading:  # a crowd must not compress one file many times
-                if name not in self._files:
-                    try:
-                        self._files[name] = await asyncio.to_thread(_read, name)
-                    except (KeyError, ValueError):
-                        return None
-        self._files.move_to_end(name)
-        if len(self._files) > _MAX_FILES:
-            self._files.popitem(last=False)
-        return self._files[name]
+        async def labelled(message: Any) -> None:
+            if message["type"] == "http.response.pathsend":
+                message = {"type": "http.response.body", "body": _content(message["path"])}
+            elif message.get("status") in (200, 206, 304):
+                message["headers"] = [*message["headers"], *_HEADERS, (b"cache-control", kept)]
+            await send(message)
+
+        # Asked to name the file instead of reading it, ServeStatic starts no thread for a request.
+        inner = {**scope, "path": f"/{address[2]}", "extensions": {"http.response.pathsend": {}}}
+        await self._files(inner, receive, labelled)
+
+
+@cache
+def _content(path: str) -> bytes:
+    return Path(path).read_bytes()
+
+
+async def _joined(scope: Any, receive: Any, send: Any) -> None:
+    """Answer for a name that is no file's: with several style sheets as one, or else with 404."""
+    packed = accepts_gzip(header(scope, b"accept-encoding").decode("latin-1"))
+    name = scope["path"].removeprefix("/")
+    is_joined = name.startswith(JOINED) and len(name) < 1000
+    await (_style_sheets(name.removeprefix(JOINED), packed) if is_joined else _NOT_FOUND).send(send)
+
+
+@lru_cache(maxsize=64)  # anybody can ask for another combination
+def _style_sheets(names: str, packed: bool) -> Reply:
+    if names.endswith(".js"):
+        code = "".join(f'import("/static/{version()}/{each}");' for each in names.split(SEPARATOR))
+        known = all(each in _sources() for each in names.split(SEPARATOR))
+        return (
+            Reply(200, [(b"content-type", b"text/javascript")], code.encode())
+            if known
+            else _NOT_FOUND
+        )
+    paths = [_sources().get(name) for name in names.split(SEPARATOR)]
+    sheets = [path for path in paths if path and path.suffix == ".css"]
+    if sheets != paths or sum(path.stat().st_size for path in sheets) > _MAX_JOINED_BYTES:
+        return _NOT_FOUND
+    body = b"\n".join(path.read_bytes() for path in sheets)
+    headers = [(b"content-type", b"text/css; charset=utf-8"), (b"vary", b"Accept-Encoding")]
+    if packed:
+        return Reply(
+            200, [*headers, (b"content-encoding", b"gzip")], gzip.compress(body, 4, mtime=0)
+        )
+    return Reply(200, headers, body)

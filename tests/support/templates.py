@@ -1,9 +1,8 @@
 """What a page's template was given."""
 
 import pytest
+from django.template.backends.jinja2 import Template
 from django.test.signals import template_rendered
-
-from popclock.jinja import Template
 
 
 @pytest.fixture
