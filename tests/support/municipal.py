@@ -38,7 +38,7 @@ def job_of(*texts, draft=False, **options):
 
 
 def load_municipal(*texts, **options):
-    return load(job=job_of(*texts, **options), activate=True)
+    return load(job=job_of(*texts, **options), activate=True, accept=True)
 
 
 def straight_revision(slug, years, places, tables=None):
