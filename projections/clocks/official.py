@@ -8,14 +8,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from projections.clocks.catalog import Catalog
+from projections.clocks.catalog import Catalog, answering
 from projections.clocks.revision import LoadedRevision
 from projections.clocks.shares import FIRST_KNOT, IBGE, FigureKind, Heading, UfShares
 from projections.geography import Kind, Place, ufs_of
 from projections.methods.months import first_day
 from projections.methods.segments import whole
 from projections.municipal_codes import fewest_municipalities
-from projections.tables import Ints, Measure
+from projections.tables import Ints
 
 __all__ = ["FigureKind", "Official", "latest", "latest_official", "official_figures", "official_on"]
 
@@ -97,7 +97,7 @@ def _published(catalog: Catalog, place: Place, revision: LoadedRevision | None) 
     kept = _kept.setdefault(catalog, {})
     if found := kept.get((place.code, revision)):
         return found
-    projected = _projected(revision or catalog.active.get(place.country.code), place)
+    projected = _projected(revision or answering(catalog.active, place), place)
     loaded = _loaded(catalog, place)
     official = [*projected, *(each for each in loaded if each.kind.is_official)]
     by_day = {each.date: each for each in reversed(official)}
@@ -167,19 +167,17 @@ def _of_uf(shares: UfShares) -> _Sums:
 def _projected(revision: LoadedRevision | None, place: Place) -> list[Official]:
     if revision is None or not revision.official:
         return []
-    if (table := revision.annual.get(place.code, {}).get(Measure.POPULATION)) is None:
-        return []
     # A figure for 31 December stands at the first instant of the next year.
-    back = timedelta(days=place.country.reference_month == 12)
+    back = timedelta(days=revision.basis.reference_month == 12)
     source = ", ".join(filter(None, (revision.title, *(s.title for s in revision.sources[:1]))))
     publisher = revision.sources[0].publisher if revision.sources else ""
     return [
         Official(
-            first_day(place.country.month_of_figure(year)) - back,
+            first_day(month) - back,
             whole(people),
-            FigureKind.PROJECTION,
+            FigureKind.ESTIMATE if revision.is_estimate(month // 12) else FigureKind.PROJECTION,
             source,
             publisher,
         )
-        for year, people in table.by_year().items()
+        for month, people in revision.knots(place.code).items()
     ]
