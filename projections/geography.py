@@ -116,7 +116,7 @@ def _read_places() -> Iterator[Place]:
             code=code,
             name=row["name"],
             kind=Kind(row["kind"]),
-            parent=None if code in COUNTRIES else row["parent"] or None,
+            parent=row["parent"] or None,
             ibge_code=int(row["ibge_code"]) if row["ibge_code"] else None,
             country=scopes[code],
             english_name=row["english_name"],
@@ -143,7 +143,6 @@ WORLD_PLACES = {place.un_code: place for place in PLACES.values() if place.un_co
 NATIONAL_PLACES = {code: place for code, place in PLACES.items() if place.scope in COUNTRIES}
 """The countries that have projections of their own here, with their regions and states."""
 
-PLACES = NATIONAL_PLACES
 REGIONS = PLACES[BRAZIL.code].children()
 UFS = PLACES[BRAZIL.code].descendants(Kind.UF)
 BRAZILIAN_PLACES = (PLACES[BRAZIL.code], *REGIONS, *UFS)

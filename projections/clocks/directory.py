@@ -12,6 +12,7 @@ from functools import cached_property
 
 from projections.geography import COUNTRIES, MADE_OF_TOWNS, UFS, WORLD_NAMES, Kind, Place, fold
 from projections.messages import Refusal, Unknown
+from projections.municipal_codes import other_names
 
 # Countries and towns are told apart by size alone, so that "ind" offers India before Indaiatuba.
 _RANK = {Kind.REGION: 1, Kind.UF: 2, Kind.AREA: 4}
@@ -68,6 +69,9 @@ class Directory:
         self._shadowed = {
             place for place in self._by_un_code.values() if self._meant(place.code) != [place]
         }
+        # Codes that find another place than the one that has them.
+        self._contested = {p.code for p in self._shadowed if self._by_code[p.code] is p}
+        self._contested |= {key.replace(" ", "-") for key in self._by_un_code}
 
     def _index(self, place: Place, aliases: Iterable[str]) -> None:
         name, label = fold(place.name), fold(place.label)
@@ -83,6 +87,11 @@ class Directory:
         for alias in set(map(fold, (*aliases, place.english_name))) - {"", name}:
             self._by_name.setdefault(alias, []).append(place)
             self._labels.append((alias, place))
+        for former in set(map(fold, other_names().get(place.code, ()))) - {name}:
+            with_uf = f"{former} {fold(place.parent or '')}"
+            for key in (former, with_uf):
+                self._by_former_name.setdefault(key, []).append(place)
+            self._labels.append((with_uf, place))
 
     def __iter__(self) -> Iterator[Place]:
         return iter(self._places)
@@ -109,8 +118,7 @@ class Directory:
 
     def find(self, text: str) -> Place:
         """Return the one place with this code or name, whatever its letter case and accents."""
-        place = self._by_code.get(text)
-        if place and not (self._shadowed and place in self._shadowed):
+        if (place := self._by_code.get(text)) and text not in self._contested:
             return place
         text = text[:_LONGEST]
         meant = self._meant(text)

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from pathlib import Path
 
 from projections.clocks.shares import on_curves
-from projections.geography import BRAZIL, BRAZILIAN_PLACES
+from projections.datasets.kinds import ignore_progress
+from projections.geography import BRAZILIAN_PLACES
 from projections.messages import Refusal
 from projections.methods.fitting import fit_places
+from projections.methods.months import customary_basis
 from projections.readers.source import Source
 from projections.revisions import bundle as revisions
 from projections.revisions.reading.files import read_revision
@@ -15,15 +17,19 @@ from projections.tables import Figures
 from projections.towns.fit import bundle
 from projections.towns.fit.fitting import Plan, fit_shares
 from projections.towns.fit.reading import read_municipal
+from projections.world.edition import UN_2024
+from projections.world.un_files import read_un_files
 
 Texts = dict[Path, str]  # by each file's path in the package
 
 
 def _revisions(folder: Path) -> Texts:
-    return {
-        each.path: revisions.dump_fits(fit_places(_figures(folder, each), each.window, BRAZIL))
-        for each in revisions.REVISIONS
-    }
+    return {each.path: _fits(each, _figures(folder, each)) for each in revisions.REVISIONS}
+
+
+def _world(folder: Path) -> Texts:
+    tables = read_un_files([_find(folder, UN_2024.workbook)], ignore_progress)
+    return {UN_2024.path: _fits(UN_2024, tables.figures)}
 
 
 def _municipalities(folder: Path) -> Texts:
@@ -46,7 +52,13 @@ PARTS: dict[str, Callable[[Path], Texts]] = {
     "revisions": _revisions,
     "municipalities": _municipalities,
     "portugal": _portugal,
+    "world": _world,
 }
+
+
+def _fits(revision: revisions.BundledRevision, figures: Figures) -> str:
+    basis = customary_basis(revision.scope)
+    return revisions.dump_fits(fit_places(figures, revision.window, basis))
 
 
 def _figures(folder: Path, revision: revisions.BundledRevision) -> Figures:

@@ -1,0 +1,47 @@
+"""The UN's edition that is bundled, and how the files of any edition are told from others."""
+
+import gzip
+import io
+import zlib
+from typing import IO, cast
+
+from projections.clocks.revision import Citation
+from projections.geography import WORLD
+from projections.readers.source import Source
+from projections.revisions.bundle import BundledRevision
+
+PUBLISHER = "United Nations, Department of Economic and Social Affairs, Population Division"
+SITE = "https://population.un.org/wpp/"
+FILES = (
+    "WPP{year}_Demographic_Indicators_Medium.csv.gz",
+    "WPP{year}_PopulationByAge5GroupSex_Medium.csv.gz",
+    "WPP{year}_TotalPopulationBySex.csv.gz",
+)
+
+
+def citation(year: int | None) -> Citation:
+    return Citation(f"World Population Prospects {year or ''}".strip(), PUBLISHER, SITE)
+
+
+UN_2024 = BundledRevision(
+    "un-2024", "UN WPP 2024", (2024, 2044), FILES[0].format(year=2024), citation(2024), WORLD
+)
+
+
+def unpacked(source: Source) -> IO[bytes]:
+    stream = io.BytesIO(source.content)
+    packed = source.content.startswith(b"\x1f\x8b")
+    return cast(IO[bytes], gzip.GzipFile(fileobj=stream)) if packed else stream
+
+
+def header_of(source: Source) -> list[str]:
+    """Return the names on the first line, if the file is a CSV file."""
+    try:
+        line = unpacked(source).readline(10_000)
+    except (EOFError, OSError, zlib.error):
+        return []
+    return [name.strip('"') for name in line.decode("utf-8-sig", "replace").strip().split(",")]
+
+
+def is_un_file(source: Source) -> bool:
+    return {"LocID", "Variant", "Time"} <= set(header_of(source))
