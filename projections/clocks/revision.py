@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from projections.geography import COUNTRIES, WORLD, Country
-from projections.messages import Unknown
+from projections.geography import COUNTRIES, WORLD, WORLD_NAMES, Country, Kind, fold
+from projections.messages import Refusal, Unknown
 from projections.methods.clocks import Method, knots
 from projections.methods.cubic import Cubic
 from projections.methods.months import TimeBasis
@@ -105,3 +105,14 @@ def unknown_revision(slug: str, known: Iterable[str]) -> Unknown:
         text=slug[:60],
         revisions=", ".join(known),
     )
+
+
+def parse_scope(text: str) -> str:
+    """Return the code of the country that a user named, or of the world."""
+    place = WORLD_NAMES.get(fold(text[:120]))
+    if place is None or place.kind not in (Kind.COUNTRY, Kind.WORLD):
+        raise Refusal(
+            "“{text}” is not a country. Give its name, its three-letter code, or world.",
+            text=text[:60],
+        )
+    return place.code

@@ -4,22 +4,21 @@ from argparse import ArgumentParser
 from typing import Any
 
 from projections.datasets.kinds import Job, Prepared
-from projections.datasets.loading import store_load
 from projections.datasets.models import Dataset
 from projections.management.loading import LoadingCommand
 from projections.messages import Finding, Message, Severity
-from projections.revisions.coverage import coverage_warning, lost_places
+from projections.revisions.coverage import coverage_warning
 from projections.revisions.models import Revision
 from projections.revisions.selectors import load_revision, stored_revision
 
 _DONE = {
     "created": "Made the revision {name}, with {places} fitted on {first}-{last}.",
-    "extended": "Added tables to {name}. Its clock is unchanged.",
+    "extended": "Added tables to {name}.",
     "unchanged": "{name} already has all these figures.",
 }
 _WOULD = {
     "created": "This would make {name}, with {places} fitted on {first}-{last}.",
-    "extended": "This would add tables to {name}, and leave its clock unchanged.",
+    "extended": "This would add tables to {name}.",
     "unchanged": _DONE["unchanged"],
 }
 
@@ -32,11 +31,11 @@ class RevisionCommand(LoadingCommand):
 
     def finish(self, job: Job, prepared: Prepared, options: dict[str, Any]) -> None:
         report = prepared.report
-        lost = lost_places(name=job.name, country=report["country"], places=report["places"])
-        warnings = prepared.findings + _as_warnings(lost)
-        self.print_warnings(warnings)
-        if not options["dry_run"]:
-            store_load(job=job, prepared=prepared, activate=options["activate"])
+        self.print_warnings(prepared.findings)
+        verdict = self.store(
+            job, prepared, activate=options["activate"], dry_run=options["dry_run"]
+        )
+        warnings = prepared.findings + verdict
         revision = stored_revision(job.name)
         if revision and not options["dry_run"]:
             uncovered = _as_warnings(coverage_warning(load_revision(revision)))

@@ -1,4 +1,4 @@
-"""Whether new tables belong to a revision, whose clock they must leave as it is."""
+"""Whether new tables belong to a revision: its stored figures and its curves must bear them out."""
 
 from collections.abc import Iterator
 
@@ -6,13 +6,15 @@ import numpy as np
 
 from projections.clocks.revision import LoadedRevision
 from projections.geography import PLACES
-from projections.messages import Finding, Message, Severity
+from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.methods.clocks import Method
 from projections.methods.cubic import Cubic, fit_cubic
 from projections.methods.fitting import known, position_in_year
 from projections.readers.report import Report, figure
-from projections.revisions.reading.origins import measure_name
-from projections.revisions.reading.result import RevisionTables, compare_figures
+from projections.revisions.models import Revision
+from projections.revisions.reading.origins import measure_name, traced
+from projections.revisions.reading.result import add_figures
+from projections.revisions.selectors import figures_of, load_revision
 from projections.revisions.series import compile_tracks
 from projections.tables import Figures, Floats, Measure, Table
 
@@ -25,26 +27,40 @@ _INFANTS = {
 }
 
 
-def check_agreement(
-    revision: LoadedRevision, stored: Figures, new: RevisionTables, merged: Figures
-) -> list[Finding]:
-    """Return errors where the new figures contradict the stored ones, or their curves."""
-    if new.country.code != revision.scope:
-        message = Message("{name} is of another country than these tables.", name=revision.slug)
-        return [Finding(Severity.ERROR, message)]
-    if not (errors := compare_figures(stored, new)):
-        report = Report()
-        for message in (*_against_fits(revision, stored, merged), *_among_infants(stored, merged)):
+def agreed_tables(revision: Revision, new: Figures) -> tuple[Figures, list[Finding]]:
+    """Return the revision's tables that new figures would complete, and any warnings.
+
+    Raises `Rejected` where the figures contradict the stored ones, or their curves.
+    """
+    loaded, stored, report = load_revision(revision), figures_of(revision.slug), Report()
+    add_figures(completed := traced(stored), traced(new), report)
+    merged: Figures = {place: {**tables} for place, tables in completed.items()}
+    if not report.findings:
+        for message in (*_against_fits(loaded, stored, merged), *_among_infants(stored, merged)):
             report.error(message)
-        errors = report.findings
-    if not errors:
-        return _uncompared(revision, stored, new.figures)
-    summary = Message(
-        "These figures do not agree with {name}, so nothing was added. "
-        "If they are another revision, load them under a new name.",
-        name=revision.slug,
+    if report.findings:
+        summary = Message(
+            "These figures do not agree with {name}, so nothing was added. "
+            "If they are another revision, load them under a new name.",
+            name=revision.slug,
+        )
+        raise Rejected([Finding(Severity.ERROR, summary), *report.findings])
+    warnings = _uncompared(loaded, stored, new)
+    if revision.state == Revision.State.READY and revision.method_chosen:
+        _check_unmoved(loaded, merged)
+    grown = {
+        place: {m: t for m, t in own.items() if not _same(t, stored.get(place, {}).get(m))}
+        for place, own in merged.items()
+    }
+    return {place: own for place, own in grown.items() if own}, warnings
+
+
+def _same(table: Table, other: Table | None) -> bool:
+    return (
+        other is not None
+        and np.array_equal(table.years, other.years)
+        and np.array_equal(table.values, other.values, equal_nan=True)
     )
-    return [Finding(Severity.ERROR, summary), *errors]
 
 
 def _against_fits(revision: LoadedRevision, stored: Figures, merged: Figures) -> Iterator[Message]:
@@ -131,14 +147,13 @@ def _uncompared(revision: LoadedRevision, stored: Figures, new: Figures) -> list
                 return []
     if _has_population(new) and not _has_population(stored):
         # Once stored, they would keep the revision's true tables out.
-        message = Message(
+        raise Refusal(
             "These figures have no year within {first}-{last}, so nothing shows that they are of "
             "{name}. Load a table that covers those years first, or use a new name.",
             first=revision.window[0],
             last=revision.window[1],
             name=revision.slug,
         )
-        return [Finding(Severity.ERROR, message)]
     message = Message(
         "Nothing in these files could be compared with {name}. Make sure that they are of it.",
         name=revision.slug,
@@ -150,10 +165,10 @@ def _has_population(figures: Figures) -> bool:
     return any(Measure.POPULATION in tables for tables in figures.values())
 
 
-def moved_clocks(revision: LoadedRevision, merged: Figures) -> list[Finding]:
-    """Return an error where more years would bend a published `anchored` curve next to them."""
+def _check_unmoved(revision: LoadedRevision, merged: Figures) -> None:
+    """Refuse more years that would bend, next to them, an `anchored` curve that was chosen."""
     if revision.default_method is not Method.ANCHORED:
-        return []
+        return
     for place, tracks in revision.tracks.items():
         if (before := tracks.get(Method.ANCHORED)) is None:
             continue
@@ -161,10 +176,8 @@ def moved_clocks(revision: LoadedRevision, merged: Figures) -> list[Finding]:
         after = compile_tracks(place, cubic, merged, revision.basis)[Method.ANCHORED]
         first, old = before.span.first_month - after.span.first_month, before.populations()
         if np.abs(after.populations()[first : first + len(old)] - old).max() > _SAME:
-            message = Message(
+            raise Refusal(
                 "More years would move the clock of {name}, which is published and passes through "
                 "every annual figure. Load all its files under a new name.",
                 name=revision.slug,
             )
-            return [Finding(Severity.ERROR, message)]
-    return []

@@ -1,15 +1,15 @@
-"""What a revision leaves without a figure: places, and times."""
+"""Warnings of a revision whose clock does not run today, or soon stops."""
 
 import time
-from collections.abc import Collection
+from typing import Any
+
+from django.core import checks
+from django.db import DatabaseError
 
 from projections.clocks.instants import format_instant
 from projections.clocks.revision import LoadedRevision
-from projections.geography import PLACES
-from projections.messages import Message, shortened
-from projections.revisions.models import Fit
+from projections.messages import Message
 from projections.revisions.selectors import ready_revisions
-from projections.tables import Measure
 
 _YEAR = 366 * 86400  # seconds
 
@@ -40,22 +40,11 @@ def active_coverage_warnings() -> list[Message]:
     return [warning for warning in warnings if warning]
 
 
-def lost_places(*, name: str, country: str, places: Collection[str]) -> Message | None:
-    """Return a warning that names the places that would lose their clocks under `name`."""
-    fits = Fit.objects.filter(
-        revision__active=True, revision__country=country, measure=Measure.POPULATION
-    )
-    lost = set(fits.values_list("place", flat=True)) - set(places)
-    if not lost:
-        return None
-    return Message(
-        "{name} lacks places that the active revision has. While it is active, these have no "
-        "clock: {places}.",
-        name=name,
-        places=shortened([place.name for code, place in PLACES.items() if code in lost]),
-    )
-
-
-def activation_cautions(revision: LoadedRevision) -> list[Message]:
-    lost = lost_places(name=revision.slug, country=revision.scope, places=revision.tracks)
-    return [caution for caution in (lost, coverage_warning(revision)) if caution]
+@checks.register("data")
+def check_coverage(**kwargs: Any) -> list[checks.CheckMessage]:
+    try:
+        warnings = active_coverage_warnings()
+    except DatabaseError:  # checks also run before the first migration
+        return []
+    hint = "Use the admin panel, `popclock fetch` or `popclock load`."
+    return [checks.Warning(str(each), hint=hint, id="projections.W001") for each in warnings]

@@ -1,11 +1,9 @@
 """A revision's files: they make a new revision, or add tables to the one that has the name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from projections.clocks.revision import Citation
+from projections.clocks.revision import Citation, parse_scope
 from projections.datasets.activation import check_unscheduled
 from projections.datasets.kinds import Job, Prepared, part_of
 from projections.datasets.models import Dataset
@@ -14,14 +12,21 @@ from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.methods.clocks import Method
 from projections.methods.fitting import Fits, fit_places
 from projections.revisions.adapters import ADAPTERS
-from projections.revisions.agreement import check_agreement, moved_clocks
+from projections.revisions.agreement import agreed_tables
 from projections.revisions.models import Revision
 from projections.revisions.reading.files import read_revision
-from projections.revisions.reading.result import RevisionTables, fit_findings, merge_figures
-from projections.revisions.selectors import figures_of, load_revision, state_sizes
+from projections.revisions.reading.result import RevisionTables, fit_findings
+from projections.revisions.selectors import figures_of, state_sizes, stored_revision
 from projections.revisions.series import compile_tracks
-from projections.revisions.services import RevisionSpec, add_tables, choose_window, store_revision
-from projections.tables import Figures, Measure, Table
+from projections.revisions.services import (
+    RevisionSpec,
+    add_tables,
+    choose_window,
+    store_amendment,
+    store_revision,
+    write_tables,
+)
+from projections.tables import Figures, Measure
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +35,7 @@ class _NewRevision:
     window: tuple[int, int]
     fits: Fits
     figures: Figures
+    warnings: list[Finding] = field(default_factory=list)
 
     def store(self, actor: str) -> Revision:
         return store_revision(
@@ -40,13 +46,23 @@ class _NewRevision:
 @dataclass(frozen=True, slots=True)
 class _Addition:
     revision: Revision
-    figures: Figures  # the tables that are new or have grown
+    given: Figures  # all that the files say
+    figures: Figures  # the revision's tables that are new or would grow
+    method: Method | None  # that the load chooses as the default
     warnings: list[Finding]
 
+    @property
+    def changes(self) -> bool:
+        return bool(self.figures or self.method)
+
     def store(self, actor: str) -> Revision:
-        if self.figures:
-            add_tables(revision=self.revision, figures=self.figures, actor=actor)
-        return self.revision
+        """Add to a draft at once. What is public changes only through a draft's activation."""
+        revision, method = self.revision, self.method
+        if self.changes and revision.state == Dataset.State.READY:
+            return store_amendment(of=revision, figures=self.given, method=method, actor=actor)
+        if self.changes:
+            add_tables(revision=revision, figures=self.figures, method=method, actor=actor)
+        return revision
 
 
 def load_revision_files(job: Job) -> Prepared:
@@ -55,12 +71,14 @@ def load_revision_files(job: Job) -> Prepared:
     The options are `window` (two years), `method`, `title`, `publisher`, `official`, `country` and
     `any_size`.
     """
-    named, progress = _named(job), part_of(job.progress, 0, 0.9)
+    named, progress = stored_revision(job.name), part_of(job.progress, 0, 0.9)
+    asked = job.options.get("country")
+    scope = parse_scope(asked) if asked else BRAZIL.code
     adapted = (adapter(job.sources, progress) for adapter in ADAPTERS)
     tables = next(filter(None, adapted), None) or read_revision(
         job.sources,
         progress,
-        country=COUNTRIES[named.country if named else job.options.get("country") or BRAZIL.code],
+        country=COUNTRIES[named.country if named else scope],
         sizes=None if named else state_sizes(),  # an addition is held against its own revision
         any_size=bool(job.options.get("any_size")),
     )
@@ -70,22 +88,25 @@ def load_revision_files(job: Job) -> Prepared:
 
     def store() -> Dataset:
         # Another load may have made or extended the revision since the plan was drawn up.
-        unrivalled = isinstance(plan, _NewRevision) and _named(job) is None
+        unrivalled = isinstance(plan, _NewRevision) and stored_revision(job.name) is None
         final = plan if unrivalled else _plan(job, tables)
         report.update(_report(final, tables))
         return final.store(job.actor)
 
-    warnings = plan.warnings if isinstance(plan, _Addition) else []
-    return Prepared(store, [*tables.findings, *warnings], report)
+    return Prepared(store, [*tables.findings, *plan.warnings], report)
 
 
-def _named(job: Job) -> Revision | None:
-    return Revision.objects.filter(slug=job.name).first()
+def apply_amendment(draft: Revision) -> None:
+    """Add a draft's tables to the revision that it amends, as that revision is now."""
+    revision = Revision.objects.get(pk=draft.amends_id or 0)
+    method = _chosen_method(revision, Method(draft.default_method) if draft.method_chosen else None)
+    grown, _ = agreed_tables(revision, figures_of(draft.slug))
+    write_tables(revision, grown, method)
 
 
 def _plan(job: Job, tables: RevisionTables) -> _NewRevision | _Addition:
     try:
-        revision = _named(job)
+        revision = stored_revision(job.name)
         return _plan_addition(job, revision, tables) if revision else _plan_new(job, tables)
     except Rejected as rejected:
         raise Rejected([*rejected.findings, *tables.findings]) from None
@@ -124,41 +145,40 @@ def _asked_window(job: Job) -> tuple[int, int] | None:
 
 
 def _plan_addition(job: Job, revision: Revision, tables: RevisionTables) -> _Addition:
-    loaded = load_revision(revision)
-    method = Method.parse(job.options.get("method")) or loaded.default_method
-    if _asked_window(job) not in (None, loaded.window) or method is not loaded.default_method:
+    if revision.amends:
         raise Refusal(
-            "{name} has the window {first}-{last} and the method {method}, and adding tables "
-            "cannot change them. Use a new name.",
-            name=revision.slug,
-            first=revision.first_year,
-            last=revision.last_year,
-            method=revision.default_method,
+            "{draft} is a draft of tables for {name}. Add these to {name} as well.",
+            draft=revision.slug,
+            name=revision.amends.slug,
         )
-    stored = figures_of(revision.slug)
-    merged = merge_figures(stored, tables.figures)
-    findings = check_agreement(loaded, stored, tables, merged)
-    if any(finding.severity is Severity.ERROR for finding in findings):
-        raise Rejected(findings)
-    fixed = revision.state == Dataset.State.READY and revision.method_chosen
-    if fixed and (errors := moved_clocks(loaded, merged)):
-        raise Rejected(errors)
-    grown = {
-        place: {m: t for m, t in own.items() if not _same(t, stored.get(place, {}).get(m))}
-        for place, own in merged.items()
-    }
-    grown = {place: own for place, own in grown.items() if own}
-    if grown:
+    if tables.country.code != revision.country:
+        raise Refusal("{name} is of another country than these tables.", name=revision.slug)
+    if _asked_window(job) not in (None, revision.window):
+        raise _unchangeable(revision)
+    method = _chosen_method(revision, Method.parse(job.options.get("method")))
+    grown, warnings = agreed_tables(revision, tables.figures)
+    if grown or method:
         check_unscheduled(revision)
-        fit_places({p: grown[p] for p in grown.keys() - loaded.fits}, loaded.window, loaded.basis)
-    return _Addition(revision, grown, findings)
+        fitted = set(revision.fits.values_list("place", flat=True))
+        fit_places({p: grown[p] for p in grown.keys() - fitted}, revision.window, revision.basis)
+    return _Addition(revision, tables.figures, grown, method, warnings)
 
 
-def _same(table: Table, other: Table | None) -> bool:
-    return (
-        other is not None
-        and np.array_equal(table.years, other.years)
-        and np.array_equal(table.values, other.values, equal_nan=True)
+def _chosen_method(revision: Revision, asked: Method | None) -> Method | None:
+    """Return the default method that a load newly chooses. A choice is made only once."""
+    if asked and revision.method_chosen and asked != revision.default_method:
+        raise _unchangeable(revision)
+    return None if revision.method_chosen else asked
+
+
+def _unchangeable(revision: Revision) -> Refusal:
+    return Refusal(
+        "{name} has the window {first}-{last} and the method {method}, and adding tables "
+        "cannot change them. Use a new name.",
+        name=revision.slug,
+        first=revision.first_year,
+        last=revision.last_year,
+        method=revision.default_method,
     )
 
 
@@ -168,7 +188,7 @@ def _report(plan: _NewRevision | _Addition, tables: RevisionTables) -> dict[str,
     if isinstance(plan, _NewRevision):
         outcome, window = "created", plan.window
     else:
-        outcome = "extended" if plan.figures else "unchanged"
+        outcome = "extended" if plan.changes else "unchanged"
         window = plan.revision.window
         places |= set(plan.revision.series.values_list("place", flat=True))
     stored = {measure for own in plan.figures.values() for measure in own}

@@ -3,7 +3,7 @@
 from projections.datasets.activation import activate
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
-from projections.revisions import bundle, checks  # noqa: F401
+from projections.revisions import bundle, coverage  # noqa: F401
 from projections.revisions.models import Revision
 from projections.revisions.services import install_bundled
 
@@ -14,7 +14,14 @@ def _prepare(job: Job) -> Prepared:
     return load_revision_files(job)
 
 
-register_kind(Kind(name=Revision.KIND, prepare=_prepare))
+def _apply(draft: Revision) -> None:
+    if draft.amends:
+        from projections.revisions.loader import apply_amendment
+
+        apply_amendment(draft)
+
+
+register_kind(Kind(name=Revision.KIND, prepare=_prepare, apply=_apply))
 
 
 @bundled_part("ibge-2018")

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import fields
 from functools import cache, lru_cache, partial
@@ -21,14 +21,13 @@ from projections.clocks.revision import (
     unknown_revision,
 )
 from projections.datasets.columns import unpack
-from projections.datasets.models import Dataset
+from projections.datasets.models import BundledPart, Dataset
 from projections.geography import BRAZIL, PLACES
 from projections.messages import Uncovered, Unknown
 from projections.methods.clocks import Method, joined
 from projections.methods.cubic import Cubic
 from projections.methods.fitting import FITTED, Fits, position_in_year
 from projections.methods.segments import Span, Track
-from projections.readers.checks.size import Known
 from projections.revisions.models import Revision, Series, StoredTable
 from projections.tables import BY_SEX_AND_AGE, Figures, Ints, Measure, Table, aligned_sexes
 
@@ -55,6 +54,11 @@ def public_revision(slug: str | None = None) -> LoadedRevision | None:
 def stored_revision(slug: str) -> Revision | None:
     """Return the row of the revision of this name, a draft too."""
     return Revision.objects.filter(slug=slug).first()
+
+
+def is_bundled(revision: Revision) -> bool:
+    """Tell whether it has the name of one that came with Popclock, and that `fetch` completes."""
+    return BundledPart.objects.filter(name=revision.slug).exists()
 
 
 def active_revision(scope: str) -> Revision | None:
@@ -171,7 +175,7 @@ def _figures_in(rows: "QuerySet[StoredTable]") -> Figures:
     return figures
 
 
-def state_sizes(measure: Measure = Measure.POPULATION) -> Known:
+def state_sizes(measure: Measure = Measure.POPULATION) -> Callable[[str], dict[int, float]]:
     """Return what gives a place's figures under the active revision that it follows."""
 
     @cache

@@ -7,12 +7,11 @@ from django.dispatch import Signal
 from django.utils import timezone
 
 from projections.clocks.revision import Citation
-from projections.datasets.activation import check_unscheduled, locked
+from projections.datasets.activation import amending, check_unscheduled, locked
 from projections.datasets.columns import clean_for_database, pack
 from projections.datasets.jobs import run_here
-from projections.datasets.loading import check_slug
-from projections.datasets.models import Action, BundledPart, Dataset
-from projections.datasets.originals import drop_unused_originals
+from projections.datasets.loading import check_slug, free_name
+from projections.datasets.models import Action, Dataset
 from projections.datasets.publishing import lock_datasets, publish, record
 from projections.datasets.setup import BUNDLE_ACTOR
 from projections.geography import BRAZIL
@@ -23,7 +22,7 @@ from projections.methods.fitting import FITTED, Fits, check_window, common_years
 from projections.methods.months import TimeBasis, customary_basis
 from projections.revisions import bundle
 from projections.revisions.models import Fit, Revision, StoredTable
-from projections.revisions.selectors import figures_of
+from projections.revisions.selectors import figures_of, is_bundled
 from projections.revisions.series import store_series
 from projections.tables import Figures, Measure
 
@@ -114,6 +113,7 @@ def store_revision(
         raise Refusal("There is already a revision called {name}.", name=spec.slug) from None
     store_fits(revision, fits)
     _store_tables(revision, figures)
+    tables_changed.send(Revision, revision=revision)
     record(actor=actor, verb=Action.Verb.LOADED, dataset=revision)
     # Run here, inside the transaction, so that a load that is killed leaves nothing behind.
     run_here("projections.compute_series", revision.pk, spec.draft)
@@ -121,14 +121,48 @@ def store_revision(
     return revision
 
 
+def store_amendment(
+    *, of: Revision, figures: Figures, method: Method | None, actor: str
+) -> Revision:
+    """Store a draft that holds only tables, which its activation adds to a public revision."""
+    draft = Revision.objects.create(
+        kind=Revision.KIND,
+        slug=free_name(Revision.KIND, of.slug[:55]),
+        title=of.title,
+        country=of.country,
+        state=Dataset.State.DRAFT,
+        amends=of,
+        default_method=method or of.default_method,
+        method_chosen=method is not None,
+        first_year=of.first_year,
+        last_year=of.last_year,
+    )
+    _store_tables(draft, figures)
+    record(actor=actor, verb=Action.Verb.LOADED, dataset=draft)
+    return draft
+
+
 @transaction.atomic
-def add_tables(*, revision: Revision, figures: Figures, actor: str) -> None:
+def add_tables(
+    *, revision: Revision, figures: Figures, method: Method | None = None, actor: str
+) -> None:
+    publish()
+    write_tables(revision, figures, method)
+    record(actor=actor, verb=Action.Verb.EXTENDED, dataset=revision)
+
+
+def write_tables(revision: Revision, figures: Figures, method: Method | None) -> None:
     """Store more tables, in place of those of the same place and measure. No fit changes.
 
     The caller has checked that they agree with the revision, and merged them with its own.
     """
-    publish()
+    if method:
+        revision.default_method, revision.method_chosen = method, True
+        revision.save(update_fields=["default_method", "method_chosen"])
+    if not figures:
+        return
     _store_tables(revision, figures)
+    tables_changed.send(Revision, revision=revision)
     fitted = set(revision.fits.values_list("place", "measure"))
     unfitted = {
         place: {m: table for m, table in tables.items() if (place, m.value) not in fitted}
@@ -137,7 +171,6 @@ def add_tables(*, revision: Revision, figures: Figures, actor: str) -> None:
     store_fits(revision, fit_places(unfitted, revision.window, revision.basis))
     if any(_COUNTED & tables.keys() for tables in figures.values()):
         store_series(revision)
-    record(actor=actor, verb=Action.Verb.EXTENDED, dataset=revision)
 
 
 def store_fits(revision: Revision, fits: Fits) -> None:
@@ -161,15 +194,13 @@ def _store_tables(revision: Revision, figures: Figures) -> None:
         for place, tables in figures.items()
         for measure, table in tables.items()
     ]
-    if rows:
-        StoredTable.objects.bulk_create(
-            rows,
-            batch_size=200,
-            update_conflicts=True,
-            unique_fields=["revision", "place", "measure"],
-            update_fields=["years", "ages", "values"],
-        )
-        tables_changed.send(Revision, revision=revision)
+    StoredTable.objects.bulk_create(
+        rows,
+        batch_size=200,
+        update_conflicts=True,
+        unique_fields=["revision", "place", "measure"],
+        update_fields=["years", "ages", "values"],
+    )
 
 
 @transaction.atomic
@@ -178,7 +209,7 @@ def change_draft(
 ) -> None:
     check_unscheduled(locked(revision))
     revision.refresh_from_db()
-    if revision.state != Dataset.State.DRAFT:
+    if revision.state != Dataset.State.DRAFT or revision.amends:
         raise Refusal("{name} is not a draft, so its clock cannot change.", name=revision.slug)
     figures = figures_of(revision.slug, measures=FITTED)
     check_window(figures, window)
@@ -201,23 +232,20 @@ def change_draft(
 
 def can_remove_tables(revision: Revision) -> bool:
     return (
-        BundledPart.objects.filter(name=revision.slug).exists()
+        is_bundled(revision)
         and revision.state == Dataset.State.READY
         and not (revision.method_chosen and revision.default_method == Method.ANCHORED)
         and revision.tables.exists()
     )
 
 
-@transaction.atomic
 def remove_tables(*, revision: Revision, actor: str) -> None:
     """Take a bundled revision back to its parameters: it cannot be deleted and loaded again."""
-    check_unscheduled(locked(revision))
-    if not can_remove_tables(revision):
-        raise Refusal("{name} has no tables that can be removed.", name=revision.slug)
-    publish()
-    revision.tables.all().delete()
-    tables_changed.send(Revision, revision=revision)
-    revision.uploads.all().delete()
-    drop_unused_originals()
-    store_series(revision)
-    record(actor=actor, verb=Action.Verb.STRIPPED, dataset=revision)
+    with amending(dataset=revision, actor=actor, verb=Action.Verb.STRIPPED) as kept:
+        revision.refresh_from_db()
+        if not can_remove_tables(revision):
+            raise Refusal("{name} has no tables that can be removed.", name=revision.slug)
+        revision.tables.all().delete()
+        tables_changed.send(Revision, revision=revision)
+        revision.uploads.update(dataset=kept)
+        store_series(revision)

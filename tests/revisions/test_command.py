@@ -42,10 +42,9 @@ def test_a_quick_refusal_comes_without_lines_of_progress(db, table, monkeypatch)
 
 
 def test_load_takes_a_window_and_activates(db, table):
-    out, err = command("load", table, "--name=New", "--window=2020-2030", "--activate")
+    out, err = command("load", table, "--name=New", "--window=2020-2030", "--activate", "--accept")
     assert "fitted on 2020-2030. It is active." in out
-    assert "these have no clock: Brasil, Norte" in err
-    assert "Amazonas, Pará (+21)." in err
+    assert "Accepted: These places would lose their clocks: " in err
     assert active_slug() == "new"
 
 
@@ -55,11 +54,13 @@ def test_a_window_that_is_not_two_years_is_refused(db, table, window):
         command("load", table, "--name=new", f"--window={window}")
 
 
-def test_activate_warns_of_lost_places_and_can_be_undone(db, table):
+def test_activate_stops_at_lost_places_and_can_be_undone(db, table):
     command("load", table, "--name=new")
-    out, err = command("activate", "new")
+    with pytest.raises(CommandError, match="would lose their clocks"):
+        command("activate", "new")
+    out, err = command("activate", "new", "--accept")
     assert (out, active_slug()) == ("new is active, in place of ibge-2024.\n", "new")
-    assert "lacks places" in err
+    assert "would lose their clocks" in err
     assert json.loads(command("activate", "new", "--undo", "--json")[0])["active"] == "ibge-2024"
 
 

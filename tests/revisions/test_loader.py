@@ -5,9 +5,10 @@ import pytest
 import time_machine
 
 from projections.catalog import load_catalog
+from projections.datasets.activation import roll_back
 from projections.datasets.loading import load, prepare_load, store_load
 from projections.messages import Refusal, Rejected
-from projections.models import Original, Revision
+from projections.models import Revision
 from projections.readers.source import Source
 from projections.revisions.selectors import figures_of
 from projections.revisions.services import remove_tables
@@ -127,7 +128,7 @@ def test_more_years_may_not_bend_a_published_anchored_clock():
 
 @pytest.mark.parametrize("options", [{"window": [2021, 2040]}, {"method": "continuous"}])
 def test_adding_tables_cannot_change_how_the_clock_is_made(options):
-    loaded(window=[2020, 2040])
+    loaded(window=[2020, 2040], method="monthly")
     assert "cannot change them" in refusal_of(job_for(**options))
 
 
@@ -157,11 +158,15 @@ def test_a_rival_load_that_finishes_first_is_checked_against():
         store_load(job=job, prepared=prepared)
 
 
-def test_a_bundled_revision_can_go_back_to_its_parameters():
-    before, clock = row_counts(but=["Action"]), clock_bytes("ibge-2018")
-    remove_tables(revision=loaded(note_2019(), name="ibge-2018"), actor="bia")
-    assert (row_counts(but=["Action"]), clock_bytes("ibge-2018")) == (before, clock)
-    assert not Original.objects.exists()
+def test_a_bundled_revision_can_go_back_to_its_parameters_and_that_can_be_undone():
+    clock = clock_bytes("ibge-2018")
+    revision = loaded(note_2019(), name="ibge-2018")
+    remove_tables(revision=revision, actor="bia")
+    assert (figures_of("ibge-2018"), clock_bytes("ibge-2018")) == ({}, clock)
+    assert not revision.uploads.exists()
+    assert not revision.series.filter(method="anchored").exists()
+    roll_back(dataset=revision, actor="bia")
+    assert (list(figures_of("ibge-2018")), revision.uploads.count()) == (["BR"], 1)
 
 
 def test_a_loaded_revision_keeps_the_tables_that_it_was_fitted_to():

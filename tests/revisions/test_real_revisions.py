@@ -10,6 +10,9 @@ import pytest
 from django.db import transaction
 
 from projections.catalog import load_catalog
+from projections.clocks.events import events
+from projections.clocks.instants import parse_instant
+from projections.indicators import indicators_in, old_outnumber_children
 from projections.messages import Rejected
 from projections.readers.source import Source
 from projections.revisions import loader as revision_loader
@@ -63,7 +66,7 @@ def _each_file_is_read_once(monkeypatch):
     monkeypatch.setattr(revision_loader, "read_revision", read_once)
 
 
-def test_anchored_gives_all_33_by_71_published_figures():
+def test_the_default_gives_all_33_by_71_published_figures():
     workbook = openpyxl.load_workbook(real_file(TAB4), read_only=True)
     rows = list(workbook.active.iter_rows(max_col=6, values_only=True))
     workbook.close()
@@ -75,12 +78,12 @@ def test_anchored_gives_all_33_by_71_published_figures():
     loaded(source(TAB4), name="ibge-2024")
     catalog = load_catalog()
     assert figures == {
-        (place, year): catalog.read(place, now=0, at=f"{year}-07-01", method="anchored").population
+        (place, year): catalog.read(place, now=0, at=f"{year}-07-01").population
         for place, year in figures
     }
 
 
-def test_its_tables_open_2000_to_2070_and_leave_the_bundled_clock():
+def test_its_tables_open_2000_to_2070_and_leave_the_cubic_whole():
     before = clock_bytes("ibge-2024")
     loaded(source(TAB4), name="ibge-2024")
     assert clock_bytes("ibge-2024") == before
@@ -90,9 +93,9 @@ def test_its_tables_open_2000_to_2070_and_leave_the_bundled_clock():
         reading = catalog.read("BR", now=0, at=at, method=method)
         return reading.population, reading.method
 
-    assert brazil("2026-12-21T12:00") == (214_574_598, "monthly")
-    assert brazil("2026-07-01", "anchored") == (214_211_951, "anchored")
-    assert brazil("2041-07-01", "anchored") == (220_425_299, "anchored")
+    assert brazil("2026-12-21T12:00", "monthly") == (214_574_598, "monthly")
+    assert brazil("2026-07-01") == (214_211_951, "anchored")
+    assert brazil("2041-07-01") == (220_425_299, "anchored")
     assert brazil("2070-07-01") == (199_228_708, "anchored")
     assert brazil("2000-07-01")[1] == "anchored"
 
@@ -100,9 +103,40 @@ def test_its_tables_open_2000_to_2070_and_leave_the_bundled_clock():
 def test_tab4_under_a_new_name_gives_the_bundled_clock():
     revision = loaded(source(TAB4))
     assert (revision.first_year, revision.last_year) == (2022, 2042)
-    assert (
-        load_catalog().read("SP", now=0, at="2030-07-01", revision="new").population == 46_474_577
-    )
+    reading = load_catalog().read("SP", now=0, at="2030-07-01", revision="new", method="monthly")
+    assert reading.population == 46_474_577
+
+
+def test_revision_2018_under_any_name_keeps_the_months_that_ibge_published():
+    revision = loaded(source("ibge-2018/projecoes_2018_indicadores.xls"), window=[2010, 2030])
+    clock = load_catalog().clock("BR", revision.slug)
+    assert clock.read(parse_instant("2020-02-15T12:00", clock.basis)).population == 211_129_488
+
+
+def test_a_years_births_and_deaths_end_on_ibges_counts():
+    loaded(source(TAB4), name="ibge-2024")
+    clock = load_catalog().clock("BR")
+    found = events(clock, parse_instant("2026-12-31T23:59:59", clock.basis))
+    assert (found.births.this_year, found.deaths.this_year) == (2_393_079, 1_555_864)
+
+
+def test_indicators_are_those_that_ibge_prints():
+    """Its tab4 has them beside the totals. Only its ages are read here, from another file."""
+    workbook = openpyxl.load_workbook(real_file(TAB4), read_only=True)
+    rows = list(workbook.active.iter_rows(values_only=True))
+    workbook.close()
+    header = next(row for row in rows if "POP_T" in row)
+    printed = [dict(zip(header, row, strict=False)) for row in rows if row[2] in ("BR", "RR")]
+    loaded(source(FILES["ibge-2024"][3]), name="ibge-2024")
+    catalog = load_catalog()
+    assert len(printed) == 2 * 71
+    for row in printed:
+        ours = indicators_in(catalog, catalog.clock(row["SIGLA"]), row["ANO"])
+        assert (ours.ageing_index, ours.dependency_ratio, ours.median_age) == pytest.approx(
+            (row["IE60"], row["RDT60"], row["ID_MED"]), abs=1e-4
+        )
+    first = min(row["ANO"] for row in printed if row["SIGLA"] == "BR" and row["IE60"] > 100)
+    assert old_outnumber_children(catalog, catalog.clock("BR")) == (first, False)
 
 
 @pytest.mark.parametrize("name", FILES)

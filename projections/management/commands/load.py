@@ -3,7 +3,6 @@ from typing import Any
 
 from projections.datasets.kinds import Job
 from projections.datasets.loading import prepare_load
-from projections.geography import COUNTRIES
 from projections.management.revision_loading import RevisionCommand
 from projections.methods.cubic import parse_window
 from projections.readers.source import Source
@@ -18,14 +17,16 @@ class Command(RevisionCommand):
         parser.add_argument("--name", required=True, help="the revision, such as ibge-2024")
         super().add_arguments(parser)
         self.add_any_size(parser)
+        parser.add_argument(
+            "--method",
+            help="fix its default as monthly, continuous or anchored; "
+            "without it, the one that gives the publisher's own figures",
+        )
         new = parser.add_argument_group("for a new revision")
         new.add_argument("--window", metavar="2022-2042", help="the years that the cubic fits")
-        new.add_argument("--method", help="its default: monthly, continuous or anchored")
         new.add_argument(
             "--country",
-            type=str.upper,
-            choices=COUNTRIES,
-            help="the one to take from a table of many countries; default: BR",
+            help="the one to take from a table of many countries, or world for all; default: BR",
         )
         new.add_argument("--title", help="what pages call it")
         new.add_argument("--publisher", help="whom pages credit")

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from django.utils.translation import gettext_lazy as _
 
 from projections.clocks.revision import LoadedRevision
+from projections.geography import PLACES, Kind
 from projections.tables import BY_SEX_AND_AGE, Measure
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 class Addition:
     section: "StrOrPromise"
     file: "StrOrPromise"
-    present: Callable[[LoadedRevision, str], bool]  # given the code of its largest place
+    present: Callable[[LoadedRevision, str], bool]  # given the code of a country
 
 
 def _has(*measures: Measure) -> Callable[[LoadedRevision, str], bool]:
@@ -26,18 +27,18 @@ def _has(*measures: Measure) -> Callable[[LoadedRevision, str], bool]:
 
 ADDITIONS = [
     Addition(
-        _("Every year of the projection, IBGE's annual figures and the anchored method"),
-        _("Any table of total population, such as the indicators (tab4_indicadores)"),
+        _("Every year of the projection, the annual figures and the anchored method"),
+        _("Any table of total population, such as the indicators"),
         _has(Measure.POPULATION),
     ),
     Addition(
-        _("Births and deaths for every year"),
-        _("The indicators (tab4_indicadores)"),
+        _("Births, deaths, fertility and life expectancy"),
+        _("The indicators (IBGE's tab4_indicadores, the UN's Demographic_Indicators)"),
         _has(Measure.BIRTHS, Measure.DEATHS),
     ),
     Addition(
         _("The age pyramid"),
-        _("Population by sex and age (tab1_idade_simples or tab2_grupo_quinquenal)"),
+        _("Population by sex and age (IBGE's tab1 or tab2, the UN's PopulationByAge5GroupSex)"),
         _has(*BY_SEX_AND_AGE),
     ),
 ]
@@ -45,6 +46,6 @@ ADDITIONS = [
 
 def additions_to(revision: LoadedRevision) -> list[tuple[Addition, bool]]:
     """Return each addition, and whether the revision has it."""
-    country = revision.scope
-    place = country if country in revision.tracks else next(iter(revision.tracks))
+    countries = (code for code in revision.places if PLACES[code].kind is Kind.COUNTRY)
+    place = next(countries, None) or next(iter(revision.places))
     return [(addition, addition.present(revision, place)) for addition in ADDITIONS]

@@ -44,6 +44,7 @@ def count_of(revision: LoadedRevision | None, place: Place, at: int) -> int | No
 
 
 def place_rows(revision: LoadedRevision, active: LoadedRevision | None, at: int) -> list[PlaceRow]:
+    replaced = active.places if active and active.scope == revision.scope else {}
     return [
         PlaceRow(
             place,
@@ -52,7 +53,7 @@ def place_rows(revision: LoadedRevision, active: LoadedRevision | None, at: int)
             count_of(revision, place, at),
         )
         for code, place in PLACES.items()
-        if code in revision.tracks or (active and code in active.tracks)
+        if code in revision.places or code in replaced
     ]
 
 
@@ -65,7 +66,7 @@ def fit_charts(
     lines = [_curve(gettext("Fitted curve"), cubic, within_year, is_rival=False)]
     if active and (rival := active.fits.get(place.code, {}).get(Measure.POPULATION)):
         label = gettext("On the site now (%(name)s)") % {"name": active.slug}
-        lines.append(_curve(label, rival, within_year, is_rival=True))
+        lines.append(_curve(label, rival, active.basis.reference_month / 12, is_rival=True))
     annual = revision.annual.get(place.code, {}).get(Measure.POPULATION)
     if annual is None:
         return [LineChart(title=name_of(place), note=gettext("People"), lines=lines)]

@@ -1,7 +1,4 @@
-"""Revisions of the projections.
-
-Loading a revision, and changing a draft.
-"""
+"""The admin pages of revisions: loading one, its preview, and changing a draft."""
 
 import time
 from typing import Any
@@ -9,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from projections import formats
@@ -18,18 +15,23 @@ from projections.datasets.admin.base import DatasetAdmin, Step, find
 from projections.datasets.admin.forms import TablesUploadForm
 from projections.datasets.admin.permissions import ACTIVATE, LOAD, actor_of
 from projections.datasets.selectors import uploads_of
-from projections.geography import BRAZIL, PLACES
+from projections.geography import BRAZIL, PLACES, WORLD, WORLD_NAMES, Kind, fold
 from projections.messages import Message, Refusal
 from projections.methods.clocks import Method
 from projections.methods.cubic import parse_window
-from projections.revisions import bundle
 from projections.revisions.admin.additions import additions_to
 from projections.revisions.admin.preview import count_of, fit_charts, place_rows
-from projections.revisions.coverage import activation_cautions
 from projections.revisions.models import Revision
-from projections.revisions.selectors import active_revision, load_revision
+from projections.revisions.selectors import active_revision, is_bundled, load_revision
 from projections.revisions.services import can_remove_tables, change_draft, remove_tables
 from projections.translation import name_of, say
+
+
+def _scopes() -> list[tuple[str, str]]:
+    first = [PLACES[BRAZIL.code], WORLD_NAMES[WORLD]]
+    countries = [p for p in PLACES.values() if p.kind is Kind.COUNTRY and p not in first]
+    countries.sort(key=lambda place: fold(name_of(place)))
+    return [(place.code, name_of(place)) for place in (*first, *countries)]
 
 
 class RevisionUploadForm(TablesUploadForm):
@@ -40,15 +42,14 @@ class RevisionUploadForm(TablesUploadForm):
         max_length=60,
         help_text=_(
             "A new name, such as IBGE 2027, makes a draft that only operators see. The name of "
-            "an existing revision adds the tables to it at once, if their figures agree with it."
+            "an existing revision makes a draft of tables for it, if their figures agree with it."
         ),
     )
     publisher = forms.CharField(
         label=_("Publisher"),
         max_length=100,
-        initial="IBGE",
         required=False,
-        help_text=_("Pages credit a new revision to it."),
+        help_text=_("Pages credit a new revision to it. IBGE's and the UN's files name theirs."),
     )
     official = forms.BooleanField(
         label=_("The figures are a statistics office's own."), initial=True, required=False
@@ -63,8 +64,8 @@ class RevisionUploadForm(TablesUploadForm):
     country = forms.ChoiceField(
         label=_("Country"),
         required=False,
-        choices=[("BR", _("Brazil")), ("PT", _("Portugal"))],
-        help_text=_("It matters only in a table of many countries that has both."),
+        choices=_scopes,
+        help_text=_("The one to take from a table of many countries. The world takes them all."),
     )
 
     def clean_window(self) -> list[int] | None:
@@ -93,25 +94,24 @@ class DraftForm(forms.Form):
 @admin.register(Revision)
 class RevisionAdmin(DatasetAdmin):
     upload_form = RevisionUploadForm
-    purpose = gettext_lazy(
-        "The population projections that run the clocks. Load IBGE's workbooks, an export of "
+    purpose = _(
+        "The population projections that run the clocks. Load IBGE's or the UN's files, an export of "
         "SIDRA or TabNet, or a plain table of place, year and population."
     )
     public_while_inactive = True
     preview_template = "admin/projections/revision_preview.html"
     rank = 0
 
-    def cautions(self, dataset: Revision) -> list[Message]:
-        return activation_cautions(load_revision(dataset))
-
     def summary(self, dataset: Revision) -> str:
+        if dataset.amends:
+            return gettext("Tables for %(name)s") % {"name": dataset.amends.slug}
         place = PLACES[dataset.country]
         count = count_of(load_revision(dataset), place, int(time.time()))
         return f"{name_of(place)}: {formats.number(count)}"
 
     def preview_context(self, request: HttpRequest, dataset: Revision) -> dict[str, Any]:
         revision = load_revision(dataset)
-        rival = active_revision(dataset.country)
+        rival = active_revision(dataset.country) or active_revision(WORLD)
         active = load_revision(rival) if rival and rival.pk != dataset.pk else None
         at = int(dataset.activate_at.timestamp() if dataset.activate_at else time.time())
         rows = place_rows(revision, active, at)
@@ -135,8 +135,8 @@ class RevisionAdmin(DatasetAdmin):
             "charts": fit_charts(revision, active, charted.place),
             "understood": list(dict.fromkeys(understood)),
             "draft_form": DraftForm(initial=vars(dataset), label_suffix=""),
-            "additions": additions_to(revision) if revision.scope == BRAZIL.code else [],
-            "fetchable": any(dataset.slug == each.slug for each in bundle.REVISIONS),
+            "additions": additions_to(revision) if revision.official else [],
+            "fetchable": is_bundled(dataset),
             "removable": can_remove_tables(dataset),
         }
 
@@ -164,4 +164,4 @@ class RevisionAdmin(DatasetAdmin):
 
     def _strip(self, request: HttpRequest, revision: Revision) -> None:
         remove_tables(revision=revision, actor=actor_of(request))
-        messages.success(request, gettext("The tables were removed. The clock is unchanged."))
+        messages.success(request, gettext("The tables were removed."))
