@@ -15,6 +15,7 @@ from projections.municipal_codes import CAPITALS
 
 # A district of Pernambuco, with no town hall: IBGE counts it as a municipality, the fund does not.
 _FERNANDO_DE_NORONHA = "2605459"
+WITHOUT_BAND = frozenset({*CAPITALS, _FERNANDO_DE_NORONHA})
 
 
 class Move(NamedTuple):
@@ -42,7 +43,7 @@ def fpm_standing(
     A caller that has the place's official figures, or the clock's path, may pass them.
     """
     place = clock.place
-    if place.kind is not Kind.MUNICIPALITY or place.code in (*CAPITALS, _FERNANDO_DE_NORONHA):
+    if place.kind is not Kind.MUNICIPALITY or place.code in WITHOUT_BAND:
         return None
     figures = figures or official_figures(catalog, place)
     found = filter(
@@ -52,7 +53,7 @@ def fpm_standing(
     if figure is None:
         return None
     band, path = band_of(figure.population), path or clock.path(method)
-    since = parse_instant(figure.date.isoformat(), place.country)
+    since = parse_instant(figure.date.isoformat(), clock.basis)
     until = min(catalog.municipalities.horizon(place), path.span.end)
     return Standing(figure, band, leaving(path, band, since=since, now=now, until=until), until)
 

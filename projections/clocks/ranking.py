@@ -1,24 +1,23 @@
-"""The municipalities within a place, by size or by growth."""
+"""The towns or countries within a place at one instant, as arrays, and their order."""
 
-from collections.abc import Iterable
-from enum import StrEnum
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from projections.clocks.catalog import Catalog
 from projections.clocks.reading import Reading
 from projections.clocks.revision import LoadedRevision
-from projections.geography import Kind, Place, ufs_of
+from projections.geography import ABOVE_COUNTRIES, Kind, Place
 from projections.messages import Refusal, Uncovered
 from projections.methods.clocks import Method
 from projections.methods.segments import wholes
 from projections.municipal_codes import uf_of
+from projections.tables import Floats, Ints
 
 _YEAR = 365.25 * 86_400
-
-
-class By(StrEnum):
-    POPULATION = "population"
-    GROWTH = "growth"
 
 
 class Size(NamedTuple):
@@ -30,15 +29,44 @@ class Size(NamedTuple):
     change: float  # people a year, at the same pace
 
 
-class Ranked(NamedTuple):
-    rank: int  # equals share one, and the next is skipped
-    town: Size
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """Many places' counts at one instant. Iterating gives each one's `Size`."""
+
+    codes: NDArray[np.object_]
+    population: Ints
+    per_second: Floats
+
+    @property
+    def change(self) -> Floats:
+        return self.per_second * _YEAR
+
+    @property
+    def growth(self) -> Floats:
+        return 100 * self.change / np.maximum(self.population, 1)
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, rows: Any) -> "Sizes":
+        """Return the rows that a slice, a mask or a list of positions chooses."""
+        return Sizes(self.codes[rows], self.population[rows], self.per_second[rows])
+
+    def __iter__(self) -> Iterator[Size]:
+        columns = self.codes, self.population, self.growth, self.change
+        return map(Size, *(column.tolist() for column in columns))
 
 
 def size_of(reading: Reading) -> Size:
     """Return the size and growth in a reading of any place."""
     people, change = reading.population, reading.per_second * _YEAR
-    return Size(reading.place.code, people, 100 * change / people if people else 0.0, change)
+    return Size(reading.place.code, people, 100 * change / max(people, 1), change)
+
+
+def sizes_of(readings: Iterable[Reading]) -> Sizes:
+    rows = [(each.place.code, each.population, each.per_second) for each in readings]
+    codes, people, per_second = np.array(rows, dtype=object).reshape(-1, 3).T
+    return Sizes(codes, people.astype(np.int64), per_second.astype(float))
 
 
 def ufs_within(catalog: Catalog, place: Place) -> list[str]:
@@ -50,7 +78,7 @@ def ufs_within(catalog: Catalog, place: Place) -> list[str]:
             "{place} is a municipality. Ask for those of Brazil, a region, a state or an area.",
             place=place.label,
         )
-    return [place.code] if place.kind is Kind.UF else [uf.code for uf in ufs_of(place.code)]
+    return [uf.code for uf in ((place,) if place.kind is Kind.UF else place.descendants(Kind.UF))]
 
 
 def has_every_town(catalog: Catalog, place: Place) -> bool:
@@ -60,24 +88,30 @@ def has_every_town(catalog: Catalog, place: Place) -> bool:
     return place.kind is Kind.AREA or (bool(ufs) and all(whole))
 
 
-def towns_within(
+def sizes_within(
     catalog: Catalog, place: Place, revision: LoadedRevision, at: int, method: Method | None = None
-) -> list[Size]:
-    """Return the place's municipalities that have a figure. Refuse where none has."""
-    municipalities = catalog.municipalities
-    if area := municipalities.areas.get(place.code):
-        towns = read_towns(catalog, area.members, revision, at, method)
+) -> Sizes:
+    """Return the countries of a part of the world, or the towns of any other place.
+
+    Those with no figure are left out. Where none has one, refuse.
+    """
+    if place.kind in ABOVE_COUNTRIES:
+        countries = (
+            each for each in place.descendants(Kind.COUNTRY) if each.code in revision.places
+        )
+        clocks = (catalog.clock(each, revision.slug) for each in countries)
+        covered = (each for each in clocks if each.span(method).month_at(at) is not None)
+        if sizes := sizes_of(clock.read(at, method) for clock in covered):
+            return sizes
+        raise Uncovered("No country of {place} has a clock on this site.", place=place.label)
+    if place.kind is Kind.AREA:
+        members = catalog.municipalities.areas[place.code].members
+        sizes = read_towns(catalog, members, revision, at, method)
     else:
-        towns = []
-        for uf in ufs_within(catalog, place):
-            if uf in municipalities.ufs and (
-                read := municipalities.towns(uf, revision, at, method)
-            ):
-                columns = wholes(read.people).astype(int), read.growth, read.per_second * _YEAR
-                towns += map(Size, read.codes, *(column.tolist() for column in columns))
-    if not towns:
+        sizes = _of_states(catalog, ufs_within(catalog, place), revision, at, method)
+    if not sizes:
         raise Uncovered("No municipality of {place} has a clock on this site.", place=place.label)
-    return towns
+    return sizes
 
 
 def read_towns(
@@ -86,38 +120,37 @@ def read_towns(
     revision: LoadedRevision,
     at: int,
     method: Method | None = None,
-) -> list[Size]:
+) -> Sizes:
     """Return those of some municipalities that have a figure, UF by UF."""
+    wanted = set(codes)
+    towns = _of_states(catalog, _ufs_of_towns(wanted), revision, at, method)
+    return towns[np.fromiter(map(wanted.__contains__, towns.codes.tolist()), bool)]
+
+
+def rank(sizes: Sizes, values: Floats | Ints, *, descending: bool) -> tuple[Ints, Ints]:
+    """Return the positions of the places that have a value, in order, and the rank of each.
+
+    Equals share a rank, and the next is skipped. Of equals, the larger comes first.
+    """
+    known = np.flatnonzero(np.isfinite(values))
+    keys = -values[known] if descending else values[known]
+    order = np.lexsort((-sizes.population[known], keys))
+    return known[order], np.searchsorted(keys[order], keys[order]) + 1
+
+
+def _of_states(
+    catalog: Catalog, ufs: list[str], revision: LoadedRevision, at: int, method: Method | None
+) -> Sizes:
     municipalities = catalog.municipalities
-    wanted = {code for code in codes if code in municipalities}
-    towns = []
-    for uf in _ufs_of_towns(wanted):
-        if read := municipalities.towns(uf, revision, at, method):
-            rows = municipalities.rows(uf, wanted)
-            columns = wholes(read.people[rows]), read.growth[rows], read.per_second[rows] * _YEAR
-            towns += [
-                Size(read.codes[row], int(people), growth, change)
-                for row, people, growth, change in zip(
-                    rows, *(each.tolist() for each in columns), strict=True
-                )
-            ]
-    return towns
-
-
-def rank(towns: Iterable[Size], by: By, *, descending: bool, least: int = 0) -> list[Ranked]:
-    """Return the towns of at least so many people in order. Of equals, the larger comes first."""
-    sign = -1 if descending else 1
-    keyed = sorted(
-        (sign * getattr(town, by), -town.population, town)
-        for town in towns
-        if town.population >= least
-    )
-    ranked: list[Ranked] = []
-    for index, (value, _, town) in enumerate(keyed):
-        tied = index and value == keyed[index - 1][0]
-        ranked.append(Ranked(ranked[-1].rank if tied else index + 1, town))
-    return ranked
+    loaded = (uf for uf in ufs if uf in municipalities.ufs)
+    states = [*filter(None, (municipalities.towns(uf, revision, at, method) for uf in loaded))]
+    if not states:
+        return sizes_of([])
+    codes = np.array([code for state in states for code in state.codes], dtype=object)
+    people = wholes(np.concatenate([state.people for state in states])).astype(np.int64)
+    return Sizes(codes, people, np.concatenate([state.per_second for state in states]))
 
 
 def _ufs_of_towns(codes: Iterable[str]) -> list[str]:
-    return sorted({uf for code in codes if (uf := uf_of(code))})
+    prefixes = {code[:2]: code for code in codes}  # a town's code begins with its UF's
+    return sorted(filter(None, map(uf_of, prefixes.values())))

@@ -1,5 +1,7 @@
 // Loads each map when it is scrolled to, and lets its scale be switched and its view be zoomed.
 
+import { enhance } from "./format.js";
+
 const MOST_ZOOM = 8;
 const NAME_SIZE = 13; // pixels, at most
 
@@ -95,4 +97,4 @@ function dragToPan(sheet) {
   sheet.addEventListener("click", (event) => event.detail && moved > 6 && event.preventDefault());
 }
 
-document.querySelectorAll("[data-map]").forEach(setUp);
+enhance("[data-map]", setUp);

@@ -73,17 +73,73 @@ def test_a_name_stays_text_in_files_and_on_the_page(get):
 
 def test_a_towns_address_opens_its_states_ranking_at_its_row(get, monkeypatch):
     monkeypatch.setattr(ranking, "_A_PAGE", 4)
-    page = get(f"/{RORAIMA[1]}/ranking?{PINNED}&by=growth")
+    page = get(f"/{RORAIMA[1]}/ranking?{PINNED}&order=asc")
     assert "13–15 of 15" in words(page)
-    assert f'id="found"><th scope="row"><small>15</small> <a href="/{RORAIMA[1]}?' in page.text
+    assert f'id="found"><th scope="row"><small>14</small> <a href="/{RORAIMA[1]}?' in page.text
     (previous,) = (link for link in links_of(page) if "page=3" in link)
     assert "9–12 of 15" in words(get(previous))
+
+
+def test_no_growing_town_is_listed_as_shrinking_nor_the_reverse(get):
+    shrinking = get(f"/{RORAIMA[1]}/ranking?{PINNED}&by=growth")
+    assert "The fastest-shrinking municipalities" in words(shrinking)
+    assert f'id="found"><th scope="row"><small>1</small> <a href="/{RORAIMA[1]}?' in shrinking.text
+    assert f"/{RORAIMA[0]}?" not in shrinking.text
+    assert f"/{RORAIMA[1]}?" not in get(f"/RR/ranking?{PINNED}&by=growth").text
+    none = get(f"/RR/ranking?{PINNED}&by=growth&order=asc&min_population=100000")
+    assert "None of them is shrinking." in words(none)
+    assert "<table" not in none.text
+
+
+@pytest.mark.parametrize("at", ["2024-07-01", "2026-03-15T10:00", "2012-01-31"])
+def test_a_row_is_the_reading_also_on_the_day_of_an_official_figure(get, at):
+    query = PINNED.replace("2026-07-01", at)
+    rows = get(f"/api/v1/ranking?within=RR&{query}").json()
+    assert len(rows) == 15
+    for row in rows:
+        del row["rank"], row["growth"]
+        assert row == get(f"/api/v1/population/{row['place']}?{query}").json()
+        assert ("official" in row) == (at == "2024-07-01")
+
+
+def test_towns_are_ranked_by_their_latest_official_figure(get):
+    rows = get(f"{API}&by=official&limit=2").json()
+    assert [(row["value"], row["population"]) for row in rows] == [
+        (400_000, 428_571),
+        (20_000, 17_143),
+    ]
+    page = words(get(f"/RR/ranking?{PINNED}&by=official"))
+    assert "Boa Vista has the largest official figure: 400,000 people." in page
+
+
+@pytest.mark.parametrize(
+    ("query", "found"),
+    [
+        # From 385,714 to 428,571, and from 21,429 to 17,143.
+        ("since=2023-07-01", [(400_000, 385_714, False), (18_000, 21_429, True)]),
+        ("since=2023-07-01&passed=20000", [(20_000, 21_429, False)]),
+        ("since=2010-07-01&passed=fpm", [(23_773, 40_000, False)]),  # a capital has no band
+        ("since=2026-06-30", []),
+    ],
+)
+def test_the_towns_that_passed_a_level_between_two_dates(get, query, found):
+    rows = get(f"{API}&{query}").json()
+    assert [(row["passed"], row["population_before"], row["toss_up"]) for row in rows] == found
+    in_a_file = csv.DictReader(io.StringIO(get(f"{API}&{query}&format=csv").text))
+    assert [int(row["passed"]) for row in in_a_file] == [level for level, *_ in found]
+
+
+def test_the_page_says_what_changed_and_what_is_a_toss_up(get):
+    page = words(get(f"/RR/ranking?{PINNED}&since=2023-07-01"))
+    assert "since 1 July 2023: 1 upward and 1 downward. 1 is a toss-up" in page
+    assert "Boa Vista reached 400,000 428,571" in page
+    assert "fell below 18,000 · a toss-up" in page
 
 
 def test_a_search_keeps_each_towns_rank(get):
     assert "1 Boa Vista" in words(get("/RR/ranking?q=boa+VÍSTA"))
     assert "Vila A" not in words(get("/RR/ranking?q=boa"))
-    assert "No municipality in this ranking matches “zz”" in words(get("/RR/ranking?q=zz"))
+    assert "Nothing in this ranking matches “zz”" in words(get("/RR/ranking?q=zz"))
 
 
 def test_what_cannot_be_ranked_gets_its_cause(get):
@@ -94,6 +150,10 @@ def test_what_cannot_be_ranked_gets_its_cause(get):
         ("/api/v1/ranking?at=2200-01-01", 422, "it covers"),
         ("/api/v1/ranking?by=area", 422, "population"),
         ("/api/v1/ranking?limit=0", 422, "limit"),
+        ("/api/v1/ranking?by=median_age", 422, "No ages for"),
+        ("/api/v1/ranking?passed=big", 400, "passed must be round"),
+        ("/api/v1/ranking?since=2041-01-01", 400, "since must be earlier"),
+        ("/api/v1/ranking?since=1900-01-01", 422, "it covers"),
         ("/RR/ranking?order=up", 400, "Use one of: desc, asc"),
         ("/RR/ranking?page=two", 400, "page must be a whole number"),
         ("/RR/ranking?at=2200", 400, "does not reach that date"),

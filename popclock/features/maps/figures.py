@@ -1,17 +1,15 @@
-"""Which map a place has, and what a page needs to hold its room until it is scrolled to.
-
-This process's outlines. They are read when a map first needs them, never for a tick.
-"""
+"""Which map a place has, and what a page needs to hold its room until it is scrolled to."""
 
 import threading
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from django.db import Error as DatabaseError
 from django.utils.translation import gettext
 
 from popclock import database
-from popclock.features.maps.scales import GROWTH, SCALES, Scale
+from popclock.features.maps.scales import GROWTH, Scale
 from popclock.site import wording
 from popclock.site.visit import Visit
 from projections.clocks.catalog import Catalog
@@ -33,13 +31,17 @@ _held: tuple[str, Atlas | None] | None = None  # with the catalog's generation
 
 
 def atlas_of(catalog: Catalog) -> Atlas | None:
-    """Return the active outlines, if any. Raise a database error where they cannot be read."""
+    """Return the active outlines, if any. Raise a database error where they cannot be read.
+
+    They are read when a map first needs them, never for a tick.
+    """
     global _held
     if (held := _held) and held[0] == catalog.generation:
         return held[1]
     with _lock:
         if _held is None or _held[0] != catalog.generation:
             database.check()
+            _of_states.cache_clear()
             _held = catalog.generation, load_atlas()
         return _held[1]
 
@@ -79,15 +81,19 @@ def towns_layout(visit: Visit) -> Layout:
         members = visit.catalog.municipalities.areas[place.code].members
         layout = lay_out_towns(atlas, members, surrounded=True)
     else:
-        ufs = set(ufs_within(visit.catalog, place))
-        layout = lay_out_towns(atlas, (code for code in atlas.towns.codes if uf_of(code) in ufs))
+        layout = _of_states(atlas, tuple(ufs_within(visit.catalog, place)))
     return _or_refuse(layout, visit)
+
+
+@lru_cache(maxsize=8)  # a layout keeps its paths, and Brazil's take 2 MB
+def _of_states(atlas: Atlas, ufs: tuple[str, ...]) -> Layout | None:
+    return lay_out_towns(atlas, (code for code in atlas.towns.codes if uf_of(code) in ufs))
 
 
 def states_layout(visit: Visit) -> Layout:
     """Return the layout of a region's states or, for another place in Brazil, of them all."""
     place, atlas = visit.place, atlas_of(visit.catalog)
-    ufs = ufs_of(place.code if place.kind is Kind.REGION else place.country.code)
+    ufs = ufs_of(place.code if place.kind is Kind.REGION else place.scope)
     return _or_refuse(lay_out_states(atlas, [uf.code for uf in ufs]) if atlas else None, visit)
 
 
@@ -107,9 +113,8 @@ def towns_title(visit: Visit) -> str:
     return gettext("The municipalities {of_place}").format(of_place=wording.of(visit.place))
 
 
-def towns_figure(visit: Visit, scale: Scale = GROWTH) -> Figure:
+def towns_figure(visit: Visit, scales: Sequence[Scale], scale: Scale = GROWTH) -> Figure:
     layout = towns_layout(visit)
-    scales = [scale] if visit.place.kind is Kind.MUNICIPALITY else list(SCALES.values())
     views = [_view(visit, "map.svg", each) for each in scales]
     return Figure(towns_title(visit), layout, views, views[scales.index(scale)])
 

@@ -1,7 +1,4 @@
-"""A place's map as a page of its own, with its data.
-
-A state's or an area's municipalities on a map, and a municipality among its neighbours.
-"""
+"""A place's map as a page and as a section, and a municipality among its neighbours."""
 
 from typing import Any
 
@@ -9,9 +6,16 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy
 
-from popclock.features.maps.figures import Figure, atlas_of, towns_figure
-from popclock.features.maps.scales import SCALES
-from popclock.features.rankings.rows import is_beyond_horizon, related_places, town_rows
+from popclock.features.maps.figures import Figure, atlas_of, towns_figure, towns_layout
+from popclock.features.maps.rows import (
+    is_beyond_horizon,
+    leader,
+    measures_at_hand,
+    official_sources,
+    related_places,
+    table_of,
+)
+from popclock.features.maps.scales import GROWTH, SCALES, SIZE
 from popclock.routes import Cost, route
 from popclock.site.choices import chosen
 from popclock.site.links import link
@@ -19,10 +23,11 @@ from popclock.site.replies import page
 from popclock.site.section import Section
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
-from projections.clocks.ranking import By, Size, has_every_town, rank, read_towns, towns_within
+from projections.clocks.ranking import Sizes, has_every_town, read_towns, sizes_within
 from projections.geography import Kind
 from projections.messages import shortened
 from projections.municipal_codes import uf_of
+from projections.rankings import By, measure, ranked
 
 _MOST_ROWS = 1000  # more than any state has; a larger map is tabulated state by state
 
@@ -31,41 +36,48 @@ _MOST_ROWS = 1000  # more than any state has; a larger map is tabulated state by
 @page
 def map_page(request: HttpRequest, place: str) -> HttpResponse:
     visit, by = Visit.of(request, place), chosen(request, "by", By.GROWTH)
-    figure = towns_figure(visit, SCALES[by])
+    towns_layout(visit)  # a place with no outlines is refused first
     if visit.place.kind is Kind.MUNICIPALITY:
         return redirect(visit.link() + "#neighbours")
-    towns = towns_within(visit.catalog, visit.place, visit.revision, visit.at, visit.method)
-    context = summary(visit, figure, towns) | {
+    towns = sizes_within(visit.catalog, visit.place, visit.revision, visit.at, visit.method)
+    ranking = ranked(towns, measure(visit.catalog, visit.reading, towns, by), descending=True)
+    scales = [
+        scale for scale in SCALES.values() if scale.by in (by, *measures_at_hand(visit, towns))
+    ]
+    context = summary(visit, towns_figure(visit, scales, SCALES[by]), towns) | {
+        "lead": by not in (By.GROWTH, By.POPULATION)
+        and leader(visit, ranking, by, descending=True),
+        "sources": by is By.OFFICIAL and official_sources(visit, towns),
         "visit": visit,
         "place": visit.place,
         "related": related_places(visit),
         "download": link("/api/v1/ranking", lang="", within=visit.place.code, by=by, **visit.query),
     }
     if len(towns) <= _MOST_ROWS:
-        context["rows"] = town_rows(visit, rank(towns, by, descending=True))
+        context |= table_of(visit, ranking, by)
     else:
         context["states"] = _by_state(visit, towns)
     return render(request, "maps/page.html", context)
 
 
-def summary(visit: Visit, figure: Figure, towns: list[Size]) -> dict[str, Any]:
+def summary(visit: Visit, figure: Figure, towns: Sizes) -> dict[str, Any]:
     """Return what a page says of a map of many municipalities."""
     places, drawn = visit.catalog.places, {*figure.layout.codes, *figure.layout.insets}
-    fastest = max(towns, key=lambda town: town.growth)
+    (fastest,) = towns[[towns.growth.argmax()]]
     return {
         "figure": figure,
         "count": len(towns),
         "whole": has_every_town(visit.catalog, visit.place),
         "beyond": is_beyond_horizon(visit, fastest.code),
-        "growing": sum(town.growth > 0 for town in towns),
+        "growing": int((towns.growth > 0).sum()),
         "fastest": places[fastest.code],
         "rate": formats.percent(fastest.growth, 2),
-        "undrawn": shortened([places[t.code].label for t in towns if t.code not in drawn]),
+        "undrawn": shortened([places[code].label for code in towns.codes if code not in drawn]),
         "insets": [places[code].name for code in figure.layout.insets if code in places],
     }
 
 
-def _by_state(visit: Visit, towns: list[Size]) -> list[dict[str, Any]]:
+def _by_state(visit: Visit, towns: Sizes) -> list[dict[str, Any]]:
     rates: dict[str | None, list[float]] = {}
     for town in towns:
         rates.setdefault(uf_of(town.code), []).append(town.growth)
@@ -86,16 +98,16 @@ _MOST_COMPARED = 4  # neighbours, beside the town itself
 
 def _map(visit: Visit) -> dict[str, Any] | None:
     catalog, place = visit.catalog, visit.place
-    if place.kind not in (Kind.UF, Kind.AREA) or not has_every_town(catalog, place):
+    if not has_every_town(catalog, place):
         return None
-    figure = towns_figure(visit)
-    towns = towns_within(catalog, place, visit.revision, visit.at, visit.method)
+    figure = towns_figure(visit, [GROWTH, SIZE])
+    towns = sizes_within(catalog, place, visit.revision, visit.at, visit.method)
     return summary(visit, figure, towns) if len(figure.layout.codes) > 1 else None
 
 
 def _neighbours(visit: Visit) -> dict[str, Any] | None:
     catalog, code = visit.catalog, visit.place.code
-    if visit.place.kind is not Kind.MUNICIPALITY or not (atlas := atlas_of(catalog)):
+    if not (atlas := atlas_of(catalog)):
         return None
     around = atlas.around(code)
     towns = read_towns(catalog, (code, *around), visit.revision, visit.at, visit.method)
@@ -110,8 +122,8 @@ def _neighbours(visit: Visit) -> dict[str, Any] | None:
     slower = sum((own.growth - town.growth) * own.growth > 0 for town in others)
     parents = [catalog.places[parent].name for parent in atlas.parents.get(code, ())]
     return {
-        "figure": towns_figure(visit),
-        "rows": town_rows(visit, rank(towns, By.GROWTH, descending=True), code),
+        **table_of(visit, ranked(towns, towns.growth, descending=True), By.GROWTH, code),
+        "figure": towns_figure(visit, [GROWTH]),
         "count": len(others),
         "growing": own.growth >= 0,
         "rate": formats.percent(abs(own.growth), 2),
@@ -125,14 +137,17 @@ def _neighbours(visit: Visit) -> dict[str, Any] | None:
         "parents": parents and formats.listed(parents),
         "compare": link("/compare", places=compared, **visit.query),
         "state_map": not catalog.municipalities.is_whole_ufs(visit.place)
-        and visit.link(catalog.places[visit.place.parent or "BR"], "map"),
+        and visit.link(catalog.places[str(visit.place.parent)], "map"),
     }
 
 
 _NEEDS: dict[str, Any] = {
     "database": True,
+    "folded": True,
     "scripts": ("popclock/map.js",),
     "styles": ("popclock/map.css",),
 }
-MAP = Section("maps/map", gettext_lazy("Map"), _map, **_NEEDS)
-NEIGHBOURS = Section("maps/neighbours", gettext_lazy("Neighbours"), _neighbours, **_NEEDS)
+MAP = Section("maps/map", gettext_lazy("Map"), _map, kinds=(Kind.UF, Kind.AREA), **_NEEDS)
+NEIGHBOURS = Section(
+    "maps/neighbours", gettext_lazy("Neighbours"), _neighbours, kinds=(Kind.MUNICIPALITY,), **_NEEDS
+)

@@ -1,8 +1,6 @@
-"""A map as SVG. Attributes colour it, so that it needs no style sheet; a page's may override.
+"""A map as SVG, with names that cover no other.
 
-Shapes as the data of SVG paths.
-
-Placing names on a map, so that none covers another.
+Attributes colour it, so that it needs no style sheet; a page's may override them.
 """
 
 import textwrap
@@ -11,6 +9,7 @@ from dataclasses import dataclass
 from html import escape
 from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -42,6 +41,21 @@ def paths(layer: Layer, codes: Sequence[str], frame: Frame) -> list[str]:
         found.append("".join(rings).replace(" -", "-") + speck)
         first += offsets[-1] - offsets[0]
     return found
+
+
+_drawn: WeakKeyDictionary[Layout, tuple[list[str], list[str]]] = WeakKeyDictionary()
+
+
+def _paths_of(layout: Layout) -> tuple[list[str], list[str]]:
+    """Return a layout's shapes and its states' borders, which no date changes."""
+    if layout not in _drawn:
+        outlined = [code for code in layout.codes if code not in layout.discs]
+        borders = []
+        if states := layout.states:
+            ufs = {uf_of(code) or code for code in (*outlined, *layout.surroundings)}
+            borders = paths(states, [uf for uf in states.codes if uf in ufs], layout.frame)
+        _drawn[layout] = paths(layout.layer, outlined, layout.frame), borders
+    return _drawn[layout]
 
 
 SIZE = 0.033  # of the map's width: 11 pixels on a phone
@@ -134,6 +148,9 @@ class Shade(NamedTuple):
     colour: str
 
 
+BLANK = Shade("blank", _BLANK)
+
+
 class Shape(NamedTuple):
     name: str
     description: str  # shown on hover, after the name
@@ -194,7 +211,7 @@ class Drawing:
             layout.surroundings, paths(layer, layout.surroundings, frame), blank=True
         )
         outlined = [code for code in layout.codes if code not in layout.discs]
-        own = self._fill(outlined, paths(layer, outlined, frame))
+        own = self._fill(outlined, _paths_of(layout)[0])
         own += self._fill(layout.discs, [self._disc(code, em) for code in layout.discs])
         yield tag("g", around, class_="around", stroke="#ddd8ca", stroke_width=round(hairline, 1))
         yield tag("g", own, class_="shapes", stroke=_SEAM, stroke_width=round(hairline, 1))
@@ -206,14 +223,13 @@ class Drawing:
     def _fill(self, codes: Sequence[str], outlines: Sequence[str], *, blank: bool = False) -> str:
         """Return the shapes as links, in one group for each shade."""
         groups: dict[Shade, list[str]] = {}
-        no_shade = Shade("blank", _BLANK)
         for code, outline in zip(codes, outlines, strict=True):
             mark = f'<path d="{outline}"/>'
             if shape := self.shapes.get(code):
                 title = escape(f"{shape.name}: {shape.description}", quote=False)
                 own = ' aria-current="page"' if code == self.current else ""
                 mark = f'<a href="{escape(shape.link)}"{own}><title>{title}</title>{mark}</a>'
-            groups.setdefault(shape.shade if shape and not blank else no_shade, []).append(mark)
+            groups.setdefault(shape.shade if shape and not blank else BLANK, []).append(mark)
         return "".join(
             tag("g", "".join(marks), class_=shade.name, fill=shade.colour, fill_rule="evenodd")
             for shade, marks in sorted(groups.items())
@@ -236,15 +252,9 @@ class Drawing:
         return tag("g", box + label + island, transform=f"translate({left} {top})", class_="inset")
 
     def _borders(self) -> str:
-        layout, states = self.layout, self.layout.states
-        if states is None:
+        layout = self.layout
+        if not (drawn := _paths_of(layout)[1]):
             return ""
-        ufs = {uf_of(code) or code for code in (*layout.codes, *layout.surroundings)}
-        drawn = paths(
-            states,
-            [uf for uf in states.codes if uf in ufs and uf not in layout.discs],
-            layout.frame,
-        )
         width = round(layout.frame.width / 800, 1)
         return tag("path", d="".join(drawn), class_="borders", fill="none", stroke="#56615e",
                    stroke_width=width)  # fmt: skip

@@ -1,6 +1,6 @@
 """Which shapes a map has, and how they are framed.
 
-Lambert's azimuthal equal-area projection of the sphere (Snyder 1987, section 24).
+The projection is Lambert's azimuthal equal-area, of the sphere (Snyder 1987, section 24).
 """
 
 from collections.abc import Iterable, Sequence

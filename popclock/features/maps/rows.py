@@ -1,0 +1,159 @@
+"""What the maps and the rankings share: rows of places, and links to related ones."""
+
+from contextlib import suppress
+from html import escape
+from typing import Any
+
+from django.db import Error as DatabaseError
+from django.utils.safestring import mark_safe
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from popclock.features.maps.scales import GROWTH, SCALES
+from popclock.site import wording
+from popclock.site.visit import Visit
+from projections import formats
+from projections.charts import Format
+from projections.clocks.official import Official
+from projections.clocks.ranking import Sizes, ufs_within
+from projections.geography import ABOVE_COUNTRIES, Kind, Place
+from projections.messages import Uncovered
+from projections.rankings import By, Passing, Ranking, measure
+from projections.translation import say
+
+_WHOLE, _CHANGE = Format(), Format(signed=True)
+_LEADS = {  # from the top, and from the bottom
+    By.POPULATION: (
+        _("{name} is the largest, with {value} people."),
+        _("{name} is the smallest, with {value} people."),
+    ),
+    By.GROWTH: (
+        _("{name} is growing fastest, at {value} a year."),
+        _("{name} is shrinking fastest, at {value} a year."),
+    ),
+    By.MEDIAN_AGE: (
+        _("{name} has the oldest people: half are over {value}."),
+        _("{name} has the youngest people: half are under {value}."),
+    ),
+    By.YOUNG: (
+        _("{name} has the largest share of children: {value} are under 15."),
+        _("{name} has the smallest share of children: {value} are under 15."),
+    ),
+    By.OLD: (
+        _("{name} has the largest share of older people: {value} are 60 or over."),
+        _("{name} has the smallest share of older people: {value} are 60 or over."),
+    ),
+    By.AGEING: (
+        _("{name} has the most people of 60 and over for 100 children: {value}."),
+        _("{name} has the fewest people of 60 and over for 100 children: {value}."),
+    ),
+    By.OFFICIAL: (
+        _("{name} has the largest official figure: {value} people."),
+        _("{name} has the smallest official figure: {value} people."),
+    ),
+}
+
+
+def table_of(visit: Visit, ranking: Ranking, by: By, found: str = "") -> dict[str, Any]:
+    """Return the context of `maps/rows.html`, with the row of the code `found` marked.
+
+    The rows are written here because a template is slow over hundreds. A town's name has its UF
+    unless that is the page's.
+    """
+    places, home = visit.catalog.places, (visit.place.code, visit.place.parent)
+    query, language = escape(query_within(visit)), formats.language()
+    scale = GROWTH if by is By.POPULATION else SCALES[by]
+    values = ranking.sizes.growth if scale is GROWTH else ranking.values
+    rows = []
+    for rank, size, value in zip(
+        ranking.ranks.tolist(), ranking.sizes, values.tolist(), strict=True
+    ):
+        place, shown = places[size.code], round(value, 2) if scale is GROWTH else 0
+        name = place.name_in(language) if place.parent in home else wording.label(place)
+        marked = ' class="current" id="found"' if size.code == found else ""
+        trend = "up" if shown > 0 else "down" if shown < 0 else ""
+        live = f' data-count="{size.code}"' if place.kind is Kind.COUNTRY else ""
+        passing = ranking.passings.get(size.code)
+        rows.append(
+            f'<tr{marked}><th scope="row"><small>{_WHOLE.write(rank, language)}</small> '
+            f'<a href="/{size.code}{query}">{escape(name)}</a>{_passed(passing)}</th>'
+            f"<td{live}>{_WHOLE.write(size.population, language)}</td>"
+            f'<td class="wide">{_CHANGE.write(size.change, language)}</td>'
+            f'<td class="{trend}">{scale.format.write(value, language)}</td></tr>'
+        )
+    return {
+        "rows": mark_safe("\n".join(rows)),
+        "of_countries": visit.place.kind in ABOVE_COUNTRIES,
+        "last_column": gettext("A year") if scale is GROWTH else say(scale.heading),
+    }
+
+
+def query_within(visit: Visit) -> str:
+    """Return the query, with its mark, that a link to a place within the visit's carries."""
+    return "".join(visit.link().partition("?")[1:])
+
+
+def _passed(passing: Passing | None) -> str:
+    if passing is None:
+        return ""
+    rose = passing.before < passing.level
+    words = gettext("reached {people}") if rose else gettext("fell below {people}")
+    text = words.format(people=formats.number(passing.level))
+    return f"<em>{text}{' · ' + gettext('a toss-up') if passing.toss_up else ''}</em>"
+
+
+def related_places(visit: Visit) -> list[Place]:
+    """Return the other places that have members to show, around the visit's own."""
+    catalog, place = visit.catalog, visit.place
+    own = catalog.places[place.parent] if place.kind is Kind.AREA and place.parent else place
+    top = catalog.places[own.scope]
+    nearby = own.children() or catalog.places[own.parent or own.code].children()
+    if own.kind in ABOVE_COUNTRIES:
+        parts = [top, *top.children(), *nearby, *catalog.places[own.parent or own.code].children()]
+        kept = [each for each in parts if each.kind in ABOVE_COUNTRIES]
+        kept = [each for each in kept if each.code in visit.revision.places]
+    else:
+        states = own.descendants(Kind.UF) or nearby
+        parts = [top, *top.children(), *sorted(states, key=lambda each: each.code)]
+        loaded = catalog.municipalities.ufs.keys()
+        kept = [each for each in parts if not loaded.isdisjoint(ufs_within(catalog, each))]
+    return [each for each in dict.fromkeys(kept) if each != place]
+
+
+def is_beyond_horizon(visit: Visit, town: str) -> bool:
+    """Say whether the visit's date is past the last that the town's own page speaks of."""
+    return visit.at > visit.catalog.municipalities.horizon(visit.catalog.places[town])
+
+
+def official_sources(visit: Visit, sizes: Sizes) -> str:
+    """Name the tables that the places' latest official figures come from."""
+    if visit.place.kind in ABOVE_COUNTRIES:
+        return gettext("Official figures: {sources}.").format(sources=visit.revision.title)
+    codes, _, headings = visit.catalog.municipalities.latest_figures(visit.moment.date())
+    shown = set(sizes.codes.tolist())
+    used = {each for code, each in zip(codes, headings, strict=True) if each and code in shown}
+    names = {Official(h.day, 0, h.kind, h.citation, h.publisher).credit for h in used}
+    return gettext("Official figures: {sources}.").format(sources="; ".join(sorted(names)))
+
+
+def measures_at_hand(visit: Visit, sizes: Sizes) -> list[By]:
+    """Return the measures by which the places can be ranked, judging by the largest of them."""
+    found, largest = [By.POPULATION, By.GROWTH], sizes[[sizes.population.argmax()]]
+    for alike in ((By.MEDIAN_AGE, By.YOUNG, By.OLD, By.AGEING), (By.OFFICIAL,)):
+        with suppress(Uncovered, DatabaseError):
+            measure(visit.catalog, visit.reading, largest, alike[0])
+            found += alike
+    return found
+
+
+def leader(visit: Visit, ranking: Ranking, by: By, *, descending: bool) -> str:
+    """Return a sentence on the first place of a ranking that has one."""
+    place, value = visit.catalog.places[ranking.sizes.codes[0]], float(ranking.values[0])
+    name = place.name if place.parent == visit.place.code else place.label
+    if place.kind is Kind.COUNTRY:
+        name = wording.label(place)
+    if by is By.GROWTH:
+        written = formats.percent(abs(value), 2)
+    else:
+        written = SCALES[by].format.write(value, formats.language())
+    return str(_LEADS[by][not descending]).format(name=name, value=written)
