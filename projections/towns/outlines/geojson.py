@@ -16,7 +16,7 @@ from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.readers.files import limits
 from projections.readers.files.encodings import decode_text
 from projections.readers.labels.places import parse_municipality
-from projections.readers.source import Source
+from projections.readers.source import Source, check_file_size
 from projections.tables import Floats
 
 Polygon = list[Floats]
@@ -123,7 +123,7 @@ def _read_file(source: Source, errors: list[Finding]) -> dict[str, list[Polygon]
 def _features(source: Source) -> list[Any]:
     if source.content.startswith(_SHAPEFILE):
         raise Refusal("This is a shapefile. Convert it to GeoJSON, or download that from IBGE.")
-    limits.check_file_size(len(source.content), limits.MAX_JSON_BYTES)
+    check_file_size(len(source.content), limits.MAX_JSON_BYTES)
     try:
         document = json.loads(decode_text(source.content))
     except json.JSONDecodeError as error:
