@@ -8,9 +8,10 @@ from projections.clocks.instants import to_datetime
 from projections.clocks.official import Official, official_on
 from projections.clocks.reading import Reading
 from projections.datasets.publishing import current_generation
-from projections.geography import PLACES
+from projections.geography import PLACES, WORLD
 from projections.methods.months import DAY
 from projections.revisions.selectors import ready_revisions
+from projections.tables import Measure
 from projections.towns.areas.selectors import regions_with_clocks
 from projections.towns.fit.selectors import load_municipalities
 
@@ -34,11 +35,19 @@ def _read_catalog(generation: str) -> Catalog:
     municipalities.areas |= {region.slug: region for region in regions}
     places = [*PLACES.values(), *municipalities.places()]
     aliases = {region.slug: region.aliases for region in regions}
+    revisions = ready_revisions()
+    sizes = municipalities.sizes()
+    for world in (each for each in revisions if each.active and each.scope == WORLD):
+        sizes |= {
+            code: own[Measure.POPULATION].at(world.window[0])
+            for code, own in world.fits.items()
+            if Measure.POPULATION in own
+        }
     return Catalog(
         generation=generation,
-        places=Directory(places, municipalities.sizes(), aliases),
+        places=Directory(places, sizes, aliases),
         municipalities=municipalities,
-        revisions=ready_revisions(),
+        revisions=revisions,
     )
 
 

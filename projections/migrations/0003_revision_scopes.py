@@ -1,4 +1,4 @@
-"""Gives each revision its time basis, and the default method that gives the official figures."""
+"""Gives each revision its time basis and its default method, and Portugal's clock to the UN."""
 
 from typing import Any
 
@@ -9,7 +9,7 @@ _IBGE_2018 = ("BR", 2010, 2010, 2030)  # IBGE published the months of this fit
 
 
 def settle_revisions(apps: Any, schema_editor: Any) -> None:
-    """Make `anchored` the default where the figures are loaded and nobody chose a method."""
+    """Change the defaults that no operator chose. `anchored` needs the annual figures."""
     actions = apps.get_model("projections", "Action").objects.filter(kind="revision")
     for revision in apps.get_model("projections", "Revision").objects.all():
         revision.utc_offset, revision.reference_month = _BASES[revision.country]
@@ -23,6 +23,10 @@ def settle_revisions(apps: Any, schema_editor: Any) -> None:
         )
         if not revision.method_chosen and revision.series.filter(method="anchored").exists():
             revision.default_method = "anchored"
+        # The world's revision answers for Portugal, unless an operator activated one of its own.
+        activations = actions.filter(slug=revision.slug, verb="activated").exclude(actor="bundle")
+        if revision.slug == "ine-2003-base" and not activations.exists():
+            revision.active = False
         revision.save()
     schema_editor.connection.check_constraints()
 

@@ -11,6 +11,7 @@ from projections.methods.clocks import Method
 from projections.methods.cubic import Cubic, fit_cubic
 from projections.methods.fitting import known, position_in_year
 from projections.readers.report import Report, figure
+from projections.revisions.age_totals import ages_off_totals
 from projections.revisions.models import Revision
 from projections.revisions.reading.origins import measure_name, traced
 from projections.revisions.reading.result import add_figures
@@ -36,7 +37,12 @@ def agreed_tables(revision: Revision, new: Figures) -> tuple[Figures, list[Findi
     add_figures(completed := traced(stored), traced(new), report)
     merged: Figures = {place: {**tables} for place, tables in completed.items()}
     if not report.findings:
-        for message in (*_against_fits(loaded, stored, merged), *_among_infants(stored, merged)):
+        within_year = position_in_year(Measure.POPULATION, loaded.basis)
+        for message in (
+            *_against_fits(loaded, stored, merged),
+            *_among_infants(stored, merged),
+            *ages_off_totals(merged, loaded.fits, within_year),
+        ):
             report.error(message)
     if report.findings:
         summary = Message(
@@ -138,6 +144,8 @@ def _uncompared(revision: LoadedRevision, stored: Figures, new: Figures) -> list
     """Report figures that meet nothing in the revision, and so prove nothing."""
     for place, tables in new.items():
         for measure, table in tables.items():
+            if measure is Measure.POPULATION_BY_AGE:  # held against the totals
+                measure, table = Measure.POPULATION, Table(table.years, table.values.sum(axis=1))
             cubic = revision.fits.get(place, {}).get(measure)
             if cubic and len(known(table).between(cubic.first_year, cubic.last_year).years):
                 return []

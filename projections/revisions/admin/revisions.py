@@ -95,8 +95,8 @@ class DraftForm(forms.Form):
 class RevisionAdmin(DatasetAdmin):
     upload_form = RevisionUploadForm
     purpose = _(
-        "The population projections that run the clocks. Load IBGE's or the UN's files, an export of "
-        "SIDRA or TabNet, or a plain table of place, year and population."
+        "The population projections that run the clocks. Load IBGE's or the UN's files, an "
+        "export of SIDRA or TabNet, or a plain table of place, year and population."
     )
     public_while_inactive = True
     preview_template = "admin/projections/revision_preview.html"
