@@ -1,12 +1,10 @@
-"""Reading settings from the environment. A value that cannot be used is explained.
-
-The data folder: the embedded database and the secret key.
-"""
+"""Settings from the environment, and the data folder. A value that cannot be used is explained."""
 
 import os
 import re
 import secrets
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -106,6 +104,9 @@ def secret_key(folder: Path) -> str:
             with FileLock(folder / "secret-key.lock"):  # two processes may start at once
                 if not _read(path):
                     _write(path, secrets.token_urlsafe(50))
+        if path.stat().st_mode & 0o007:
+            with suppress(PermissionError):  # it is another user's
+                path.chmod(0o600)
         return _read(path)
     except OSError as error:
         raise _unusable(folder, error) from None

@@ -1,6 +1,7 @@
 from importlib import import_module
 
 from django.apps import AppConfig
+from django.contrib.admin import apps as admin_apps
 from django.utils.translation import gettext_lazy as _
 
 # Each has a module `registration`. A first start installs their bundled data in this order.
@@ -15,6 +16,11 @@ FEATURES = (
     "towns.areas",
     "fetching",
 )
+
+
+class PanelConfig(admin_apps.AdminConfig):
+    default = False
+    default_site = "projections.datasets.admin.site.Panel"
 
 
 class ProjectionsConfig(AppConfig):

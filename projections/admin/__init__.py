@@ -1,7 +1,8 @@
 """The admin panel: its first page, and the pages that each feature registers."""
 
 from django.contrib import admin
-from django.utils.translation import gettext_lazy as _
+from django.contrib.auth.admin import GroupAdmin, UserAdmin
+from django.contrib.auth.models import Group, User
 
 import projections.datasets.admin.uploads
 import projections.drivers.admin
@@ -13,7 +14,16 @@ import projections.towns.areas.admin
 import projections.towns.areas.custom_admin
 import projections.towns.fit.admin
 import projections.towns.outlines.admin  # noqa: F401
+from projections.datasets.admin.permissions import Logged
 
-admin.site.site_header = admin.site.site_title = "Popclock"
-admin.site.index_title = _("Admin panel")
-admin.site.enable_nav_sidebar = False
+admin.site.unregister([Group, User])
+
+
+@admin.register(User)
+class OperatorAdmin(Logged, UserAdmin):  # type: ignore[type-arg]
+    pass
+
+
+@admin.register(Group)
+class LoggedGroupAdmin(Logged, GroupAdmin):
+    pass

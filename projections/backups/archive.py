@@ -1,7 +1,4 @@
-"""The backup file: a SQLite database in gzip, whose checksum and length show any damage.
-
-Folders and databases for work in progress.
-"""
+"""The backup file, a SQLite database in gzip, and the scratch space in which it is checked."""
 
 import gzip
 import io
@@ -20,6 +17,7 @@ from django.db.backends.sqlite3.base import DatabaseWrapper
 from filelock import FileLock
 
 from projections.datasets.jobs import running_inline
+from projections.datasets.setup import private_mode
 from projections.messages import Refusal
 
 _GZIP = b"\x1f\x8b"
@@ -51,10 +49,12 @@ def pack(database: Path, archive: Path) -> None:
         shutil.copyfileobj(source, packed, _CHUNK)
 
 
-def unpack(archive: Path, database: Path) -> None:
+def unpack(archive: Path, database: Path, *, packed_only: bool = False) -> None:
     """Write the database that a backup holds. A plain copy of a SQLite file is a backup too."""
     with archive.open("rb") as file, database.open("wb") as target:
         packed = file.peek(len(_GZIP)).startswith(_GZIP)
+        if packed_only and not packed:
+            raise BadBackup("it is not a backup by `popclock backup`")
         source: io.BufferedIOBase = gzip.GzipFile(fileobj=file) if packed else file
         try:
             head = source.read(_HEAD)
@@ -129,11 +129,12 @@ def scratch_database(path: Path) -> Iterator[BaseDatabaseWrapper]:
 def move_into_place(source: Path, target: Path) -> None:
     """Replace `target` in one step, which a power cut cannot undo or leave half done.
 
-    The new file keeps the old one's owner and mode, so that root can act for the site's user.
+    The new file keeps the old one's owner and group, so that root can act for the site's user.
     """
+    source.chmod(0o600)
     with suppress(OSError):  # there is no old file, or no right to give the new one away
         old = target.stat()
-        source.chmod(old.st_mode & 0o777)
+        source.chmod(private_mode(old.st_mode))
         if hasattr(os, "chown"):
             os.chown(source, old.st_uid, old.st_gid)
     _flush(source)

@@ -1,9 +1,4 @@
-"""Reading and replacing a live PostgreSQL database, with no client program.
-
-Copying every table from one database to another, of either engine.
-
-PostgreSQL's counters for new ids, which must be past every id in use.
-"""
+"""Reading and replacing a live PostgreSQL database row by row, with no client program."""
 
 from contextlib import closing
 from pathlib import Path
@@ -137,7 +132,14 @@ def snapshot(copy: Path) -> None:
                 copy_rows(schema.models(), live, scratch)
 
 
-def install(staged: Path) -> None:
+def install_over_damage(staged: Path, time: str) -> str:
+    """Replace tables that cannot be backed up, and return where they are kept as they were."""
+    schema = f"popclock_damaged_{time.lower()}"
+    install(staged, keep_in=schema)
+    return f"the schema {schema}"
+
+
+def install(staged: Path, *, keep_in: str = "") -> None:
     """Replace Popclock's tables with those of a checked SQLite file, in one transaction.
 
     The tables are made anew, since the old ones may be damaged or of another release. Their
@@ -145,7 +147,7 @@ def install(staged: Path) -> None:
     """
     live = connections[DEFAULT_DB_ALIAS]
     with transaction.atomic():
-        _drop_tables()
+        _remove_tables(keep_in)
         _execute("SET LOCAL statement_timeout = 0")
         with scratch_database(staged):
             migrations = Schema().applied
@@ -155,20 +157,24 @@ def install(staged: Path) -> None:
         advance_sequences()
 
 
-def _drop_tables() -> None:
-    """Drop Popclock's tables, those of a newer release too. Other tables are left alone."""
+def _remove_tables(keep_in: str) -> None:
+    """Drop Popclock's tables, a newer release's too, or move them to a new schema of this name."""
     known = {"django_migrations", *(model._meta.db_table for model in current_models())}
     tables = [
         connection.ops.quote_name(table)
         for table in connection.introspection.table_names()
         if table in known or table.startswith(("projections_", "axes_"))
     ]
+    statements = [f"DROP TABLE {', '.join(tables)}"]
+    if keep_in:
+        moves = (f"ALTER TABLE {table} SET SCHEMA {keep_in}" for table in tables)
+        statements = [f"CREATE SCHEMA {keep_in}", *moves]
     # A reader that holds one table and waits for another would deadlock with a long wait here.
     _execute("SET LOCAL lock_timeout = '900ms'")
     for attempts_left in reversed(range(_PATIENCE if tables else 0)):
         try:
             with transaction.atomic():
-                _execute(f"DROP TABLE {', '.join(tables)}")
+                _execute("; ".join(statements))
             break
         except OperationalError as error:
             if getattr(error.__cause__, "sqlstate", None) not in _LOCK_NOT_GRANTED:

@@ -1,8 +1,9 @@
 """Making a backup and restoring one. Neither changes anything until its result is checked."""
 
+import os
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.db import Error, connection
+from django.utils import timezone
 
 from projections.backups import postgresql, sqlite
 from projections.backups.archive import (
@@ -48,34 +50,41 @@ class Contents:
 
 
 def back_up(*, path: Path) -> Contents:
-    """Write a backup, restore it on trial, and only then put it in place of `path`."""
+    """Write a backup, restore it on trial, and only then put it in place of `path`.
+
+    It creates no database, and replaces no file but an earlier backup of this installation.
+    """
     target = path.resolve()  # a link stays a link
     _check_file(path, target)
     outcome = f"{path} was left as it was." if target.exists() else "No file was written."
     with _explained("The backup failed", outcome):
         if not target.parent.is_dir():
             raise BadBackup(f"there is no folder {target.parent}")
-        _check_source(replacing=target.exists())
+        if (schema := _live_schema()) is None:
+            raise BadBackup(
+                f"there is no installation in {connection.settings_dict['NAME']}. "
+                "Check POPCLOCK_DATA_DIR and DATABASE_URL"
+            )
+        _refuse_newer(schema, "the database")
         with scratch_folder(target.parent) as folder:
             copy, archive = folder / "copy", folder / "archive"
-            with corruption_as_damage():
-                (sqlite if connection.vendor == "sqlite" else postgresql).snapshot(copy)
-            pack(copy, archive)
+            _write(archive, copy)
+            installation = _installation_of(copy)
             copy.unlink()
+            if target.exists() and target.stat().st_size:
+                _check_replaceable(target, copy, installation)
             contents = _stage(archive, copy)
             move_into_place(archive, target)
     return contents
 
 
-def restore(*, path: Path, dry_run: bool = False) -> tuple[Contents, Path | None]:
+def restore(*, path: Path, dry_run: bool = False) -> tuple[Contents, str | None]:
     """Replace the database with a backup, all or nothing.
 
-    Returns what the backup holds, and where a damaged SQLite file was put aside.
+    Returns what the backup holds, and where the replaced data is kept if there was any.
     """
     _check_file(path, path.resolve())
-    embedded = connection.vendor == "sqlite"
-    parent = sqlite.live_file().parent if embedded else settings.DATA_DIR
-    set_aside = None
+    parent = sqlite.live_file().parent if connection.vendor == "sqlite" else settings.DATA_DIR
     with _explained(f"{path} cannot be restored", "Nothing was changed."):
         if not path.exists():
             raise BadBackup("there is no such file")
@@ -83,13 +92,67 @@ def restore(*, path: Path, dry_run: bool = False) -> tuple[Contents, Path | None
             contents = _stage(path, staged := folder / "staged")
             if dry_run:
                 return contents, None
+            # Beside PostgreSQL, the data folder may be that of a container which is thrown away.
+            beside = connection.vendor != "sqlite" and os.access(path.parent, os.W_OK)
             with lock_schema():
-                if embedded:
-                    set_aside = sqlite.install(staged)
-                else:
-                    postgresql.install(staged)
+                kept = _install(staged, keep_in=path.parent.resolve() if beside else parent)
     published.send_robust(Generation)
-    return contents, set_aside
+    return contents, kept
+
+
+def _install(staged: Path, *, keep_in: Path) -> str | None:
+    """Keep the live data, as a backup if it is sound, and put the staged data in its place."""
+    engine = sqlite if connection.vendor == "sqlite" else postgresql
+    now = f"{timezone.now():%Y%m%dT%H%M%S%f}"
+    try:
+        schema = _live_schema()
+    except Damaged:
+        return engine.install_over_damage(staged, now)
+    if schema and schema.unknown:  # this release cannot tell what its tables hold
+        return engine.install_over_damage(staged, now)
+    kept = keep_in / f"before-restore-{now}.backup"
+    if schema:
+        with scratch_folder(keep_in) as folder:
+            _write(folder / "archive", folder / "copy")
+            move_into_place(folder / "archive", kept)
+    engine.install(staged)
+    return str(kept) if schema else None
+
+
+def _live_schema() -> Schema | None:
+    """Return the live database's schema, or None if there is no installation. It may be damaged."""
+    if connection.vendor == "sqlite" and not sqlite.live_file().exists():
+        return None  # to connect would create it
+    schema = check_storage(thorough=False)
+    return schema if schema.applied or schema.unknown else None
+
+
+def _write(archive: Path, copy: Path) -> None:
+    with corruption_as_damage():
+        (sqlite if connection.vendor == "sqlite" else postgresql).snapshot(copy)
+    pack(copy, archive)
+
+
+def _installation_of(database: Path) -> str | None:
+    """Return the instant of the log's first entry: every release has it, and none changes it."""
+    with closing(sqlite3.connect(database)) as opened:
+        first = opened.execute("SELECT at FROM projections_action ORDER BY id").fetchone()
+    return first[0] if first else None
+
+
+def _check_replaceable(target: Path, copy: Path, installation: str | None) -> None:
+    advice = "Move it away, or choose another name"
+    try:
+        unpack(target, copy, packed_only=True)
+        same = _installation_of(copy) == installation
+    except (BadBackup, sqlite3.DatabaseError):
+        raise BadBackup(f"the file is no whole backup of Popclock's. {advice}") from None
+    if not same:
+        raise BadBackup(
+            f"the file is a backup of another installation than {connection.settings_dict['NAME']}."
+            f" Check POPCLOCK_DATA_DIR and DATABASE_URL. If they are right: {advice.lower()}"
+        )
+    copy.unlink()
 
 
 def _check_file(path: Path, resolved: Path) -> None:
@@ -98,20 +161,6 @@ def _check_file(path: Path, resolved: Path) -> None:
     live = sqlite.live_file() if connection.vendor == "sqlite" else None
     if live and str(resolved) in (f"{live}{suffix}" for suffix in ("", "-wal", "-shm")):
         raise BackupError("{path} is the live database itself.", path=str(path))
-
-
-def _check_source(*, replacing: bool) -> None:
-    """Refuse a live database that is damaged, newer than this release, or empty by mistake."""
-    schema = check_storage(thorough=False)
-    _refuse_newer(schema, "the database")
-    if schema.applied:
-        return
-    if replacing:
-        raise BadBackup(
-            f"the database {connection.settings_dict['NAME']} is empty. "
-            "Check POPCLOCK_DATA_DIR and DATABASE_URL"
-        )
-    prepare()
 
 
 def _stage(archive: Path, staged: Path) -> Contents:

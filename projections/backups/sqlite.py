@@ -8,11 +8,9 @@ from functools import partial
 from pathlib import Path
 
 from django.db import connection
-from django.utils import timezone
 
 from projections.backups.archive import move_into_place
-from projections.backups.damage import check_storage
-from projections.datasets.structure import Damaged, is_corruption
+from projections.datasets.structure import is_corruption
 
 _PATIENCE = 60  # seconds to wait for another writer
 _STEP = 64  # pages to copy between two chances to stop on Ctrl+C
@@ -28,41 +26,31 @@ def snapshot(copy: Path) -> None:
         cursor.execute("VACUUM INTO %s", [str(copy)])
 
 
-def install(staged: Path) -> Path | None:
-    """Replace the database with a checked one. Return where a damaged one was put, if any."""
+def install(staged: Path) -> None:
+    """Replace the database with a checked one."""
+    connection.close()
     live = live_file()
-    if not live.exists():
-        _replace_file(staged, live)
-        return None
-    if not _is_damaged():
-        _overwrite(staged, live)
-        return None
-    # It may hold newer data than the backup, which `sqlite3 .recover` could still save.
-    name = f"{live.name}.damaged-{timezone.now():%Y%m%dT%H%M%S}"
-    copies = [
-        Path(shutil.copy(file, staged.with_name(name + suffix)))
-        for suffix in ("", "-wal")
-        if (file := Path(f"{live}{suffix}")).exists()
-    ]
+    (_overwrite if live.exists() else _replace_file)(staged, live)
+
+
+def install_over_damage(staged: Path, time: str) -> str:
+    """Replace a file that cannot be backed up, and return where it is kept as it was.
+
+    It may hold newer data than the backup, which `sqlite3 .recover` could still save.
+    """
+    connection.close()
+    live = live_file()
+    kept = f"{live}.damaged-{time}"
+    for suffix in ("", "-wal"):
+        if (file := Path(f"{live}{suffix}")).exists():
+            move_into_place(Path(shutil.copy(file, staged.with_name("kept"))), Path(kept + suffix))
     try:
         _overwrite(staged, live)
     except sqlite3.DatabaseError as error:
         if not is_corruption(error):
             raise
         _replace_file(staged, live)
-    for copy in copies:
-        copy.replace(live.with_name(copy.name))
-    return live.with_name(name)
-
-
-def _is_damaged() -> bool:
-    try:
-        check_storage(thorough=False)
-    except Damaged:
-        return True
-    finally:
-        connection.close()
-    return False
+    return kept
 
 
 def _overwrite(staged: Path, live: Path) -> None:

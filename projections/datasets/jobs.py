@@ -1,7 +1,4 @@
-"""Handing a task to whatever runs tasks here: a worker, a child process, or the caller.
-
-Running a background job that may be delivered twice, lost or killed.
-"""
+"""Background jobs: handing them to whatever runs tasks here, and surviving their loss or death."""
 
 import json
 import logging

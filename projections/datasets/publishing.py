@@ -115,3 +115,10 @@ def record(*, actor: str, verb: Action.Verb, dataset: Dataset, **details: Any) -
 def log(*, actor: str, verb: Action.Verb, kind: str, name: str, **details: Any) -> None:
     details = clean_for_database(details)
     Action.objects.create(actor=actor, verb=verb, kind=kind, slug=name[:150], details=details)
+
+
+def sign_actions(*, after: int, signature: str) -> None:
+    """Mark the log's entries after this one as those of a form, so that it is saved only once."""
+    for action in Action.objects.filter(pk__gt=after):
+        action.details["form"] = signature
+        action.save(update_fields=["details"])

@@ -13,6 +13,8 @@ from projections.messages import Message, Unknown
 
 D = TypeVar("D", bound=Dataset)
 
+_RECENT_FORMS = 20
+
 
 def dataset_named(kind: str, name: str) -> Dataset:
     """Return the dataset of this kind and name, or refuse with the names that exist."""
@@ -51,6 +53,12 @@ def latest_action() -> int:
 def actions_since(seen: int, *, kind: str, names: list[str]) -> list[Action]:
     """Return what was done to these things after an entry of the log, oldest first."""
     return list(Action.objects.filter(pk__gt=seen, kind=kind, slug__in=names).order_by("pk"))
+
+
+def is_signed(signature: str) -> bool:
+    """Tell whether a form with this signature was among the latest that were saved."""
+    latest = Action.objects.values_list("details__form", flat=True)[:_RECENT_FORMS]
+    return signature in latest
 
 
 def count_datasets(model: type[Dataset]) -> int:

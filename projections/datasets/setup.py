@@ -2,19 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.models import Group, Permission
 from django.core.management import call_command
 from django.db import Error, connection, transaction
+from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.signals import connection_created
+from django.dispatch import receiver
 from filelock import FileLock
 
-from projections.datasets.models import BUNDLE_ACTOR, BundledPart, Place
+from projections.datasets.models import BUNDLE_ACTOR as BUNDLE_ACTOR
+from projections.datasets.models import BundledPart, Place
 from projections.datasets.publishing import publish
 from projections.datasets.structure import Damaged, Schema, corruption_as_damage
 from projections.geography import PLACES
-
-__all__ = ["BUNDLE_ACTOR", "GROUPS", "bundled_part", "lock_schema", "prepare"]
 
 # A group's name is data and cannot be translated, so it is in both languages.
 GROUPS = {
@@ -54,6 +58,22 @@ def install_groups() -> None:
     for codename, name in GROUPS.items():
         group, _ = Group.objects.get_or_create(name=name)
         group.permissions.add(permissions.get(codename=codename))
+
+
+def private_mode(mode: int) -> int:
+    """Return the mode for a file with secrets. Only a group that was given it alone keeps it."""
+    return 0o600 if mode & 0o007 else mode & 0o770
+
+
+@receiver(connection_created)
+def keep_database_private(connection: BaseDatabaseWrapper, **kwargs: Any) -> None:
+    """Hide a SQLite file's password hashes and sessions from the machine's other users."""
+    if connection.vendor == "sqlite":
+        for suffix in ("", "-wal", "-shm"):
+            file = Path(f"{connection.settings_dict['NAME']}{suffix}")
+            with suppress(OSError):  # it is not there, or is another user's
+                if (mode := file.stat().st_mode) & 0o007:
+                    file.chmod(private_mode(mode))
 
 
 @corruption_as_damage()

@@ -29,17 +29,23 @@ function checkSize({ target: { form } }) {
   }
 }
 
-function showBusy(form) {
+// A second click would send the form again. Buttons stay enabled, so that their names are sent.
+function sendOnce(form) {
   const button = form.querySelector("button");
-  const label = button.textContent;
-  form.addEventListener("submit", () => {
-    Object.assign(button, { disabled: true, textContent: form.dataset.busy });
+  const label = button?.textContent;
+  form.addEventListener("submit", (event) => {
+    if (form.ariaBusy) event.preventDefault();
+    form.ariaBusy = "true";
+    if (form.dataset.busy) button.textContent = form.dataset.busy;
   });
-  addEventListener("pageshow", () => Object.assign(button, { disabled: false, textContent: label }));
+  addEventListener("pageshow", () => {
+    form.ariaBusy = null;
+    if (form.dataset.busy) button.textContent = label;
+  });
 }
 
 document.querySelectorAll("[data-progress]").forEach(follow);
-document.querySelectorAll("form[data-busy]").forEach(showBusy);
+document.querySelectorAll("form[method=post]").forEach(sendOnce);
 document.querySelectorAll("input[data-limit]").forEach((input) => {
   input.addEventListener("change", checkSize);
 });

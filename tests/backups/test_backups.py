@@ -18,6 +18,7 @@ from django.core.management import CommandError, call_command
 
 from projections.backups import postgresql, services, sqlite
 from projections.backups.damage import check_database
+from projections.datasets.structure import current_models
 from projections.messages import Refusal
 from tests.backups.conftest import FIRST_DUMP, Site
 from tests.promises import dump
@@ -77,7 +78,6 @@ def test_every_row_comes_back_and_new_rows_get_new_ids(site, upgraded, backup):
 
 
 def test_a_backup_of_either_engine_restores_into_a_new_folder(site, backup, tmp_path):
-    backup.write_text("an older file")
     assert json.loads(command(site, "backup", backup, "--json"))["operators"] == 1
     assert names(backup.parent) == [backup.name]
     new = Site(tmp_path / "new")
@@ -206,8 +206,56 @@ def test_a_database_that_is_down_or_empty_leaves_the_older_backup(backup, tmp_pa
     good = backup.read_bytes()
     down = Site(tmp_path / "down", url=f"postgres://nobody@127.0.0.1:{free_port()}/popclock")
     assert "was left as it was" in refusal(down, "backup", backup)
-    assert "is empty. Check POPCLOCK_DATA_DIR" in refusal(Site(tmp_path / "new"), "backup", backup)
+    assert "Check POPCLOCK_DATA_DIR" in refusal(Site(tmp_path / "new"), "backup", backup)
     assert (names(backup.parent), backup.read_bytes()) == ([backup.name], good)
+
+
+def test_a_backup_creates_no_database(backup, tmp_path):
+    nowhere = Site(tmp_path / "nowhere")
+    for file in (backup, backup.with_name("new")):
+        assert "there is no installation in" in refusal(nowhere, "backup", file)
+    assert not nowhere.file.exists()
+    assert names(backup.parent) == [backup.name]
+
+
+def test_a_backup_replaces_only_a_backup_of_the_same_installation(site, backup, first_start):
+    blank, good = Site(backup.parent.with_name("blank"), first_start), backup.read_bytes()
+    assert "of another installation" in refusal(blank, "backup", backup)
+    assert backup.read_bytes() == good
+    for other in (b"a thesis", gzip.compress(b"a thesis"), good[:-9], gzip.decompress(good)):
+        backup.write_bytes(other)
+        assert "no whole backup" in refusal(site, "backup", backup)
+        assert backup.read_bytes() == other
+    backup.write_bytes(b"")  # as mktemp leaves it
+    backup.chmod(0o644)
+    command(site, "backup", backup)
+    assert backup.stat().st_mode & 0o777 == 0o600
+
+
+@only_sqlite
+def test_a_backup_of_an_older_release_is_one_of_the_same_installation(site, released, tmp_path):
+    command(released, "backup", file := tmp_path / "nightly")
+    assert not json.loads(command(site, "backup", file, "--json"))["migrated"]
+
+
+def test_a_restore_keeps_what_it_replaces_and_says_where(site, backup):
+    before = site.rows()
+    kept = command(site, "restore", backup).split("is kept in ")[1].strip()
+    assert site.rows() != before
+    assert json.loads(command(site, "restore", kept, "--json"))["replaced"] not in (None, kept)
+    assert site.rows() == before
+
+
+@only_sqlite
+def test_a_database_in_a_folder_that_others_may_read_is_its_owners_alone(site, tmp_path):
+    (tmp_path / "open").mkdir(mode=0o755)
+    new = Site(tmp_path / "open")
+    site.file.chmod(0o644)
+    for each in (site, new):
+        with each.connected() as connection, connection.cursor() as cursor:
+            cursor.execute("CREATE TABLE notes (n)")
+            modes = {f.stat().st_mode & 0o777 for f in each.data_dir.glob("popclock.sqlite3*")}
+        assert modes == {0o600}
 
 
 def test_a_full_disk_leaves_the_older_backup_and_the_live_database(site, backup):
@@ -275,7 +323,8 @@ def test_a_backup_that_is_killed_leaves_the_older_one_and_the_next_clears_up(sit
 def test_a_restore_that_is_killed_half_way_changes_nothing(site, backup):
     before = site.rows()
     if site.url:
-        killed(site, postgresql, "_copy_table", 12, "restore", backup)
+        after_keeping = len(current_models())
+        killed(site, postgresql, "_copy_table", after_keeping + 12, "restore", backup)
     else:
         killed(site, sqlite, "_check_patience", 2, "restore", backup)
     assert site.rows() == before
@@ -346,7 +395,8 @@ def test_what_a_cut_pg_dump_leaves_is_noticed_and_mended(site, upgraded, backup)
     assert "lack their primary keys" in refusal(site, "prepare")
     site.execute("DELETE FROM projections_series")
     assert "is damaged" in refusal(site, "now", "RR")  # and no traceback from building a clock
-    check_noticed_and_mended(site, "monthly series", backup, upgraded)
+    printed = check_noticed_and_mended(site, "monthly series", backup, upgraded)
+    site.execute(f"SELECT * FROM {printed.split('the schema ')[1].strip()}.projections_action")
 
 
 @only_sqlite

@@ -12,7 +12,6 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext, gettext_lazy
-from django.views.decorators.http import require_POST
 
 from projections.datasets import activation
 from projections.datasets.activation import delete_dataset
@@ -50,6 +49,13 @@ def refusals_shown(request: HttpRequest) -> Iterator[None]:
         yield
     except Refusal as refusal:
         messages.error(request, " ".join(map(say, causes_of(refusal))))
+
+
+def is_pressed(request: HttpRequest) -> bool:
+    """Tell whether a step was posted. Signing in again comes back to it without its form."""
+    if request.method != "POST":
+        messages.warning(request, gettext("Nothing was done yet. Press the button again."))
+    return request.method == "POST"
 
 
 def find(model_admin: ModelAdmin, request: HttpRequest, object_id: str) -> Any:
@@ -117,7 +123,7 @@ class DatasetAdmin(SeenByOperators, ModelAdmin):
         return reverse(f"admin:projections_{self.opts.model_name}_{view}", args=arguments)
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(require_POST(self._step_view))
+        view = self.admin_site.admin_view(self._step_view)
         prefix = f"projections_{self.opts.model_name}"
         own = [
             path(f"<object_id>/{step}/", view, {"step": step}, name=f"{prefix}_{step}")
@@ -129,10 +135,11 @@ class DatasetAdmin(SeenByOperators, ModelAdmin):
         permission, take = self.steps()[step]
         require(request, permission)
         dataset = find(self, request, object_id)
-        with refusals_shown(request), changing():
-            check_seen(request, kind=dataset.kind, name=dataset.slug)
-            if response := take(request, dataset):
-                return response
+        if is_pressed(request):
+            with refusals_shown(request), changing():
+                check_seen(request, kind=dataset.kind, name=dataset.slug)
+                if response := take(request, dataset):
+                    return response
         return redirect(url_of(dataset))
 
     def has_add_permission(self, request: HttpRequest) -> bool:

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from django.apps import apps
+from django.db.models import Model
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -39,7 +40,8 @@ def who_did(action: Action) -> str:
 
 
 def what_was_done(action: Action) -> str:
-    details, notes = action.details, [_name_of_kind(action.kind)]
+    model = next((each for each in apps.get_models() if kind_of(each) == action.kind), None)
+    details, notes = action.details, [str(model._meta.verbose_name) if model else action.kind]
     if details.get("previous"):
         notes.append(gettext("in place of %(previous)s") % details)
     if "at" in details:
@@ -47,6 +49,7 @@ def what_was_done(action: Action) -> str:
     if "window" in details:
         notes += ["{}–{}".format(*details["window"]), details["default_method"]]
     notes.append(details.get("cause", ""))
+    notes += [_field_set(model, name, value) for name, value in details.get("set", {}).items()]
     lines = " ".join(say(Message.from_json(line)) for line in details.get("lines", ()))
     done = f"{Action.Verb(action.verb).label} {action.slug} ({', '.join(filter(None, notes))})"
     return f"{done}: {lines.removesuffix('.')}" if lines else done
@@ -57,6 +60,9 @@ def kind_of(model: type) -> str:
     return getattr(model, "KIND", "") or model.__name__.lower()
 
 
-def _name_of_kind(kind: str) -> str:
-    names = (str(each._meta.verbose_name) for each in apps.get_models() if kind_of(each) == kind)
-    return next(names, kind)
+def _field_set(model: type[Model] | None, name: str, value: str | bool | None) -> str:
+    fields = model._meta.get_fields() if model else ()
+    label = next((getattr(f, "verbose_name", name) for f in fields if f.name == name), name)
+    if isinstance(value, bool):
+        value = gettext("yes") if value else gettext("no")
+    return str(label) if value is None else f"{label}: {value or '—'}"

@@ -11,7 +11,7 @@ class Command(ProductCommand):
     needs_database = False  # a backup made before an upgrade must not migrate
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", type=Path, help="replaced only once the new backup is whole")
+        parser.add_argument("file", type=Path, help="a new file, or an earlier backup of this site")
         parser.add_argument("--json", action="store_true", help="print what it holds as JSON")
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:

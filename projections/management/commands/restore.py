@@ -16,12 +16,13 @@ class Command(ProductCommand):
         parser.add_argument("--json", action="store_true", help="print what it holds as JSON")
 
     def handle(self, *args: Any, file: Path, dry_run: bool, **options: Any) -> None:
-        contents, set_aside = restore(path=file, dry_run=dry_run)
-        if set_aside:
-            self.stderr.write(f"Warning: the damaged database is kept as {set_aside}.")
+        contents, kept = restore(path=file, dry_run=dry_run)
         if options["json"]:
-            self.print_json({"file": str(file), "dry_run": dry_run, **contents.to_json()})
+            outcome = {"file": str(file), "dry_run": dry_run, "replaced": kept}
+            self.print_json(outcome | contents.to_json())
         elif dry_run:
             self.stdout.write(f"{file} can be restored: {contents}. Nothing was changed.")
         else:
             self.stdout.write(f"Restored {file}: {contents}.")
+            if kept:
+                self.stdout.write(f"The data that it replaced is kept in {kept}")

@@ -1,14 +1,22 @@
-"""Custom areas."""
+"""Editing custom areas, and undoing an edit."""
 
 import re
 from typing import Any
 
 from django import forms
-from django.contrib import admin
-from django.http import HttpRequest
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.template.response import TemplateResponse
+from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
-from projections.datasets.admin.permissions import EditedByActivators, actor_of
+from projections.datasets.admin.base import is_pressed, refusals_shown
+from projections.datasets.admin.log import check_seen, what_was_done, who_did
+from projections.datasets.admin.permissions import ACTIVATE, EditedByActivators, actor_of, require
+from projections.datasets.gate import causes_of
+from projections.datasets.publishing import changing
+from projections.datasets.selectors import latest_action
 from projections.messages import Refusal
 from projections.towns.areas import custom
 from projections.towns.fit.admin import ExplainedList
@@ -16,8 +24,7 @@ from projections.towns.fit.models import CustomArea
 from projections.towns.fit.selectors import stored_names
 from projections.translation import say
 
-# A comma parts codes, but may also stand within a name: "Bom Jesus, PI".
-_BETWEEN = re.compile(r"[\r\n;]+|(?<=\d)[,\s]+(?=\d{6})|,(?!\s*[A-Za-z]{2}\s*(?:[\r\n;,]|$))")
+_MOST_UNDOABLE = 5
 
 
 class AreaForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -27,7 +34,7 @@ class AreaForm(forms.ModelForm):  # type: ignore[type-arg]
         max_length=400_000,
         help_text=_(
             "One a line: IBGE's code, or the name, with the UF where names repeat, as in "
-            "Bom Jesus (PI). They may be of several UFs."
+            "Bom Jesus (PI). They may be of several UFs. Rows pasted from a spreadsheet work too."
         ),
     )
 
@@ -55,9 +62,9 @@ class AreaForm(forms.ModelForm):  # type: ignore[type-arg]
 
     def clean_members(self) -> list[str]:
         try:
-            return list(custom.find_members(_BETWEEN.split(self.cleaned_data["members"])))
+            return list(custom.find_members(self.cleaned_data["members"].splitlines()))
         except Refusal as refusal:
-            raise forms.ValidationError(say(refusal)) from None
+            raise forms.ValidationError([say(each) for each in causes_of(refusal)]) from None
 
 
 @admin.register(CustomArea)
@@ -69,6 +76,35 @@ class AreaAdmin(EditedByActivators, ExplainedList):
     form = AreaForm
     list_display = ["name", "slug", "size"]
     search_fields = ["name", "slug"]
+    change_list_template = "admin/projections/area_list.html"
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self._undo)
+        undo = path("<slug:slug>/undo/", view, name="projections_customarea_undo")
+        return [undo, *super().get_urls()]
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        seen, response = latest_action(), super().changelist_view(request)
+        if isinstance(response, TemplateResponse) and response.context_data:
+            latest = custom.undoable_changes()[:_MOST_UNDOABLE]
+            undoable = [(each, who_did(each), what_was_done(each)) for each in latest]
+            response.context_data |= {"seen": seen, "undoable": undoable}
+        return response
+
+    def _undo(self, request: HttpRequest, slug: str) -> HttpResponse:
+        require(request, ACTIVATE)
+        if is_pressed(request):
+            with refusals_shown(request), changing():
+                check_seen(request, kind=CustomArea.KIND, name=slug)
+                custom.undo_area(slug=slug, actor=actor_of(request))
+                messages.success(request, _("The change was undone."))
+        return redirect("admin:projections_customarea_changelist")
+
+    def name_in_log(self, row: CustomArea) -> str:
+        return row.slug
+
+    def record(self, *args: Any, **details: Any) -> None:
+        """Leave the log to the services, which keep what an undo needs."""
 
     @admin.display(description=_("municipalities"))
     def size(self, area: CustomArea) -> int:
