@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 FEATURES = (
     "revisions",
     "towns.fit",
+    "world",
     "scenarios",
     "drivers",
     "school_age",
