@@ -44,6 +44,8 @@ def replay_the_log(apps, schema_editor):
             elif action.verb == "deleted":  # and its name was used again
                 names = [name for name in names if name != action.slug]
         names += [name for name, each in rivals.items() if each.active and names[-1:] != [name]]
+        if country == "PT":  # beneath whatever an operator chose is now the world's revision
+            names = [None, *filter(None, names)] * any(each.active for each in rivals.values())
         for name in names:
             steps.create(kind=kind, country=country, dataset=rivals.get(name))
 
