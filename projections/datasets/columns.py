@@ -1,7 +1,4 @@
-"""Arrays in binary columns: little-endian doubles, row after row. The layout never changes.
-
-Text from files and arguments, as every database can hold it and every page can show it.
-"""
+"""Values in columns: arrays as little-endian doubles, a layout that never changes, and text."""
 
 import re
 from typing import Any
