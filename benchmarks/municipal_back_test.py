@@ -11,7 +11,7 @@ from projections.clocks.shares import july_figures
 from projections.methods import uncertainty
 from projections.tables import Floats, Ints
 from projections.towns.fit.bundle import read_curves
-from projections.towns.fit.columns import Counts
+from projections.towns.fit.editions import Counts
 from projections.towns.fit.fitting import Plan, fit_shares
 
 CLOCK, PLAIN, CONSTANT = "The clock", "Plain AiBi", "A constant share"

@@ -1,6 +1,6 @@
 """A UF's municipalities: their shares at each knot, their figures, and the UF's own totals."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -68,6 +68,7 @@ class Heading:
     restated: bool = False  # recounted within the borders of a later year
     modelled: bool = False  # worked back from a fit's parameters, for later fits alone
     publisher: str = ""  # where it is known
+    quoted: bool = False  # from another publication, to which it gives way
 
     @property
     def day(self) -> date:
@@ -105,6 +106,12 @@ class Parent(NamedTuple):
     child: str
     parent: str
     share: float | None = None  # in any unit: it is compared with the child's other parents'
+
+
+def with_parents(known: Iterable[Parent], new: Sequence[Parent]) -> list[Parent]:
+    """Return the rows of both. The new ones replace all the others of the same child."""
+    children = {row.child for row in new}
+    return [*new, *(row for row in known if row.child not in children)]
 
 
 class Split(NamedTuple):

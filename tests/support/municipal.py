@@ -15,10 +15,16 @@ FIRST = [200_000, 40_000, *[16_000] * 13]  # 448,000
 LAST = [400_000, 20_000, *[16_000] * 13]  # 628,000
 
 
-def roraima(names=(), years=(2010, 2024), columns=(FIRST, LAST)):
+def roraima(names=(), years=(2010, 2024), columns=(FIRST, LAST), plain=False):
+    """A table whose headers call each year a census or an estimate, unless it is `plain`."""
+    years = [year if plain or isinstance(year, str) else _headed(year) for year in years]
     names = ["Boa Vista", *names, *(f"Vila {letter}" for letter in "ABCDEFGHIJKLMN")]
     rows = [("code", "name", *years), *zip(RORAIMA, names, *columns, strict=False)]
     return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+def _headed(year):
+    return f"Censo {year}" if year in (1980, 1991, 2000, 2010, 2022) else f"Estimativa {year}"
 
 
 def job_of(*texts, draft=False, **options):

@@ -7,8 +7,9 @@ from typing import Any
 from django.db import transaction
 
 from projections import sheets
+from projections.clocks.shares import FigureKind
 from projections.datasets.kinds import Job, Prepared, Progress, sort_by_kind
-from projections.datasets.loading import check_slug, free_name, prepare_load, store_load
+from projections.datasets.loading import check_slug, free_name, prepare_load
 from projections.management.base import check_out, write_out
 from projections.management.loading import LoadingCommand
 from projections.messages import Finding, Message, Refusal
@@ -24,6 +25,8 @@ from projections.towns.fit.review import summary
 from projections.towns.fit.yearly import to_sheet
 from projections.towns.fit.years import parse_years
 
+_PASSED_ON = ("kind", "plain", "raw", "revision", "any_size")
+
 
 class Command(LoadingCommand):
     help = "Fit municipal clocks from censuses and estimates, and make them live."
@@ -35,6 +38,11 @@ class Command(LoadingCommand):
             nargs="+",
             metavar="FILE",
             help="any data by municipality, recognised by its content",
+        )
+        add(
+            "--kind",
+            choices=[FigureKind.CENSUS.value, FigureKind.ESTIMATE.value],
+            help="what a plain table is; without this its figures are not called official",
         )
         add("--years", metavar="2010,2024", help="fit on these two alone")
         add("--plain", action="store_true", help="AiBi as published, on two years")
@@ -65,7 +73,6 @@ class Command(LoadingCommand):
         with transaction.atomic() if len(groups) > 1 else nullcontext():
             loads = [self._load(kind, files, options) for kind, files in groups.items()]
         findings = [finding for each in loads for finding in each.findings]
-        self.print_warnings(findings)
         if options["json"]:
             by_kind = {kind: each.report for kind, each in zip(groups, loads, strict=True)}
             self._print_report(by_kind.pop(MunicipalFit.KIND, {}) | {"other": by_kind}, findings)
@@ -82,7 +89,8 @@ class Command(LoadingCommand):
             files={"files": sources},
             options={
                 "years": years,
-                **{key: options[key] for key in ("plain", "raw", "revision", "any_size")},
+                **{key: options[key] for key in _PASSED_ON},
+                **({"title": options["name"]} if options["name"] else {}),
                 **({"clocks_to_come": True} if options.get("clocks_to_come") else {}),
             },
             actor=self.actor,
@@ -98,11 +106,11 @@ class Command(LoadingCommand):
         report = {"name": job.name, "active": not options["dry_run"], **prepared.report}
         if examined:
             report["understood"] = [str(Message.from_json(each)) for each in report["understood"]]
+        self.print_warnings(prepared.findings)
+        verdict = self.store(job, prepared, activate=True, dry_run=options["dry_run"])
         if examined and options["out"]:
             write_out(options["out"], to_sheet(examined.yearly()))
-        if not options["dry_run"]:
-            store_load(job=job, prepared=prepared, activate=True)
-        elif examined:
+        if examined and options["dry_run"]:
             report["populations"] = {
                 code: {year: whole(people) for year, people in counts.items()}
                 for code, counts in examined.populations().items()
@@ -110,7 +118,12 @@ class Command(LoadingCommand):
         undo = f"popclock activate {job.name} --kind {kind} --undo"
         outcome = f"It is live. To go back: {undo}" if report["active"] else "Nothing was stored."
         words = _in_words(report) if examined else prepared.summary
-        return replace(prepared, report=report, summary=f"{words}\n{outcome}")
+        return replace(
+            prepared,
+            findings=[*prepared.findings, *verdict],
+            report=report,
+            summary=f"{words}\n{outcome}",
+        )
 
     def _project_ages(self, job: Job, options: dict[str, Any]) -> None:
         ages = parse_age(options["ages"])
@@ -150,6 +163,8 @@ def _in_words(report: dict[str, Any]) -> str:
         *report["understood"],
         f"Municipalities fitted on {years}, {counts}: {report['municipalities']:,}",
     ]
+    if report["listed"] < report["municipalities"]:
+        lines.append(f"Of those, in these files: {report['listed']:,}")
     if report["kept_ufs"]:
         lines.append(f"Kept from the previous fit: {', '.join(report['kept_ufs'])}")
     if imputed := report["imputed"]:

@@ -1,9 +1,7 @@
-"""Municipal fits.
-
-The table of parents that municipal fits draw on.
-"""
+"""Municipal fits, and the table of parents that they draw on."""
 
 import time
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from django import forms
@@ -14,6 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from projections import formats
+from projections.clocks.shares import FigureKind
 from projections.datasets.admin.base import DatasetAdmin, ModelAdmin, Step, watch
 from projections.datasets.admin.forms import TablesUploadForm
 from projections.datasets.admin.permissions import LOAD, EditedByLoaders, actor_of
@@ -22,13 +21,18 @@ from projections.datasets.loading import free_name
 from projections.datasets.originals import originals_of
 from projections.datasets.selectors import understood_of, uploads_of
 from projections.datasets.uploads import start_upload
-from projections.messages import Message, Refusal
+from projections.messages import Refusal
 from projections.readers.labels.places import parse_municipality
 from projections.revisions.selectors import public_revision
 from projections.towns.fit import review
 from projections.towns.fit.models import MunicipalFit, Parentage
-from projections.towns.fit.parents_table import parentage_problem
-from projections.towns.fit.selectors import count_municipalities, load_municipalities, stored_names
+from projections.towns.fit.parents import parentage_problem
+from projections.towns.fit.selectors import (
+    count_municipalities,
+    load_municipalities,
+    loaded_parents,
+    stored_names,
+)
 from projections.towns.fit.years import parse_years
 from projections.translation import say
 
@@ -37,6 +41,16 @@ if TYPE_CHECKING:
 
 
 class FitForm(forms.Form):
+    kind = forms.ChoiceField(
+        label=_("What a plain table is"),
+        required=False,
+        choices=[
+            ("", _("Unofficial figures")),
+            (FigureKind.CENSUS.value, _("A census")),
+            (FigureKind.ESTIMATE.value, _("Official estimates")),
+        ],
+        help_text=_("For a table whose title and source do not say. IBGE's own tables do."),
+    )
     years = forms.CharField(
         label=_("The two years"),
         required=False,
@@ -80,15 +94,20 @@ class MunicipalFitAdmin(DatasetAdmin):
     )
     preview_template = "admin/projections/municipal_preview.html"
 
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).defer("pending")
+
     def summary(self, dataset: MunicipalFit) -> str:
         count = count_municipalities(dataset)
         return gettext("Municipalities with a clock: %(count)s") % {"count": formats.number(count)}
 
-    def cautions(self, dataset: MunicipalFit) -> list[Message]:
-        return review.losses(load_municipalities(), load_municipalities(dataset))
-
     def preview_context(self, request: HttpRequest, dataset: MunicipalFit) -> dict[str, Any]:
-        own = load_municipalities(dataset)
+        from projections.towns.fit.loader import as_if_activated  # a server need not
+
+        try:
+            own = as_if_activated(dataset)
+        except Refusal:  # the gate's verdict, on the same page, says why
+            own = load_municipalities(dataset)
         upload = next(iter(uploads_of(dataset)), None)
         options = upload.options if upload else {}
         initial = {**options, "years": ",".join(map(str, options.get("years") or []))}
@@ -119,13 +138,15 @@ class MunicipalFitAdmin(DatasetAdmin):
         if upload is None:
             raise Refusal("{name} came with Popclock, and has no files.", name=dataset.slug)
         if not form.is_valid():
-            messages.error(request, " ".join(map(str, form.errors["years"])))
+            messages.error(request, " ".join(map(str, chain(*form.errors.values()))))
             return None
+        kept = {name: upload.options.get(name) for name in ("any_size", "stated")}
+        name = free_name(dataset.kind, dataset.slug[:50])
         job = Job(
             kind=dataset.kind,
-            name=free_name(dataset.kind, dataset.slug[:50]),
+            name=name,
             files=originals_of(upload),
-            options=form.cleaned_data | {"any_size": bool(upload.options.get("any_size"))},
+            options=form.cleaned_data | kept | {"title": name},
             actor=actor_of(request),
         )
         return watch(start_upload(job=job))
@@ -159,6 +180,12 @@ class ParentageForm(forms.ModelForm):  # type: ignore[type-arg]
             self.add_error("share", gettext("A share is greater than zero."))
         if not self.errors and (problem := parentage_problem(data["child"], data["parent"])):
             self.add_error("parent", say(problem))
+        if any(row.child == data.get("child") for row in loaded_parents()):
+            message = gettext(
+                "Its parents came in a file, which comes before this table. Load another such "
+                "file, or roll back the fit that brought it."
+            )
+            self.add_error("child", message)
         return data
 
 
@@ -166,7 +193,8 @@ class ParentageForm(forms.ModelForm):  # type: ignore[type-arg]
 class ParentageAdmin(EditedByLoaders, ExplainedList):
     purpose = _(
         "A municipality that was created after the first year of a fit takes its first figure "
-        "from those that it was split from. A change here counts from the next fit."
+        "from those that it was split from. A change here counts from the next fit. A table of "
+        "parents that was loaded with a fit comes before these rows."
     )
     form = ParentageForm
     list_display = ["new", "old", "share"]

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from projections.clocks.shares import Area, Curves, Parent, UfShares, on_curves
+from projections.clocks.shares import Area, Curves, FigureKind, Heading, Parent, UfShares, on_curves
 from projections.data import DATA, dump_json, read_csv, read_json
 from projections.geography import UFS
 from projections.methods.cubic import Cubic, fit_cubic
@@ -21,6 +21,7 @@ TITLE = "2010, 2024"
 YEARS = (2010, 2024)
 FILES = ("CD2022_Populacao_2010_Compatibilizada_20231222.xlsx", "POP2024_20241230.xls")
 SOURCES = ("IBGE, Censo Demográfico 2010", "IBGE, Estimativas da População 2024")
+_KINDS = (FigureKind.CENSUS, FigureKind.ESTIMATE)
 PMB = Area(
     "pmb",
     "Periferia Metropolitana de Brasília",
@@ -67,11 +68,14 @@ def dump_coefficients(ufs: Sequence[UfShares], curves: Curves) -> str:
 
 
 def read_shares() -> list[UfShares]:
-    rows = read_json(FOLDER / COEFFICIENTS)
+    """Return the bundled fit. Its figures are worked back from aᵢ and bᵢ, and are never shown."""
+    rows, parents = read_json(FOLDER / COEFFICIENTS), read_parents()
     ufs = []
     for uf in UFS:
         own = [row for row in rows if uf_of(row["place"]) == uf.code]
         totals = _totals(uf.code, read_curves())
+        shares = np.array([[row["a"] + row["b"] / each for each in totals] for row in own])
+        headings = zip(YEARS, _KINDS, SOURCES, totals, strict=True)
         ufs.append(
             UfShares(
                 uf=uf.code,
@@ -80,11 +84,15 @@ def read_shares() -> list[UfShares]:
                 totals=totals,
                 codes=tuple(row["place"] for row in own),
                 names=tuple(row["name"] for row in own),
-                shares=np.array([[row["a"] + row["b"] / each for each in totals] for row in own]),
+                shares=shares,
                 origins={},
                 sources=SOURCES,
-                published=(),
-                figures=np.empty((len(own), 0)),
+                published=tuple(
+                    Heading(year, kind, source, total=total, modelled=True)
+                    for year, kind, source, total in headings
+                ),
+                figures=shares * totals,
+                parents=tuple(row for row in parents if uf_of(row.child) == uf.code),
             )
         )
     return ufs

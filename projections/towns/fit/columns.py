@@ -1,44 +1,21 @@
-"""A UF's figures while they are being loaded: one column for each table and year.
+"""A UF's figures while they are being loaded: one column for each table and year."""
 
-What the municipal files hold.
-"""
-
-from collections.abc import Iterable, Mapping, Sequence
+from bisect import bisect
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import repeat
 
 import numpy as np
 
-from projections.clocks.shares import Heading, Parent, UfShares
+from projections.clocks.shares import FIRST_KNOT, SHORTEST_TREND, FigureKind, Heading, UfShares
 from projections.messages import Finding, Message, Severity
-from projections.municipal_codes import fewest_municipalities
+from projections.municipal_codes import fewest_municipalities, uf_of
 from projections.readers.files.grid import NOWHERE, whereabouts
-from projections.tables import Floats, Ints
+from projections.tables import Floats
 
-
-@dataclass(frozen=True, eq=False)
-class Edition:
-    """One year as one file gives it."""
-
-    year: int
-    file: str
-    title: str
-    people: dict[str, float]  # by seven-digit code
-    totals: dict[str, float]  # by UF, where the file has such rows
-    restated: bool = False  # recounted within the borders of a later year
-    by_age: bool = False  # only the ages that were asked for
-    origins: Ints = field(kw_only=True)  # of the `people`, as in `readers.grid`
-
-
-@dataclass(frozen=True, eq=False)
-class Counts:
-    editions: list[Edition] = field(default_factory=list)
-    names: dict[str, str] = field(default_factory=dict)
-    parents: list[Parent] = field(default_factory=list)
-    unknown: list[str] = field(default_factory=list)  # codes and names that were left out
-    findings: list[Finding] = field(default_factory=list)
-    understood: list[Message] = field(default_factory=list)  # a line for each table
-
+from projections.clocks.shares import Parent as Parent  # isort: skip
+from projections.towns.fit import bundle
+from projections.towns.fit.editions import Edition
 
 ROUNDING = 1e-4  # by which a UF's own row may exceed its municipalities, and none be missing
 _OWN_TREND = 5  # years that loaded figures must span to take the place of the bundled ones
@@ -85,43 +62,146 @@ def as_array(columns: Sequence[Column], codes: Sequence[str]) -> Floats:
     return np.array([list(map(each.people.get, codes, repeat(np.nan))) for each in columns]).T
 
 
-def _is_quoted(column: Column, columns: Sequence[Column]) -> bool:
-    """Say whether the column is a census as counted, in a file that also restates it."""
-    restated = ((each.heading.file, each.year) for each in columns if each.heading.restated)
-    return not column.heading.restated and (column.heading.file, column.year) in restated
+def named(code: str, names: Mapping[str, str]) -> str:
+    return f"{names[code]} ({code})" if code in names else code
+
+
+def merge_editions(
+    editions: Sequence[Edition], names: Mapping[str, str]
+) -> tuple[dict[str, list[Column]], dict[int, list[Finding]]]:
+    """Return each UF's columns, and what was found about each year.
+
+    Where files of one series differ, the one with more municipalities stands, since its borders
+    are newer. One that only quotes a census gives way to any other.
+    """
+    # The name breaks a tie in the same way in any order, and IBGE's names end with a date.
+    ranked = sorted(
+        editions, key=lambda e: (not e.quoted, len(e.people), e.file.casefold()), reverse=True
+    )
+    columns: dict[str, list[Column]] = {}
+    findings: dict[int, list[Finding]] = {}
+    givers: dict[object, dict[str, Edition]] = {}
+    for edition in ranked:
+        given = givers.setdefault(edition.series, {})
+        fresh = edition.people
+        differing: dict[Edition, list[str]] = {}
+        if given:
+            quotes = edition.quoted and edition.kind is FigureKind.CENSUS
+            for code, count in () if quotes else fresh.items():
+                if code in given and given[code].people[code] != count:
+                    differing.setdefault(given[code], []).append(code)
+            fresh = {code: count for code, count in fresh.items() if code not in given}
+        given |= dict.fromkeys(fresh, edition)
+        # Another file's row for the UF may complete this one, if it has the same borders.
+        alike = [edition, *(each for each in ranked if each.series == edition.series)]
+        for uf, own in _by_uf(fresh):
+            total = next((each.totals[uf] for each in alike if uf in each.totals), None)
+            columns.setdefault(uf, []).append(Column(_heading(edition, total), own, edition))
+        findings.setdefault(edition.year, []).extend(
+            _disagreement(edition, winner, codes, names) for winner, codes in differing.items()
+        )
+    return columns, findings
+
+
+def _heading(edition: Edition, total: float | None = None) -> Heading:
+    fields = edition.year, edition.kind, edition.title, edition.file, total, edition.restated
+    return Heading(*fields, publisher=edition.publisher, quoted=edition.quoted)
+
+
+def _by_uf(people: Mapping[str, float]) -> Iterator[tuple[str, dict[str, float]]]:
+    """Yield each UF's figures. A code starts with its UF's number."""
+    codes, start = sorted(people), 0
+    while start < len(codes):
+        end = bisect(codes, codes[start][:2] + "99999", start + 1)
+        own, start = codes[start:end], end
+        yield uf_of(own[0]) or "", dict(zip(own, map(people.__getitem__, own), strict=True))
+
+
+def _disagreement(
+    loser: Edition, winner: Edition, codes: list[str], names: Mapping[str, str]
+) -> Finding:
+    year, same_file = str(loser.year), loser.file == winner.file
+    if not same_file and len(loser.people) != len(winner.people):
+        message = Message(
+            "For {year}, {file} was preferred to this file, because its borders are newer or it "
+            "lists more municipalities. Figures that differ: {count}.",
+            year=year,
+            file=winner.file,
+            count=len(codes),
+        )
+        # New borders move people between municipalities, and only a whole table can show that.
+        if _moved(loser, winner, codes):
+            return Finding(Severity.WARNING, message, loser.file)
+    elif not same_file and not sum(winner.people[code] - loser.people[code] for code in codes):
+        message = Message(
+            "For {year}, this file and {file} put the same people on different sides of a border, "
+            "and {file} was used. Leave it out to use this one. Figures that differ: {count}.",
+            year=year,
+            file=winner.file,
+            count=len(codes),
+        )
+        return Finding(Severity.WARNING, message, loser.file)
+    code = max(codes, key=lambda each: abs(winner.people[each] - loser.people[each]))
+    message = Message(
+        "{code} has {here} people in {year} here, and {there} in {file}. Leave one out.",
+        code=named(code, names),
+        year=year,
+        here=round(loser.people[code]),
+        there=round(winner.people[code]),
+        file=winner.file,
+    )
+    return Column(_heading(loser), edition=loser).finding(Severity.ERROR, message, code)
+
+
+def _moved(loser: Edition, winner: Edition, codes: list[str]) -> bool:
+    """Say whether what the winner lacks in these municipalities may be in ones that only it has."""
+    ufs = {code[:2] for code in codes}
+    extra = sum(n for c, n in winner.people.items() if c[:2] in ufs and c not in loser.people)
+    return 0 <= sum(loser.people[code] - winner.people[code] for code in codes) <= extra
+
+
+def replaces(new: Heading, stored: Heading) -> bool:
+    """Say whether a table takes the place of a stored one, rather than standing beside it.
+
+    One whose publisher is unknown may be meant as a correction, which the gate then asks about.
+    """
+    corrects = new.publisher == stored.publisher or not (new.publisher or new.quoted)
+    alike = new.kind is stored.kind and corrects
+    return new.year == stored.year and (alike or stored.modelled)
 
 
 def without_quoted(stored: Sequence[Column], new: Sequence[Column]) -> list[Column]:
     """Return the new columns, less what they only quote of a census that is stored."""
-    originals = [c for c in stored if not c.heading.modelled and not c.heading.restated]
-    originals = [c for c in originals if not _is_quoted(c, stored)]
     left = []
     for column in new:
-        if not _is_quoted(column, new):
-            left.append(column)
-            continue
-        known = {code for c in originals if c.year == column.year for code in c.people}
-        if people := {code: n for code, n in column.people.items() if code not in known}:
+        own, people = column.heading, column.people
+        if own.quoted and own.kind is FigureKind.CENSUS:
+            for each in stored:
+                other = each.heading
+                original = not (other.modelled or other.restated or other.source == own.source)
+                if original and replaces(own, other):
+                    people = {code: n for code, n in people.items() if code not in each.people}
+        if people:
             left.append(replace(column, people=people))
     return left
 
 
 def add_columns(uf: str, stored: Iterable[Column], new: Sequence[Column]) -> list[Column]:
-    """Return the stored figures with the new ones, which replace any of the same place and year."""
+    """Return the stored figures with the new ones, less those that they replace."""
     kept = list(stored)
     for column in new:
-        alike = [each for each in kept if each.year == column.year]
-        kept = [each for each in kept if each.year != column.year]
-        kept += _without(uf, alike, column)
+        if alike := [each for each in kept if replaces(column.heading, each.heading)]:
+            kept = [each for each in kept if each not in alike] + _without(uf, alike, column)
     return sorted([*new, *kept], key=lambda each: (each.year, each.heading.restated))
 
 
 def _without(uf: str, stored: list[Column], new: Column) -> list[Column]:
-    """Return what is left of one year's stored columns once `new` is loaded."""
+    """Return what is left of the stored columns that `new` replaces."""
     same = [each for each in stored if each.heading.restated == new.heading.restated]
     before = {code: people for each in same for code, people in each.people.items()}
     listed = sum(before.values())
     corrected = new.corrects(before)
+    is_correction = not all(each.heading.quoted for each in same)
     # A table of the whole UF has its own borders, so nothing of the other one may stay beside it.
     is_whole = len(new.people) >= fewest_municipalities(uf, new.year) and (
         sum(new.people.values()) >= (1 - ROUNDING) * (new.heading.total or listed)
@@ -136,7 +216,8 @@ def _without(uf: str, stored: list[Column], new: Column) -> list[Column]:
                 heading = replace(heading, total=None)  # it was the sum of what is now corrected
         elif heading.restated:
             # A correction also holds where the later borders had changed nothing.
-            dropped = {code for code in corrected if each.people.get(code) == before[code]}
+            unchanged = {code for code in corrected if each.people.get(code) == before[code]}
+            dropped = unchanged if is_correction else set()
         elif not heading.modelled:
             dropped = set()
         people = {code: count for code, count in each.people.items() if code not in dropped}
@@ -145,18 +226,17 @@ def _without(uf: str, stored: list[Column], new: Column) -> list[Column]:
     return left
 
 
-def without_bundled(columns: Sequence[Column], bundled: Sequence[str]) -> list[Column]:
-    """Drop the bundled figures of each municipality whose loaded ones give it a trend.
-
-    `bundled` has the sources of the bundled fit.
-    """
+def without_bundled(columns: Sequence[Column]) -> list[Column]:
+    """Drop the bundled figures of each municipality whose loaded ones give it a recent trend."""
 
     def is_bundled(column: Column) -> bool:
-        return column.heading.modelled and column.heading.source in bundled
+        return column.heading.modelled and column.heading.source in bundle.SOURCES
 
     def has_trend(code: str) -> bool:
-        years = [each.year for each in columns if code in each.people and not is_bundled(each)]
-        return bool(years) and max(years) - min(years) >= _OWN_TREND
+        own = (each for each in columns if code in each.people and not is_bundled(each))
+        years = [each.year for each in own if each.year >= FIRST_KNOT] or [0]
+        is_recent = max(years) >= bundle.YEARS[-1] - SHORTEST_TREND
+        return is_recent and max(years) - min(years) >= _OWN_TREND
 
     left = []
     for column in columns:

@@ -1,24 +1,29 @@
-"""One UF's columns turned into each municipality's share at each knot.
-
-Shares for the municipalities that have no figure at a knot.
-"""
+"""One UF's columns turned into each municipality's share at each knot."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import repeat
 
 import numpy as np
 
-from projections.clocks.shares import SHORTEST_TREND, FigureKind, Origin, UfShares, monthly_totals
+from projections.clocks.shares import (
+    FIRST_KNOT,
+    LATEST_CENSUS,
+    SHORTEST_TREND,
+    FigureKind,
+    Origin,
+    UfShares,
+    monthly_totals,
+)
 from projections.geography import BRAZIL
 from projections.messages import Finding, Message, Severity
 from projections.methods.drift import between_knots, held_above_zero, trend_weights
 from projections.methods.imputation import with_later_shares
-from projections.municipal_codes import fewest_municipalities
+from projections.municipal_codes import fewest_municipalities, uf_of
 from projections.tables import Floats
-from projections.towns.fit.columns import ROUNDING, Column, Parent, as_array
-from projections.towns.fit.plausibility import named, suspect
-from projections.towns.fit.splits import Split, find_splits, impute
+from projections.towns.fit.columns import ROUNDING, Column, Parent, as_array, named
+from projections.towns.fit.parents import Cession, find_cessions, impute
+from projections.towns.fit.plausibility import suspect
 from projections.towns.fit.years import default_knots
 
 # Higher than the clock's own, because the clock carries a filled share on as part of a trend.
@@ -101,6 +106,24 @@ class _Year:
     columns: list[Column]
 
 
+def _without_extinct(uf: str, columns: Sequence[Column]) -> Sequence[Column]:
+    """Leave out the municipalities that no table has listed since before a complete census."""
+    complete = (
+        each.year
+        for each in columns
+        if each.heading.kind is FigureKind.CENSUS
+        and len(each.people) >= fewest_municipalities(uf, LATEST_CENSUS)
+    )
+    census = max(complete, default=0)
+    alive = set().union(*(each.people for each in columns if each.year >= census))
+    return [
+        each
+        if alive.issuperset(each.people)
+        else replace(each, people={code: n for code, n in each.people.items() if code in alive})
+        for each in columns
+    ]
+
+
 class UfFitter:
     """Fits one UF. Afterwards its attributes say what had to be assumed."""
 
@@ -113,12 +136,19 @@ class UfFitter:
         later: Sequence[Column],
     ) -> None:
         """`later` has the columns by which a new municipality is weighed against its parents."""
-        self.uf, self.columns, self.plan, self.names = uf, columns, plan, names
+        self.uf, self._published, self.plan, self.names = uf, columns, plan, names
+        first = min(FIRST_KNOT, *plan.years or [FIRST_KNOT])
+        recent = [each for each in columns if each.year >= first] or columns
+        self.columns = columns = _without_extinct(uf, recent)
         self._later = later
         self.years = sorted({each.year for each in columns} | set(plan.years or ()))
         self.censuses = {each.year for each in columns if each.heading.kind is FigureKind.CENSUS}
+        # The knots that every municipality passes through.
+        self.regular, self.base = default_knots(self.years, self.censuses)
+        if plan.years:
+            self.regular, self.base = sorted(set(plan.years)), plan.years[0]
         self.findings: list[Finding] = []
-        self.splits: list[Split] = []  # that were imputed in the base year
+        self.cessions: list[Cession] = []  # that were imputed in the base year
         self.gone: list[str] = []  # with a figure before the last knot, and no clock
         self.unscaled = False
         self._first_years: dict[str, int] = {}
@@ -127,21 +157,17 @@ class UfFitter:
                 self._first_years = dict.fromkeys(column.people, column.year) | self._first_years
 
     def fit(self) -> UfShares:
-        if self.plan.years:
-            regular, base = sorted(set(self.plan.years)), self.plan.years[0]
-        else:
-            regular, base = default_knots(self.years, self.censuses)
-        last = regular[-1]
+        regular, base, last = self.regular, self.base, self.regular[-1]
         # A census is restated within the borders of the next, which suit only a much later knot.
         years = {
             year: self._year(year, restated=last - year >= SHORTEST_TREND) for year in self.years
         }
         everyone = sorted({code for each in self.columns for code in each.people})
-        codes = self._with_clocks(everyone, years[last])
+        codes = self._with_clocks(everyone, years, last)
         observed = set(years[base].people)
         for year in regular:
-            splits = self._impute(years[year], year, codes)
-            self.splits = splits if year == base else self.splits
+            cessions = self._impute(years[year], year, codes)
+            self.cessions = cessions if year == base else self.cessions
         if not self.plan.plain:
             self._carry_into_later_borders(years, regular, codes)
         counts = [list(map(each.people.get, codes, repeat(np.nan))) for each in years.values()]
@@ -154,9 +180,13 @@ class UfFitter:
             self._at_knot(years, year, shares, None if year in regular else latest == year, whole)
             for year in knots
         ]
-        imputed = {split.child for split in self.splits}
-        others = [code for code in self.gone if code in self.names]
-        self.gone = [code for code in self.gone if self._first_years.get(code, last) < last]
+        imputed = {each.child for each in self.cessions}
+        stored = {code for each in self._published if not each.edition for code in each.people}
+        mistyped = {code for code in self.gone if code not in self.names and code not in stored}
+        listed = set().union(*(each.people for each in self._published))
+        others = sorted(listed.difference(codes, mistyped))
+        noted = (code for code in self.gone if code in self.names or code in mistyped)
+        self.gone = [code for code in noted if self._first_years.get(code, last) < last]
         used = [column for year in knots for column in years[year].columns]
         return UfShares(
             uf=self.uf,
@@ -172,25 +202,29 @@ class UfFitter:
                 if code not in observed and self._first_years.get(code, last) > base
             },
             sources=tuple(dict.fromkeys(column.heading.source for column in used)),
-            published=tuple(column.heading for column in self.columns),
-            figures=as_array(self.columns, [*codes, *others]),
+            published=tuple(column.heading for column in self._published),
+            figures=as_array(self._published, [*codes, *others]),
             other_codes=tuple(others),
             plain=self.plan.plain or self.plan.raw,
             raw=self.plan.raw,
             fixed_knots=bool(self.plan.years),
+            parents=tuple(row for row in self.plan.parents if uf_of(row.child) == self.uf),
         )
 
-    def _with_clocks(self, codes: list[str], last: _Year) -> list[str]:
+    def _with_clocks(self, codes: list[str], years: Mapping[int, _Year], last: int) -> list[str]:
         """Return the municipalities that exist at the last knot, and note the others."""
-        proven = last.whole and (last.stated or self.plan.years is not None)
+        # A table that adds up to its own row for the UF shows that there are no others.
+        proven = [year for year, own in years.items() if year <= last and own.whole and own.stated]
+        listed = set().union(*(years[y].people for y in years if y >= max(proven, default=0)))
         stored = {code for each in self.columns if not each.edition for code in each.people}
-        self.gone = [
-            code
-            for code in codes
+
+        def is_gone(code: str) -> bool:
             # A code that only older tables have, and that nothing names, is most likely mistyped.
-            if code not in last.people
-            and (proven or not (code in self.names or code in stored or not last.whole))
-        ]
+            doubtful = not (code in self.names or code in stored)
+            final = last in proven or (years[last].whole and (doubtful or bool(self.plan.years)))
+            return final or code not in listed
+
+        self.gone = [code for code in codes if code not in years[last].people and is_gone(code)]
         return sorted(set(codes).difference(self.gone))
 
     def _is_whole(self, codes: Sequence[str], years: Sequence[_Year], last: int) -> bool:
@@ -203,10 +237,10 @@ class UfFitter:
         return not fall_short and len(codes) >= fewest_municipalities(self.uf, last)
 
     def _year(self, year: int, *, restated: bool) -> _Year:
-        columns = [each for each in self.columns if each.year == year]
+        columns = self._preferred(year)
         if not restated:
             columns = [each for each in columns if not each.heading.restated] or columns
-        columns.sort(key=lambda c: (c.heading.modelled, not c.heading.restated, not c.edition))
+        columns.sort(key=lambda c: (c.heading.precedence, not c.heading.restated, not c.edition))
         stated = next((each.heading.total for each in columns if each.heading.total), None)
         people: dict[str, float] = {}
         used = []
@@ -229,6 +263,16 @@ class UfFitter:
         total = listed if whole else stated or max(listed, expected or 1.0)
         return _Year(people, total, whole, bool(stated), used)
 
+    def _preferred(self, year: int) -> list[Column]:
+        """Return a year's columns, less those that a complete table of the UF outranks."""
+        columns = [each for each in self.columns if each.year == year]
+        for rank in sorted({each.heading.precedence for each in columns})[:-1]:
+            best = [each for each in columns if each.heading.precedence <= rank]
+            listed = set().union(*(each.people for each in best))
+            if len(listed) >= fewest_municipalities(self.uf, year):
+                return best
+        return columns
+
     def _lacks_only_newer(self, people: Mapping[str, float], year: int) -> bool:
         """Say whether the municipalities with no figure in a year may all be newer than it."""
         absent = [code for code in self._first_years if code not in people and code in self.names]
@@ -237,7 +281,7 @@ class UfFitter:
         firsts = (next(c.people[code] for c in self.columns if code in c.people) for code in absent)
         return sum(firsts) <= FEW * sum(people.values())
 
-    def _impute(self, figures: _Year, year: int, codes: Sequence[str]) -> list[Split]:
+    def _impute(self, figures: _Year, year: int, codes: Sequence[str]) -> list[Cession]:
         """Move the people of each municipality that did not exist yet out of its parents."""
         new = [
             c for c in codes if c not in figures.people and self._first_years.get(c, 9999) > year
@@ -246,8 +290,10 @@ class UfFitter:
             return []
         later = [each for each in self._later if each.year > year or each.heading.restated]
         counted = {c for each in figures.columns if not each.heading.modelled for c in each.people}
-        splits = find_splits(new, self.plan.parents, [each for each in later if each.year >= year])
-        return impute(figures.people, [s for s in splits if counted.issuperset(s.parents)])
+        cessions = find_cessions(
+            new, self.plan.parents, [each for each in later if each.year >= year]
+        )
+        return impute(figures.people, [s for s in cessions if counted.issuperset(s.parents)])
 
     def _carry_into_later_borders(
         self, years: dict[int, _Year], knots: Sequence[int], codes: Sequence[str]

@@ -1,15 +1,16 @@
 """Loading municipal files: the one path of the admin's upload and of the command."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 from projections.clocks.municipalities import Municipalities
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import level, on_curves
+from projections.clocks.shares import FigureKind, level, on_curves, with_parents
 from projections.datasets.kinds import Job, Prepared
 from projections.datasets.loading import check_name_is_free
-from projections.datasets.models import Dataset
 from projections.geography import BRAZIL, UFS
 from projections.messages import Finding, Message, Refusal, Severity, Uncovered
 from projections.readers.labels.ages import AgeGroup
@@ -17,18 +18,22 @@ from projections.revisions.selectors import figures_of, public_revision
 from projections.tables import PEOPLE_BY_AGE
 from projections.towns.fit import review
 from projections.towns.fit.bundle import read_curves
-from projections.towns.fit.columns import Counts
+from projections.towns.fit.editions import Counts
 from projections.towns.fit.fitting import Fitted, Plan, fit_shares
 from projections.towns.fit.models import MunicipalFit
 from projections.towns.fit.reading import read_municipal
 from projections.towns.fit.selectors import (
+    active_fit,
     load_municipalities,
+    loaded_parents,
     stored_names,
     stored_parents,
     town_sizes,
 )
-from projections.towns.fit.services import store_fit, store_parents
+from projections.towns.fit.services import replace_fit, settle_fit, store_fit
 from projections.towns.fit.yearly import Yearly, of_ages, project_part, project_years
+
+_FLAGS = ("raw", "plain", "any_size")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,56 +62,86 @@ class Examined:
         return [row for division in divisions for row in project_years(division)]
 
 
-def load_municipal_files(job: Job) -> Prepared:
-    """Prepare a fit that has the active one's figures and the files'.
-
-    The options are `years` (a pair), `plain`, `raw`, `any_size` and `revision`.
-    """
-    return examine(job).prepared
-
-
 def examine(job: Job) -> Examined:
-    """Read, fit and compare with what is live. Nothing is written."""
+    """Read the files, fit them together with the active fit's figures, and compare the two.
+
+    The options are `years` (a pair), `plain`, `raw`, `kind`, `stated`, `any_size` and `revision`.
+    Nothing is written.
+    """
     check_name_is_free(MunicipalFit.KIND, job.name)
-    curves = read_curves()
-    revision = _revision(job.options.get("revision"))
-    active = load_municipalities()
+    revision, live = _revision(job.options.get("revision")), active_fit()
+    active = load_municipalities(live)
     job.progress(0.05, Message("Reading the files"))
-    any_size = bool(job.options.get("any_size"))
     counts = read_municipal(
-        job.sources, known=stored_names(), sizes=town_sizes(active), any_size=any_size
+        job.sources,
+        known=stored_names(),
+        sizes=town_sizes(active),
+        any_size=bool(job.options.get("any_size")),
+        kind=FigureKind(kind) if (kind := job.options.get("kind")) else None,
+        stated=job.options.get("stated"),
     )
     job.progress(0.7, Message("Fitting the municipalities"))
-    plan = _plan(
-        job, lambda uf, year: level(revision, uf, year, curves) or on_curves(curves, uf, year)
-    )
-    fitted = fit_shares(counts, plan, active.ufs)
-    own = {shares.uf: shares for shares in fitted.ufs}
-    ufs = [shares for uf in UFS if (shares := own.get(uf.code) or active.ufs.get(uf.code))]
-    new = Municipalities(ufs, active.areas.values(), curves)
+    fitted, new = _added_to(active, counts, job.options, revision)
     flat = review.flat_ufs(new, revision)
     report = review.summary(fitted) | {
         "revision": revision.slug,
-        "understood": [line.to_json() for line in counts.understood],
+        "understood": [line.to_json() for line in (*counts.understood, *review.kinds(counts))],
         "anchored": review.is_anchored(new, revision),
-        "kept_ufs": [uf for uf in new.ufs if uf not in own],
+        "kept_ufs": [uf for uf, shares in new.ufs.items() if shares not in fitted.ufs],
         "flat_ufs": flat,
         "eased": review.eased(new, revision),
         "largest_changes": review.largest_changes(active, new, revision, int(time.time())),
     }
-    warnings = [
-        *review.unstable(flat),
-        *review.staleness(active, fitted),
-        *review.losses(active, new),
-        *review.namesakes(new),
-    ]
+    warnings = [*review.unstable(flat), *review.staleness(active, fitted), *review.namesakes(new)]
     findings = fitted.findings + [Finding(Severity.WARNING, each) for each in warnings]
-
-    def store() -> Dataset:
-        store_parents(parents=counts.parents)
-        return store_fit(job=job, ufs=ufs, title=_title(fitted))
-
+    options = {name: job.options.get(name) for name in ("years", *_FLAGS)}
+    store = partial(
+        store_fit,
+        job=job,
+        ufs=list(new.ufs.values()),
+        title=job.options.get("title") or _title(fitted),
+        parents=with_parents(loaded_parents(), counts.parents),
+        pending={"added_to": live and live.pk, "options": options, "counts": counts.to_json()},
+    )
     return Examined(fitted, new, revision, Prepared(store, findings, report), counts)
+
+
+def as_if_activated(fit: MunicipalFit) -> Municipalities:
+    """Return the clocks that a fit would give if it went live now. Raises `Refusal`."""
+    if (counts := _overtaken(fit)) is None:
+        return load_municipalities(fit)
+    return _added_to(load_municipalities(), counts, fit.pending["options"], _revision(None))[1]
+
+
+def apply_to_live(fit: MunicipalFit) -> None:
+    """Add what a fit's own files say to the fit that is active, as it first goes live."""
+    if counts := _overtaken(fit):
+        parents = with_parents(loaded_parents(), counts.parents)
+        replace_fit(fit=fit, ufs=list(as_if_activated(fit).ufs.values()), parents=parents)
+    settle_fit(fit=fit)
+
+
+def _overtaken(fit: MunicipalFit) -> Counts | None:
+    """Return what a waiting fit's files say, if another fit has gone live since they were read."""
+    live = active_fit()
+    if not fit.pending or fit.pending["added_to"] == (live and live.pk):
+        return None
+    return Counts.from_json(fit.pending["counts"], stored_names())
+
+
+def _added_to(
+    active: Municipalities, counts: Counts, options: Mapping[str, Any], revision: LoadedRevision
+) -> tuple[Fitted, Municipalities]:
+    """Return the UFs that the counts touch, fitted again, and all the clocks that result."""
+    curves = read_curves()
+
+    def expected(uf: str, year: int) -> float | None:
+        return level(revision, uf, year, curves) or on_curves(curves, uf, year)
+
+    fitted = fit_shares(counts, _plan(options, expected), active.ufs)
+    ufs = active.ufs | {shares.uf: shares for shares in fitted.ufs}
+    in_order = [ufs[uf.code] for uf in UFS if uf.code in ufs]
+    return fitted, Municipalities(in_order, active.areas.values(), curves)
 
 
 def project_ages(job: Job, ages: AgeGroup) -> tuple[Fitted, list[Yearly]]:
@@ -115,7 +150,7 @@ def project_ages(job: Job, ages: AgeGroup) -> tuple[Fitted, list[Yearly]]:
     tables = figures_of(revision.slug, measures=PEOPLE_BY_AGE)
     figures = {uf.code: of_ages(tables.get(uf.code, {}), ages) for uf in UFS}
     counts = read_municipal(job.sources, known=stored_names(), ages=ages)
-    plan = _plan(job, lambda uf, year: figures[uf].get(year))
+    plan = _plan(job.options, lambda uf, year: figures[uf].get(year))
     fitted = fit_shares(counts, replace(plan, plain=True, any_size=True))
     if lacking := [shares.uf for shares in fitted.ufs if not figures[shares.uf]]:
         raise Uncovered(
@@ -133,10 +168,10 @@ def _revision(slug: str | None) -> LoadedRevision:
     return revision
 
 
-def _plan(job: Job, expected: Callable[[str, int], float | None]) -> Plan:
-    years = job.options.get("years")
+def _plan(options: Mapping[str, Any], expected: Callable[[str, int], float | None]) -> Plan:
+    years = options.get("years")
     asked = (years[0], years[1]) if years else None
-    flags = {name: bool(job.options.get(name)) for name in ("raw", "plain", "any_size")}
+    flags = {name: bool(options.get(name)) for name in _FLAGS}
     return Plan(expected, asked, parents=stored_parents(), **flags)
 
 

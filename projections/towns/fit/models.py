@@ -1,17 +1,23 @@
 """Municipal fits and custom areas. Municipalities have no `Place` rows: a fit names its own."""
 
-from typing import Any
+from dataclasses import asdict
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from projections.clocks.shares import Area, FigureKind, Heading, Origin, UfShares
-from projections.datasets.columns import unpack
+from projections.clocks.shares import Area, FigureKind, Heading, Origin, Parent, UfShares
+from projections.datasets.columns import clean_for_database, pack, unpack
 from projections.datasets.models import Dataset
 
 
 class MunicipalFit(Dataset):
     KIND = "municipalities"
+
+    # The rows of the tables of parents that were loaded with it, or with the fits that it adds to.
+    parents = models.JSONField(default=list, editable=False)
+    # Until it first goes live: what its own files say, its options, and the fit that they were
+    # added to. If another is active by then, they are added to that one instead.
+    pending = models.JSONField(null=True, editable=False)
 
     class Meta:
         default_permissions = ()
@@ -20,24 +26,20 @@ class MunicipalFit(Dataset):
 
 
 class MunicipalShares(models.Model):
-    """One UF of a fit. The fields are those of `UfShares`.
-
-    A row with no `knots` is in the first format: it has two years, and no figures.
-    """
+    """One UF of a fit. The fields are those of `UfShares`."""
 
     fit = models.ForeignKey(MunicipalFit, models.CASCADE, related_name="ufs")
     uf = models.CharField(max_length=2)
-    first_year = models.SmallIntegerField()  # of the base period
-    last_year = models.SmallIntegerField()
+    base = models.SmallIntegerField()
     raw = models.BooleanField()
     plain = models.BooleanField(default=False)
-    first_total = models.FloatField()
-    last_total = models.FloatField()
+    fixed_knots = models.BooleanField(default=False)
     knots = models.JSONField(default=list)  # pairs of a year and the UF's total
     codes = models.JSONField()
     names = models.JSONField()
     shares = models.BinaryField()  # for each municipality, at each knot
     origins = models.JSONField()
+    parents = models.JSONField(default=list)
     sources = models.JSONField()
     published = models.JSONField(default=list)  # `Heading`s
     other_codes = models.JSONField(default=list)
@@ -50,31 +52,49 @@ class MunicipalShares(models.Model):
     def __str__(self) -> str:
         return self.uf
 
-    def to_shares(self) -> UfShares:
-        """Return the row as it is stored. `selectors` adds the figures of the first format."""
-        two = {self.first_year: self.first_total, self.last_year: self.last_total}
-        knots = dict(self.knots) or two
-        rows = len(self.codes) + len(self.other_codes)
-        return UfShares(
-            uf=self.uf,
-            knots=tuple(knots),
-            base=self.first_year,
-            totals=tuple(knots.values()),
-            codes=tuple(self.codes),
-            names=tuple(self.names),
-            shares=unpack(self.shares).reshape(len(self.codes), -1)[:, -len(knots) :],
-            origins={code: Origin(origin) for code, origin in self.origins.items()},
-            sources=tuple(self.sources),
-            published=tuple(_heading(**each) for each in self.published),
-            figures=unpack(self.figures).reshape(rows, len(self.published)),
-            other_codes=tuple(self.other_codes),
-            plain=self.plain or self.raw,
-            raw=self.raw,
+    @classmethod
+    def of(cls, fit: MunicipalFit, shares: UfShares) -> "MunicipalShares":
+        return cls(
+            fit=fit,
+            uf=shares.uf,
+            base=shares.base,
+            raw=shares.raw,
+            plain=shares.plain,
+            fixed_knots=shares.fixed_knots,
+            knots=list(zip(shares.knots, shares.totals, strict=True)),
+            codes=shares.codes,
+            names=clean_for_database(shares.names),
+            shares=pack(shares.shares),
+            origins=dict(shares.origins),
+            parents=shares.parents,
+            sources=clean_for_database(shares.sources),
+            published=[clean_for_database(asdict(each)) for each in shares.published],
+            other_codes=shares.other_codes,
+            figures=pack(shares.figures),
         )
 
-
-def _heading(*, kind: str, official: bool = True, **fields: Any) -> Heading:
-    return Heading(kind=FigureKind(kind), **{"modelled": not official} | fields)
+    def to_shares(self) -> UfShares:
+        knots, totals = zip(*self.knots, strict=True)
+        return UfShares(
+            uf=self.uf,
+            knots=knots,
+            base=self.base,
+            totals=totals,
+            codes=tuple(self.codes),
+            names=tuple(self.names),
+            shares=unpack(self.shares, len(knots)),
+            origins={code: Origin(origin) for code, origin in self.origins.items()},
+            sources=tuple(self.sources),
+            published=tuple(
+                Heading(**each | {"kind": FigureKind(each["kind"])}) for each in self.published
+            ),
+            figures=unpack(self.figures, len(self.published)),
+            other_codes=tuple(self.other_codes),
+            plain=self.plain,
+            raw=self.raw,
+            fixed_knots=self.fixed_knots,
+            parents=tuple(Parent(*row) for row in self.parents),
+        )
 
 
 class Parentage(models.Model):

@@ -5,17 +5,23 @@ from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
 from projections.towns.fit import bundle
 from projections.towns.fit.models import CustomArea, MunicipalFit
-from projections.towns.fit.selectors import active_first_format_fit, stored_parents
-from projections.towns.fit.services import store_fit, store_parents
+from projections.towns.fit.services import add_parents, store_fit
 
 
 def _prepare(job: Job) -> Prepared:
-    from projections.towns.fit.loader import load_municipal_files  # a server need not
+    from projections.towns.fit.loader import examine  # a server need not import the readers
 
-    return load_municipal_files(job)
+    return examine(job).prepared
 
 
-register_kind(Kind(name=MunicipalFit.KIND, prepare=_prepare))
+def _apply(fit: MunicipalFit) -> None:
+    if fit.pending:
+        from projections.towns.fit.loader import apply_to_live
+
+        apply_to_live(fit)
+
+
+register_kind(Kind(name=MunicipalFit.KIND, prepare=_prepare, apply=_apply))
 
 
 @bundled_part("capitals")
@@ -25,21 +31,10 @@ def install_capitals() -> None:
     activate(dataset=fit, actor=BUNDLE_ACTOR)
     area = bundle.PMB
     CustomArea.objects.create(slug=area.slug, name=area.name, members=list(area.members))
-    store_parents(parents=bundle.read_parents())
+    add_parents(parents=bundle.read_parents())
 
 
 @bundled_part("parents of 2001 to 2009")
 def install_later_parents() -> None:
     """Add the parents that an older installation lacks, and leave an operator's own rows."""
-    known = {row.child for row in stored_parents()}
-    store_parents(
-        parents=[row for row in bundle.read_parents(cited=True) if row.child not in known]
-    )
-
-
-@bundled_part("figures of the first format")
-def install_figures() -> None:
-    if fit := active_first_format_fit():
-        from projections.towns.fit.recovery import recover_figures  # a server need not
-
-        recover_figures(fit)
+    add_parents(parents=bundle.read_parents(cited=True))

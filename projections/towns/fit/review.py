@@ -1,18 +1,26 @@
 """What an operator should see of a fit before it goes live."""
 
 import heapq
+from collections.abc import Iterator
 from typing import Any
 
 from projections.clocks.municipalities import Municipalities
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import Origin
+from projections.clocks.shares import FigureKind, Origin
 from projections.geography import fold
 from projections.messages import Message, shortened
 from projections.methods.clocks import Method
 from projections.methods.segments import whole
+from projections.towns.fit.editions import Counts
 from projections.towns.fit.fitting import Fitted
 
 _SHOWN = 15
+_KINDS = {
+    FigureKind.CENSUS: Message("a census"),
+    FigureKind.ESTIMATE: Message("official estimates"),
+    FigureKind.PROJECTION: Message("a projection"),
+    FigureKind.OTHER: Message("unofficial figures, since nothing says what they are"),
+}
 
 
 def summary(fitted: Fitted) -> dict[str, Any]:
@@ -41,12 +49,12 @@ def summary(fitted: Fitted) -> dict[str, Any]:
         "ufs": [shares.uf for shares in fitted.ufs],
         "sources": list(dict.fromkeys(title for uf in fitted.ufs for title in uf.sources)),
         "imputed": [
-            places[split.child]
+            places[each.child]
             | {
-                "population": whole(counts[split.child][0]),
-                "parents": [places.get(code, {}).get("name", code) for code in split.parents],
+                "population": whole(counts[each.child][0]),
+                "parents": [places.get(code, {}).get("name", code) for code in each.parents],
             }
-            for split in fitted.splits
+            for each in fitted.cessions
         ],
         "fallbacks": [
             places[code]
@@ -54,9 +62,24 @@ def summary(fitted: Fitted) -> dict[str, Any]:
             for code, origin in shares.origins.items()
             if origin is Origin.LATER_SHARE
         ],
+        "listed": fitted.listed,
+        "partial": [each._asdict() for each in fitted.partial],
         "unknown_codes": fitted.unknown,
         "largest_growth": _largest(growth),
     }
+
+
+def kinds(counts: Counts) -> Iterator[Message]:
+    """Yield what each file's figures were taken to be."""
+    years: dict[tuple[str, FigureKind, str], set[int]] = {}
+    for each in counts.editions:
+        years.setdefault((each.file, each.kind, each.publisher), set()).add(each.year)
+    for (file, kind, publisher), own in years.items():
+        what = _KINDS[kind]
+        if publisher:
+            what = Message("{what} (source: {publisher})", what=what, publisher=publisher)
+        listed = shortened(sorted(map(str, own)))
+        yield Message("{file}, {years}: taken as {what}.", file=file, years=listed, what=what)
 
 
 def flat_ufs(municipalities: Municipalities, revision: LoadedRevision) -> list[str]:
@@ -107,24 +130,6 @@ def largest_changes(
             if before.get(code) and whole(before[code]) != whole(after[code])
         ]
     return _largest(changes)
-
-
-def losses(old: Municipalities, new: Municipalities) -> list[Message]:
-    """Warn of the places that have a clock under `old` and none under `new`."""
-    lost = [
-        f"{name} ({shares.uf})"
-        for shares in old.ufs.values()
-        for code, name in zip(shares.codes, shares.names, strict=True)
-        if code not in new
-    ]
-    lost[:0] = [
-        area.name
-        for area in old.areas.values()
-        if all(code in old for code in area.members)
-        and not all(code in new for code in area.members)
-    ]
-    message = Message("These places lose their clocks: {places}.", places=shortened(lost))
-    return [message] if lost else []
 
 
 def staleness(old: Municipalities, fitted: Fitted) -> list[Message]:

@@ -1,43 +1,35 @@
-"""Reading municipal fits, parents and custom areas.
+"""Reading municipal fits, parents and custom areas."""
 
-What is known of each municipality's size, which new tables are held against.
-"""
-
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 
 import numpy as np
 
+from projections.clocks.datasus import with_yearly_totals
 from projections.clocks.municipalities import Municipalities
-from projections.clocks.shares import FigureKind, Parent, YearlyTotals
+from projections.clocks.shares import FigureKind, Parent, YearlyTotals, with_parents
 from projections.geography import Place
 from projections.municipal_codes import municipality, uf_of
-from projections.readers.checks.size import Known
 from projections.revisions.selectors import state_sizes
 from projections.tables import Floats
 from projections.towns.fit.bundle import read_curves
-from projections.towns.fit.first_format import with_figures
 from projections.towns.fit.models import CustomArea, MunicipalFit, MunicipalShares, Parentage
 
 
 def load_municipalities(
-    fit: MunicipalFit | None = None, yearly: Iterable[YearlyTotals] = ()
+    fit: MunicipalFit | None = None, yearly: Sequence[YearlyTotals] = ()
 ) -> Municipalities:
-    """Return the clocks of any fit, a draft too; by default those of the active one."""
+    """Return the clocks of any fit, by default the active one, with DATASUS's `yearly` totals."""
     rows = MunicipalShares.objects.filter(**{"fit": fit} if fit else {"fit__active": True})
-    parents = stored_parents()
-    return Municipalities(
-        [
-            replace(
-                with_figures(row.to_shares(), parents),
-                parents=tuple(p for p in parents if uf_of(p.child) == row.uf),
-            )
-            for row in rows.order_by("pk")
-        ],
-        [area.to_area() for area in CustomArea.objects.all()],
-        read_curves(),
-    )
+    ufs = [
+        with_yearly_totals(row.to_shares(), [each for each in yearly if each.uf == row.uf])
+        for row in rows.order_by("pk")
+    ]
+    return Municipalities(ufs, [area.to_area() for area in CustomArea.objects.all()], read_curves())
+
+
+def active_fit() -> MunicipalFit | None:
+    return MunicipalFit.objects.filter(active=True).defer("pending").first()
 
 
 def stored_names() -> dict[str, str]:
@@ -55,8 +47,16 @@ def known_municipalities() -> list[Place]:
     return [municipality(code, name) for code, name in stored_names().items()]
 
 
+def loaded_parents() -> list[Parent]:
+    """Return the parents that came in files, with the active fit or with those before it."""
+    rows = MunicipalFit.objects.filter(active=True).values_list("parents", flat=True).first()
+    return [Parent(*row) for row in rows or ()]
+
+
 def stored_parents() -> list[Parent]:
-    return [Parent(*row) for row in Parentage.objects.values_list("child", "parent", "share")]
+    """Return the parents that the next fit starts from."""
+    rows = Parentage.objects.values_list("child", "parent", "share")
+    return with_parents((Parent(*row) for row in rows), loaded_parents())
 
 
 def newest_estimate_year() -> int | None:
@@ -72,13 +72,7 @@ def count_municipalities(fit: MunicipalFit) -> int:
     return sum(map(len, fit.ufs.values_list("codes", flat=True)))
 
 
-def active_first_format_fit() -> MunicipalFit | None:
-    """Return the active fit, if it was loaded from files and stored without their figures."""
-    fit = MunicipalFit.objects.filter(active=True, uploads__isnull=False).first()
-    return fit if fit and not any(fit.ufs.values_list("knots", flat=True)) else None
-
-
-def town_sizes(active: Municipalities) -> Known:
+def town_sizes(active: Municipalities) -> Callable[[str], Mapping[int, float]]:
     """Return what gives a municipality's published figures in a fit, or a UF's figures."""
     states = state_sizes()
 

@@ -18,13 +18,13 @@ def parse_years(text: str) -> tuple[int, int]:
 def default_knots(years: Sequence[int], censuses: Collection[int]) -> tuple[list[int], int]:
     """Return the knots among the years, and the base. `censuses` are those of the years that are.
 
-    The knots are the base, each census before it, and each estimate after the latest census. That
+    The knots are the base, each census year before it, and each year after the latest census. That
     census is no knot while later estimates are loaded, which correct it for undercount, and it
     supersedes the estimates before it.
     """
     base, last = default_years(years, censuses)
-    latest = max({*CENSUS_DAYS, *censuses})
-    knots = {year for year in years if year > latest or (year in censuses and year < base)}
+    known = {*CENSUS_DAYS, *censuses}
+    knots = {year for year in years if year > max(known) or (year in known and year < base)}
     return sorted({base, last, *knots}), base
 
 

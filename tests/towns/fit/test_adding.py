@@ -8,12 +8,9 @@ import pytest
 from projections.catalog import load_catalog
 from projections.clocks.official import official_figures
 from projections.datasets.activation import activate
-from projections.datasets.columns import pack
 from projections.messages import Refusal
-from projections.models import Dataset, MunicipalShares, Parentage
-from projections.revisions.services import RevisionSpec, create_revision
-from projections.tables import Measure, Table
-from projections.towns.fit.registration import install_figures, install_later_parents
+from projections.models import Dataset, Parentage
+from projections.towns.fit.registration import install_later_parents
 from projections.towns.fit.years import default_knots
 from tests.support.municipal import FIRST, LAST, RORAIMA, load_municipal, roraima, straight_revision
 
@@ -42,7 +39,7 @@ def official(code):
 def straight():
     """Roraima has 448,000 in 2010 and 628,000 in 2024, as the files do."""
     revision = straight_revision("one", (2010, 2040), {"RR": (448_000, 180_000 / 14)})
-    activate(dataset=revision, actor="test")
+    activate(dataset=revision, actor="test", accept=True)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +70,7 @@ def test_the_order_of_the_loads_does_not_matter(straight):
     tables = {2010: FIRST, 2024: LAST, 2025: NEXT}
     bundled, results = Dataset.objects.get(kind="municipalities"), []
     for order in permutations(tables):
-        activate(dataset=bundled, actor="test")
+        activate(dataset=bundled, actor="test", accept=True)
         for year in order:
             load_municipal(roraima(years=[year], columns=[tables[year]]))
         results.append(counts(2030))
@@ -84,7 +81,7 @@ def test_the_order_of_the_loads_does_not_matter(straight):
 def test_a_file_with_some_towns_leaves_the_rest_their_relative_shares(straight, year):
     load_municipal(roraima())
     before = counts(year)
-    load_municipal(f"code,{year}\n{RORAIMA[2]},17000\n")
+    load_municipal(f"code,{year}\n{RORAIMA[2]},17000\n", kind="estimate")
     after = counts(year)
     assert after[2] == pytest.approx(17_000, rel=2e-3)
     assert after.sum() == pytest.approx(before.sum())
@@ -144,46 +141,6 @@ def test_an_implausible_figure_is_refused_with_its_town_and_cell(straight, table
     with pytest.raises(Refusal, match=error):
         load_municipal(table)
     assert load_catalog().generation == generation
-
-
-def in_the_first_format(table=None, **options):
-    """Load, and leave of the row what the first format stored."""
-    fit = load_municipal(table or roraima(), **options).dataset
-    shares = np.column_stack([np.divide(FIRST, 448_000), np.divide(LAST, 628_000)])
-    MunicipalShares.objects.filter(fit=fit).update(knots=[], published=[], figures=b"", plain=False)
-    MunicipalShares.objects.filter(fit=fit, uf="RR").update(shares=pack(shares))
-
-
-@pytest.mark.parametrize("raw", [False, True])
-def test_a_fit_of_the_first_format_gets_the_new_rule_unless_it_is_raw(raw):
-    years = np.arange(2010, 2041)
-    people = np.interp(years, [2010, 2024, 2030, 2040], [448_000, 628_000, 550_000, 420_000])
-    figures = {"RR": {Measure.POPULATION: Table(years, people)}}
-    create_revision(spec=RevisionSpec("turns", window=(2010, 2040)), figures=figures, actor="test")
-    in_the_first_format(raw=raw)
-    reading = load_catalog().read(
-        "1400100", now=0, at="2030-07-01", revision="turns", method="anchored"
-    )
-    # Plain: 400,000 − 78,000 × 200 / 180. Otherwise its share of 550,000, and a tenth of its drift.
-    drift = (400 / 628 - 200 / 448) * 448_000 / 14 * 6 / 10
-    expected = 313_333 if raw else 550_000 * 400 / 628 + drift
-    assert reading.population == pytest.approx(expected, rel=1e-4)
-
-
-def test_a_fit_of_the_first_format_shows_its_figures_and_takes_another_year():
-    in_the_first_format()
-    assert official("1400100") == {2010: 200_000, 2024: 400_000}
-    load_municipal(roraima(years=[2025], columns=[NEXT]))
-    assert knots() == (2010, 2024, 2025)
-
-
-def test_an_upgrade_reads_a_first_format_fits_other_figures_from_its_files():
-    in_the_first_format(roraima(years=(2010, 2022, 2024), columns=(FIRST, NEXT, LAST)))
-    before = counts(2030)
-    assert 2022 not in official("1400100")
-    install_figures()
-    assert official("1400100") == {2010: 200_000, 2022: 410_000, 2024: 400_000}
-    assert counts(2030).tolist() == before.tolist()
 
 
 def test_an_upgrade_adds_the_cited_parents_and_leaves_the_operators():

@@ -3,8 +3,9 @@ import pytest
 
 from projections.catalog import load_catalog
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
-from projections.clocks.shares import Area
+from projections.clocks.shares import Area, Parent
 from projections.datasets.activation import activate, roll_back
+from projections.datasets.gate import Stopped
 from projections.datasets.loading import load
 from projections.messages import Refusal, Uncovered
 from projections.methods.clocks import Method
@@ -14,6 +15,7 @@ from projections.readers.labels.ages import AgeGroup
 from projections.tables import Measure, Table
 from projections.towns.areas.custom import delete_area, save_area
 from projections.towns.fit.loader import project_ages
+from projections.towns.fit.selectors import stored_parents
 from tests.support.municipal import (
     FIRST,
     LAST,
@@ -32,7 +34,9 @@ def count(place, year, **options):
 
 
 def activate_straight(slug, years, start, gain):
-    activate(dataset=straight_revision(slug, years, {"RR": (start, gain)}), actor="test")
+    activate(
+        dataset=straight_revision(slug, years, {"RR": (start, gain)}), actor="test", accept=True
+    )
 
 
 def test_a_first_start_has_the_capitals_and_pmb_under_both_revisions(catalog):
@@ -90,7 +94,7 @@ def test_a_draft_is_hidden_other_ufs_are_kept_and_a_rollback_restores():
     draft = load(job=job_of(roraima(), draft=True)).dataset
     with pytest.raises(UnknownPlace):
         count("Vila A", 2026)
-    activate(dataset=draft, actor="test")
+    activate(dataset=draft, actor="test", accept=True)
     assert count("Vila A", 2026) > 0
     assert count("1400100", 2026) != before[0]
     assert count("3550308", 2026) == before[1]
@@ -108,7 +112,7 @@ def test_a_newer_estimate_alone_borrows_the_first_year_and_may_add_a_municipalit
         ("Nova", 50_000)
     ]
     assert upload.report["largest_changes"][0]["place"] == "1400100"
-    assert Parentage.objects.filter(child="1499004").exists()
+    assert Parent("1499004", "1400100") in stored_parents()
     load_municipal(newer.replace("2025", "2026") + "1499004,Nova,100000\n")
     catalog = load_catalog()
     basis = catalog.municipalities.basis("1499004", catalog.active["BR"])
@@ -127,7 +131,8 @@ def test_the_two_years_may_come_in_two_loads_in_either_order():
 
 
 def test_a_fit_on_old_censuses_is_called_stale_and_lends_the_later_one():
-    upload = load_municipal(roraima(years=[2000, 2010], columns=[[250_000, *[7_500] * 14], FIRST]))
+    old = roraima(years=[2000, 2010], columns=[[250_000, *[7_500] * 14], FIRST])
+    upload = load_municipal(old, years=[2000, 2010])
     assert "ends in 2010, and the active one in 2024" in upload.to_findings()[0].render()
     assert load_municipal(roraima(years=[2025], columns=[LAST])).report["years"] == [2010, 2025]
 
@@ -202,7 +207,9 @@ def test_an_area_that_loses_a_member_says_so():
     save_area(area=Area("par", "Duas vilas", RORAIMA[1:3]), actor="test", new=True)
     # The row for the UF shows that the file leaves nobody out.
     merged = roraima(years=[2025], columns=[[400_000, 20_000, *LAST[2:]]]) + "RR,Roraima,628000\n"
-    upload = load_municipal(merged.replace(f"{RORAIMA[1]},Vila A", "1499004,Nova"))
-    assert "lose their clocks: Duas vilas, Vila A" in upload.to_findings()[-1].render()
+    merged = merged.replace(f"{RORAIMA[1]},Vila A", "1499004,Nova")
+    with pytest.raises(Stopped, match="lose their clocks: Duas vilas, Vila A"):
+        load(job=job_of(merged), activate=True)
+    load_municipal(merged)
     with pytest.raises(Uncovered, match=f"have none: {RORAIMA[1]}"):
         count("par", 2026)

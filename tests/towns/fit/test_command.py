@@ -20,7 +20,9 @@ def run(tmp_path):
 
     def run(*arguments):
         out = io.StringIO()
-        call_command("municipalities", path, *arguments, stdout=out, stderr=io.StringIO())
+        call_command(
+            "municipalities", path, "--accept", *arguments, stdout=out, stderr=io.StringIO()
+        )
         return out.getvalue()
 
     return run

@@ -82,7 +82,7 @@ def test_newer_borders_stand_whatever_the_order_of_the_files(order):
     newer = [390_000, *LAST[1:]]
     texts = [
         roraima(),
-        roraima(years=["População 2010 (limites de 2022)"], columns=[restated]),
+        roraima(years=["Censo 2010 (limites de 2022)"], columns=[restated]),
         roraima(years=[2024], columns=[newer]) + f"{NEW},Nova,10000\n",
     ]
     shares = fit(*texts[::order]).ufs[0].shares
@@ -109,7 +109,9 @@ def test_files_that_differ_only_by_a_moved_border_load_together(order):
 
 
 def test_a_census_is_taken_as_counted_unless_the_last_year_is_much_later():
-    restated = roraima(years=["2010 (limites de 2022)"], columns=[[190_000, 50_000, *FIRST[2:]]])
+    restated = roraima(
+        years=["Censo 2010 (limites de 2022)"], columns=[[190_000, 50_000, *FIRST[2:]]]
+    )
     counted = roraima(years=[2000, 2010, 2011, 2024], columns=[FIRST, FIRST, FIRST, LAST])
 
     def boa_vista(*years):

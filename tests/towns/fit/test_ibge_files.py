@@ -46,24 +46,32 @@ def counts(files):
     return read_municipal(map(Source.from_path, [*files, bundle.FOLDER / bundle.PARENTS]))
 
 
+def whole_catalog():
+    """The catalog, with its inactive revisions read too."""
+    catalog = load_catalog()
+    for slug in REVISIONS:
+        catalog.revision(slug).content()
+    return catalog
+
+
 @pytest.fixture(scope="module")
 def stages(files, django_db_setup, django_db_blocker):
     """The catalog after each step, and the report of the last load."""
     with django_db_blocker.unblock(), transaction.atomic():
-        stages = {"bundled": load_catalog()}
+        stages = {"bundled": whole_catalog()}
         load_municipal(*files)
-        stages["first start"] = load_catalog()
+        stages["first start"] = whole_catalog()
         for slug, name in REVISIONS.items():
             sources = {"files": [Source.from_path(real_file(name))]}
             load(job=Job(kind="revision", name=slug, files=sources, actor="test"))
-        stages["annual"] = load_catalog()
+        stages["annual"] = whole_catalog()
         estimates = real_file("municipal/POP2024_20241230.xls")
         load_municipal(estimates, years=[2010, 2024])
-        stages["two knots"] = load_catalog()
+        stages["two knots"] = whole_catalog()
         load_municipal(estimates, years=[2010, 2024], plain=True)
-        stages["plain"] = load_catalog()
+        stages["plain"] = whole_catalog()
         stages["report"] = load_municipal(*files, years=[2000, 2010], raw=True).report
-        stages["goias"] = load_catalog()
+        stages["goias"] = whole_catalog()
         transaction.set_rollback(True)
     return stages
 

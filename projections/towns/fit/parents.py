@@ -1,19 +1,24 @@
-"""The table that says which municipalities a new one was split from."""
+"""Which municipalities a new one was split from: the table, and carrying it back to a knot."""
 
 import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from projections.clocks.shares import Parent
 from projections.messages import Message
+from projections.methods.imputation import ceded
 from projections.readers.files.grid import Cell, Grid, text_of
 from projections.readers.labels.numbers import choose_notation
 from projections.readers.labels.places import parse_municipality
 from projections.readers.labels.vocabulary import quantity_in
 from projections.readers.labels.words import label_of
 from projections.readers.layout.row_kinds import Sheet
-from projections.readers.reading import Reading
+from projections.readers.reading import TableReader
 from projections.readers.report import filled
+from projections.tables import Floats
+from projections.towns.fit.columns import Column
 
 _PARENT = re.compile(r"\b(?:parents?|pai|mae|origem|origin|desmembrado|oriundo)\b")
 _CHILD = re.compile(r"\b(?:child|new|novo|filho|place|municipality|municipio|code|cod|codigo)\b")
@@ -46,22 +51,22 @@ def _is_parent(header: str) -> bool:
     return bool(_PARENT.search(header)) and quantity_in(header) is None and "idade" not in header
 
 
-def read_parents(sheet: Sheet, columns: Columns, reading: Reading) -> list[Parent]:
-    (top, child_at, parent_at, share_at), grid, report = columns, sheet.grid, reading.report
+def read_parents(sheet: Sheet, columns: Columns, reader: TableReader) -> list[Parent]:
+    (top, child_at, parent_at, share_at), grid, report = columns, sheet.grid, reader.report
     codes, parents = grid.codes[top + 1 :, share_at or 0], []
     shares = choose_notation(sheet.point[codes], sheet.comma[codes], counts=False)
     shares = np.full_like(shares, np.nan) if share_at is None else shares
     for row, share in enumerate(shares.tolist(), start=top + 1):
         cells, origins = grid.cells[row], grid.origin(row, np.arange(len(grid.cells[row])))
-        if len(sheet.filled(row)) < 2 and not _code(cells[0], reading):
+        if len(sheet.filled(row)) < 2 and not _code(cells[0], reader):
             continue  # a blank line or a note
         if share <= 0 or share == np.inf:
             message = Message("“{text}” is not a positive number.")
             report.error(message, origins[share_at], text=cells[share_at])
-        if not (child := _code(cells[child_at], reading)):
+        if not (child := _code(cells[child_at], reader)):
             report.error(_NO_CODE, origins[child_at], text=cells[child_at])
         for text in _BETWEEN.split(text_of(cells[parent_at]), _MOST_PARENTS):
-            if not (parent := _code(text, reading)):
+            if not (parent := _code(text, reader)):
                 report.error(_NO_CODE, origins[parent_at], text=cells[parent_at])
             elif child and (problem := parentage_problem(child, parent)):
                 report.error(problem, origins[parent_at])
@@ -80,9 +85,59 @@ def parentage_problem(child: str, parent: str) -> Message | None:
     return None if sound else filled(_NO_PARENT, child=child, parent=parent)
 
 
-def _code(cell: Cell, reading: Reading) -> str:
+def _code(cell: Cell, reader: TableReader) -> str:
     code, name, uf = parse_municipality(cell)
     if code:
         return code if uf else ""
-    codes = reading.gazetteer.candidates(name, uf)
+    codes = reader.gazetteer.candidates(name, uf)
     return codes[0] if len(codes) == 1 else ""
+
+
+class Cession(NamedTuple):
+    """The people that a new municipality took from its parents."""
+
+    child: str
+    parents: tuple[str, ...]
+    year: int  # the first in which the files have them as separate places
+    populations: Floats  # the parents', in that year
+    gains: Floats  # the child's population in that year, by the parent it came from
+
+
+def find_cessions(
+    children: Iterable[str], parentage: Sequence[Parent], columns: Sequence[Column]
+) -> list[Cession]:
+    """Return those that the columns, all later than t₀, have figures for, the oldest first."""
+    editions = sorted(columns, key=lambda e: (e.year, not e.heading.restated, -len(e.people)))
+    by_child: dict[str, dict[str, float | None]] = {}
+    for row in parentage:
+        by_child.setdefault(row.child, {})[row.parent] = row.share
+    cessions = []
+    for child in children:
+        parents = by_child.get(child, {})
+        having = (each for each in editions if all(each.people.get(c) for c in (child, *parents)))
+        if parents and (edition := next(having, None)):
+            populations = np.array([edition.people[parent] for parent in parents])
+            weights = np.array(list(parents.values())) if all(parents.values()) else populations
+            gains = edition.people[child] * (weights / weights.sum())
+            cessions.append(Cession(child, tuple(parents), edition.year, populations, gains))
+    return sorted(cessions, key=lambda cession: cession.year)
+
+
+def impute(first: dict[str, float], cessions: Sequence[Cession]) -> list[Cession]:
+    """Move each child's people out of its parents' counts. Return the cessions that were made."""
+    made = []
+    for index, cession in enumerate(cessions):
+        if not all(parent in first for parent in cession.parents):
+            continue
+        # What a parent has left at t₀ still holds the other children of the same year.
+        kept = cession.populations.copy()
+        for sibling in cessions[index + 1 :]:
+            for parent, gain in zip(sibling.parents, sibling.gains, strict=True):
+                if sibling.year == cession.year and parent in cession.parents:
+                    kept[cession.parents.index(parent)] += gain
+        moved = ceded(np.array([first[parent] for parent in cession.parents]), kept, cession.gains)
+        for parent, people in zip(cession.parents, moved.tolist(), strict=True):
+            first[parent] -= people
+        first[cession.child] = float(moved.sum())
+        made.append(cession)
+    return made
