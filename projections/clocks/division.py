@@ -66,16 +66,20 @@ class Division(ABC):
     def _segments(self, method: Method | None, month: int) -> Floats:
         """Return every municipality's segment of one month."""
 
+    def segments(self, month: int, method: Method | None = None) -> Floats:
+        """Return [municipality, coefficient] for a month that the UF's track covers."""
+        if (rows := self._months.get((method, month))) is None:
+            if len(self._months) >= _MOST_MONTHS:
+                self._months = {}
+            rows = self._months[method, month] = self._segments(method, month)
+        return rows
+
     def towns(self, at: int, method: Method | None = None) -> Towns | None:
         """Return all the municipalities at once, or None where the instant is not covered."""
         whole = self.wholes.get(method)
         if not whole or (month := whole.span.month_at(at)) is None:
             return None
-        if (columns := self._months.get((method, month))) is None:
-            if len(self._months) >= _MOST_MONTHS:
-                self._months = {}
-            columns = self._months[method, month] = self._segments(method, month).T.copy()
-        c0, c1, c2, c3 = columns
+        c0, c1, c2, c3 = self.segments(month, method).T
         s = at - whole.segment(month).start
         people = ((c3 * s + c2) * s + c1) * s + c0
         return Towns(self.shares.codes, people, (3 * c3 * s + 2 * c2) * s + c1)
