@@ -9,11 +9,13 @@ import os
 import signal
 import sys
 import unicodedata
-from importlib.metadata import version
+from contextlib import suppress
+from importlib import import_module
 from typing import TextIO
 
 # Django's own commands that need the tables. The product's commands prepare them by themselves.
 _NEED_TABLES = {"changepassword", "createsuperuser", "dumpdata", "shell"}
+_IN_FULL = "_POPCLOCK_IN_FULL"  # set in the environment of a command's second attempt
 _SIGNS = str.maketrans("“”‘’–—−×", "\"\"''---x")
 
 
@@ -48,6 +50,28 @@ def _simplify(error: UnicodeError) -> tuple[str, int]:
     return plain.encode("ascii", "replace").decode(), error.end
 
 
+def _try_now(arguments: list[str]) -> None:
+    """Run `now` with only the models set up and exit, or else start it again in full.
+
+    The admin panel, Celery and the loaders would double its time. Preparing a database needs them.
+    """
+    from django.apps import AppConfig, apps
+    from django.core.management import call_command
+
+    if apps.ready:
+        return
+    models = AppConfig("projections", import_module("projections"))
+    apps.populate(["django.contrib.auth", "django.contrib.contenttypes", models])
+    from popclock.management.commands.now import Command
+    from projections.datasets.structure import Schema
+
+    with suppress(Exception):  # the second attempt reports it, unless it can mend it
+        if Schema().is_current:
+            call_command(Command(), *arguments)
+            sys.exit()
+    os.execve(sys.executable, sys.orig_argv, os.environ | {_IN_FULL: "1"})  # noqa: S606
+
+
 def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "popclock.settings")
     # The arrays here are small, and a pool of BLAS threads only slows the start.
@@ -59,9 +83,13 @@ def _run() -> None:
 
     program, command, *arguments = [*sys.argv, "help"] if len(sys.argv) == 1 else sys.argv
     if command in ("--version", "version"):
+        from importlib.metadata import version
+
         print(version("popclock"))
         return
     try:
+        if command == "now" and not ({"-h", "--help"} & {*arguments} or _IN_FULL in os.environ):
+            _try_now(arguments)
         django.setup()
     except ImproperlyConfigured as error:
         sys.exit(str(error))

@@ -7,6 +7,7 @@ from projections.clocks.directory import Directory
 from projections.clocks.instants import to_datetime
 from projections.clocks.official import Official, official_on
 from projections.clocks.reading import Reading
+from projections.clocks.revision import LoadedRevision
 from projections.datasets.publishing import current_generation
 from projections.geography import PLACES, WORLD
 from projections.methods.months import DAY
@@ -29,26 +30,40 @@ def load_catalog() -> Catalog:
             return catalog
 
 
+def catalog_for(place: str) -> Catalog:
+    """Return a catalog for one question. Where the place is given by its code, no name is indexed."""
+    if place not in PLACES or not place.isupper():  # an area's code is in lower case
+        return load_catalog()
+    return Catalog(
+        generation="",
+        places=Directory([PLACES[place]]),
+        municipalities=load_municipalities(),
+        revisions=ready_revisions(),
+    )
+
+
 def _read_catalog(generation: str) -> Catalog:
-    municipalities = load_municipalities()
+    municipalities, revisions = load_municipalities(), ready_revisions()
     regions = regions_with_clocks(municipalities)
     municipalities.areas |= {region.slug: region for region in regions}
     places = [*PLACES.values(), *municipalities.places()]
     aliases = {region.slug: region.aliases for region in regions}
-    revisions = ready_revisions()
-    sizes = municipalities.sizes()
-    for world in (each for each in revisions if each.active and each.scope == WORLD):
-        sizes |= {
-            code: own[Measure.POPULATION].at(world.window[0])
-            for code, own in world.fits.items()
-            if Measure.POPULATION in own
-        }
     return Catalog(
         generation=generation,
-        places=Directory(places, sizes, aliases),
+        places=Directory(places, municipalities.sizes() | _world_sizes(revisions), aliases),
         municipalities=municipalities,
         revisions=revisions,
     )
+
+
+def _world_sizes(revisions: list[LoadedRevision]) -> dict[str, float]:
+    return {
+        code: cubics[Measure.POPULATION].at(each.window[0])
+        for each in revisions
+        if each.active and each.scope == WORLD
+        for code, cubics in each.fits.items()
+        if code in each.places
+    }
 
 
 def official_of(catalog: Catalog, reading: Reading) -> Official | None:
