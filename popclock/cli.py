@@ -60,16 +60,15 @@ def _try_now(arguments: list[str]) -> None:
 
     if apps.ready:
         return
-    models = AppConfig("projections", import_module("projections"))
-    apps.populate(["django.contrib.auth", "django.contrib.contenttypes", models])
-    from popclock.management.commands.now import Command
-    from projections.datasets.structure import Schema
-
     with suppress(Exception):  # the second attempt reports it, unless it can mend it
+        apps.populate([AppConfig("projections", import_module("projections"))])
+        from popclock.management.commands.now import Command
+        from projections.datasets.structure import Schema
+
         if Schema().is_current:
             call_command(Command(), *arguments)
             sys.exit()
-    os.execve(sys.executable, sys.orig_argv, os.environ | {_IN_FULL: "1"})  # noqa: S606
+    os.execve(sys.executable, sys.orig_argv, os.environ | {_IN_FULL: "1"})
 
 
 def _run() -> None:

@@ -31,7 +31,7 @@ def load_catalog() -> Catalog:
 
 
 def catalog_for(place: str) -> Catalog:
-    """Return a catalog for one question. Where the place is given by its code, no name is indexed."""
+    """Return a catalog for one question. For a place given by its code, it indexes no names."""
     if place not in PLACES or not place.isupper():  # an area's code is in lower case
         return load_catalog()
     return Catalog(
