@@ -1,6 +1,5 @@
 """Registers INE's seven scenarios for Portugal as bundled data."""
 
-from projections.datasets.activation import activate
 from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
 from projections.scenarios import BUNDLED, load
 from projections.scenarios.bundled import REVISION_PREFIX
@@ -13,6 +12,4 @@ _WINDOW = (2022, 2042)  # fixed, so that the date of a first start changes nothi
 def install_portugal() -> None:
     for name in BUNDLED:
         outcome, slug = load(name).run(), REVISION_PREFIX + name
-        revision = save_scenario(outcome=outcome, slug=slug, actor=BUNDLE_ACTOR, window=_WINDOW)
-        if name == "base":
-            activate(dataset=revision, actor=BUNDLE_ACTOR)
+        save_scenario(outcome=outcome, slug=slug, actor=BUNDLE_ACTOR, window=_WINDOW)
