@@ -8,6 +8,7 @@ from popclock.embeds.figures import figures_of
 from popclock.embeds.options import Options, Snippets
 from popclock.features.place.sections import NOTES
 from popclock.languages import known_language
+from popclock.live import store
 from popclock.routes import route
 from popclock.site import wording
 from popclock.site.links import link
@@ -17,6 +18,7 @@ from popclock.site.section import draw
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
+from projections.geography import Place
 from projections.messages import Refusal
 from projections.translation import say
 
@@ -59,22 +61,29 @@ def builder(request: HttpRequest) -> HttpResponse:
     context: dict[str, object] = {"choices": _LABELS, "options": options, "chosen": language}
     fixed = {name: query[name] for name in CHOICES if query.get(name)}
     context |= {"typed": typed, "kept": fixed}
+    kept = {"language": language, **options.attributes(), **fixed}
+    kept["show"] = kept["show"] or ","  # an empty value would be dropped from the link
+
+    def with_place(place: Place) -> str:
+        return link("/widget", place=store.catalog().places.address(place), **kept)
+
     try:
         visit = Visit.of(request, typed or "BR")
     except (UnknownPlace, AmbiguousPlace) as refusal:
-        kept = {"language": language, **options.attributes(), **fixed}
-        kept["show"] = kept["show"] or ","  # an empty value would be dropped from the link
         context |= {
             "ambiguous": isinstance(refusal, AmbiguousPlace),
             "unknown": isinstance(refusal, UnknownPlace),
-            "found": matches(refusal.candidates, lambda p: link("/widget", place=p.code, **kept)),
+            "found": matches(refusal.candidates, with_place),
         }
     except Refusal as refusal:
         context["problem"] = wording.printable(say(refusal))
     else:
         origin, figures = request.build_absolute_uri("/"), figures_of(visit, options.show)
+        places, label = visit.catalog.places, wording.label(visit.place)
+        others = (each for each in places.namesakes(typed) if each != visit.place)
         context |= {
-            "typed": wording.label(visit.place),
+            "typed": places.address(visit.place) if places.namesakes(label) else label,
+            "namesakes": [(each, with_place(each)) for each in others],
             "lacking": [_LABELS["show"][part] for part in figures if figures[part].people is None],
             "notes": draw(NOTES, visit),
             "snippets": Snippets(origin, visit.place, language, options, visit.query),

@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 
 from popclock.site.visit import Visit
 from projections import formats
-from projections.clocks.official import official_figures
+from projections.clocks.official import latest_official
 from projections.messages import Uncovered
 from projections.towns.ages.events import events_of
 
@@ -43,9 +43,7 @@ def figures_of(visit: Visit, parts: Collection[str]) -> dict[str, Figure]:
         figures |= {part: Figure(words[part], totals.get(part)) for part in flows}
     if "official" in parts:
         figures["official"] = Figure(words["official"], None)
-        published = official_figures(visit.catalog, visit.place, visit.revision)
-        if earlier := [each for each in published if each.date <= visit.moment.date()]:
-            last = earlier[-1]
+        if last := latest_official(visit.catalog, visit.place, visit.moment.date(), visit.revision):
             label = words.get(last.kind, words["official"]).replace("{year}", str(last.date.year))
             figures["official"] = Figure(label, last.population)
     return figures

@@ -1,7 +1,4 @@
-"""The widget's attributes, which the iframe takes as query parameters.
-
-The HTML that another site pastes in.
-"""
+"""The widget's attributes, and the HTML with them that another site pastes in."""
 
 import re
 from collections.abc import Mapping
@@ -15,6 +12,7 @@ from django.utils.translation import gettext
 from popclock.languages import LANGUAGES
 from popclock.site import wording
 from projections.geography import Place
+from projections.scenarios.bundled import is_ines
 
 THEMES = ("auto", "light", "dark")
 SIZES = {"small": 12, "medium": 15, "large": 20}  # the font size, in px
@@ -40,6 +38,8 @@ class Options:
         asked = set(re.findall(r"[^\s,]+", values.get("show", "default").lower()))
         if asked and asked.isdisjoint(PARTS):
             asked = set(DEFAULT_PARTS)
+        if is_ines(values.get("revision", "").strip().lower()):
+            asked.add("source")  # a count from assumptions of 2003 must say so
         if values.get("at", "").strip():
             asked.add("time")  # a count of another day must say which
         return cls(

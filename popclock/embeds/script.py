@@ -16,15 +16,14 @@ from popclock.embeds.figures import figure_words
 from popclock.languages import LANGUAGES
 from popclock.site.pace import pace_words
 from popclock.site.visit import CHOICES
-from popclock.site.wording import translated_names
 from projections.geography import UFS
+from projections.scenarios.bundled import REVISION_PREFIX
 
 _STATIC = settings.ASSETS_DIR / "static"
 _SOURCES = (
     "popclock/socket.js",
     "popclock/feed.js",
     "popclock/pace.js",
-    "embeds/local-time.js",
     "embeds/widget.js",
 )
 _LOCALES = {"pt": "pt-BR", "en": "en-GB"}
@@ -47,7 +46,7 @@ def figures_script() -> bytes:
     for language, locale in _LOCALES.items():
         with translation.override(LANGUAGES[language]):
             words[locale] = figure_words()
-    source = _read("embeds/local-time.js", "embeds/figures.js")
+    source = _read("embeds/figures.js")
     return _minified(_declared({"WORDS": words}) + source).encode("ascii")
 
 
@@ -60,16 +59,15 @@ def style_hash() -> str:
 def widget_words() -> dict[str, str]:
     return {
         "name": gettext("{} · population"),
-        "unavailable": gettext("No figure for this place"),
         "offline": gettext("The clock's server cannot be reached"),
         "source": gettext("Unofficial Popclock model of {}"),
+        "old": gettext("A scenario from 2003, not today's estimate"),
     }
 
 
 def _words_in(language: str) -> dict[str, Any]:
     with translation.override(LANGUAGES[language]):
-        names = translated_names()
-        return {"locale": _LOCALES[language], "names": names, **pace_words(), **widget_words()}
+        return {"locale": _LOCALES[language], **pace_words(), **widget_words()}
 
 
 @cache
@@ -77,6 +75,7 @@ def _widget_code() -> str:
     ufs = {uf.ibge_code or 0: uf.code for uf in UFS}
     constants = {
         "HOME": _HOME,
+        "INE": REVISION_PREFIX,
         "STYLES": _css(),
         "CHOICES": CHOICES,
         "SIZES": options.SIZES,

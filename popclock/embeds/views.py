@@ -3,6 +3,7 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
+from django.utils.translation import gettext
 from django.views.decorators.clickjacking import xframe_options_exempt
 from django.views.decorators.http import require_safe
 
@@ -17,6 +18,7 @@ from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.reading import Reading
 from projections.messages import Refusal
+from projections.scenarios.bundled import is_ines
 from projections.translation import say
 
 _BADGE_LETTER = 6.4  # px; the text is stretched to fit, so the reader's font does not matter
@@ -99,6 +101,8 @@ def badge(request: HttpRequest, place: str) -> HttpResponse:
         lines, cache = ("Popclock", "?", say(error)), NEVER_CACHED
     else:
         name, count, source = _lines(visit.reading)
+        if not visit.revision.official:  # an image has no other line that could say so
+            name = f"{name} · {gettext('scenario')} {visit.revision.title}"
         lines = name if visit.live else f"{name} · {visit.moment:%d/%m/%Y}", count, source
         cache = f"public, max-age={_seconds_unchanged(visit)}"
     label, value, title = map(wording.printable, lines)
@@ -134,5 +138,5 @@ def _lines(reading: Reading) -> tuple[str, str, str]:
     return (
         words["name"].format(wording.label(reading.place)),
         formats.number(reading.population),
-        words["source"].format(reading.revision),
+        words["old"] if is_ines(reading.revision) else words["source"].format(reading.under.title),
     )

@@ -1,6 +1,6 @@
 // What a widget can show beside the count: births, deaths and the latest official figure.
-// `script.py` serves this as a module, after WORDS and local-time.js. Only a widget that shows one
-// of them imports it.
+// `script.py` serves this as a module, after WORDS. Only a widget that shows one of them
+// imports it.
 
 const HOUR = 3600; // seconds; the pace of births changes by far less than a person in this time
 const RETRY = 30;
@@ -16,6 +16,11 @@ export function line(part, locale, feed, query, state) {
   if (part !== "official") return filled(words[part], thisYear(part, feed, query, state));
   const { kind, date, population } = officialFigure(feed, query, state) || {};
   return filled(words[kind] ?? words.official, population).replace("{year}", parseInt(date));
+}
+
+/** Returns a date whose UTC fields are the time in the revision's zone, where its figures stand. */
+function revisionTime({ at, reading }) {
+  return new Date(at * 1000 + Date.parse(`${reading.at.slice(0, 19)}Z`) - Date.parse(reading.at));
 }
 
 /** Returns the API's last reply, or nothing. Asks again each hour, and sooner after a failure. */
@@ -40,7 +45,7 @@ function thisYear(flow, feed, query, state) {
   const reply = latest(feed, `events/${state.reading.place}`, query, state);
   const { body } = reply;
   if (!body || body[flow].this_year === null) return null;
-  if (parseInt(body.at) !== localTime(state).getUTCFullYear()) {
+  if (parseInt(body.at) !== revisionTime(state).getUTCFullYear()) {
     reply.askAt = Math.min(reply.askAt, feed.now() / 1000 + 5);
     return null;
   }
@@ -51,5 +56,7 @@ function thisYear(flow, feed, query, state) {
 /** Returns the last census, estimate or projection that is dated no later than the count. */
 function officialFigure(feed, { revision }, state) {
   const { body } = latest(feed, `official/${state.reading.place}`, revision && { revision }, state);
-  return body && body.filter(({ date }) => Date.parse(date) <= localTime(state)).pop();
+  const isOfficial = ({ date, kind }) => kind !== "other" && Date.parse(date) <= revisionTime(state);
+  const figures = (body || []).filter(isOfficial);
+  return figures.find(({ date }) => date === figures[figures.length - 1].date); // the clock's own
 }

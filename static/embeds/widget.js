@@ -1,5 +1,5 @@
 // <pop-clock>. `script.py` serves this as one classic script, after its constants (such as HOME,
-// the server's address), socket.js, feed.js, pace.js and local-time.js.
+// the server's address), socket.js, feed.js and pace.js.
 
 const DASH = "\u2014";
 const script = document.currentScript; // null in a module
@@ -48,13 +48,29 @@ function add(parent, name, tag = "div") {
 
 /** Sets an element's text when its value changes, so that a page translator's work stays. */
 function write(element, text) {
-  if (element.written !== text) element.textContent = element.written = text;
+  if (element.written === text) return;
+  element.textContent = element.written = text;
+  // The style sheet shrinks a long line to fit, and breaks a very long one in two.
+  element.style.setProperty("--n", text.length);
+  element.classList.toggle("long", text.length > 48);
 }
 
 /** Returns the place's heading. A municipality's has its state, to tell it from its namesakes. */
-function nameOf({ place, name }, words) {
+function nameOf({ place, name, name_en }, words) {
   const uf = /^\d{7}$/.test(place) && UFS.split(",")[place.slice(0, 2)];
-  return words.name.replace("{}", () => (uf ? `${name} (${uf})` : words.names[place] || name));
+  const label = uf ? `${name} (${uf})` : (words === WORDS.en && name_en) || name;
+  return label.length > 28 ? label : words.name.replace("{}", () => label);
+}
+
+/** Returns the place's own date and time or, for a fixed instant, those of the revision's zone. */
+function timeOf({ at, reading }, fixed, locale) {
+  // Swedish writes dates as ISO 8601 does.
+  const own = new Date(at * 1000).toLocaleString("sv", { timeZone: reading.time_zone });
+  const time = new Date(`${fixed ? reading.at.slice(0, 19) : own.replace(" ", "T")}Z`);
+  const minutes = (time / 1000 - at) / 60;
+  const hours = `${minutes < 0 ? "-" : "+"}${Math.abs(minutes / 60) | 0}`;
+  const offset = minutes % 60 ? `${hours}:${Math.abs(minutes % 60)}` : minutes ? hours : "";
+  return `${time.toLocaleString(locale, { timeZone: "UTC" })} UTC${offset}`;
 }
 
 /** Returns the `lang` of the nearest ancestor that has one, also outside a shadow root. */
@@ -83,7 +99,7 @@ class PopClock extends HTMLElement {
     this.#fallback = this.#frame.appendChild(document.createElement("div"));
     this.#fallback.append(document.createElement("slot"));
     const [first, ...others] = Object.keys(PARTS);
-    for (const name of [first, "count", ...others]) {
+    for (const name of [first, "count", "cause", ...others]) {
       this.#parts[name] = add(this.#card, name, name === "source" ? "a" : "div");
     }
     const { bar, count, source } = this.#parts;
@@ -110,7 +126,8 @@ class PopClock extends HTMLElement {
     let height = FRAME;
     for (const [name, ems] of Object.entries(PARTS)) {
       const part = this.#parts[name];
-      part.hidden = !(shown.includes(name) || (name === "time" && query.at));
+      const needed = { time: query.at, source: query.revision?.toLowerCase().startsWith(INE) };
+      part.hidden = !(shown.includes(name) || needed[name]);
       if (!part.hidden) height += ems;
     }
     const size = +SIZES[attribute("size")?.toLowerCase()] || SIZES.medium;
@@ -165,6 +182,7 @@ class PopClock extends HTMLElement {
     this.#card.classList.toggle("dark", dark);
     this.#card.classList.toggle("falling", perSecond < 0);
     this.#card.title = error || (state.offline ? this.#words.offline : "");
+    this.#card.classList.toggle("failed", !(this.#parts.cause.hidden = !this.#card.title));
     fill.classList.toggle("moving", progress > this.#progress);
     fill.style.transform = `scaleX(${(this.#progress = progress)})`;
     // The page of a place that was not found offers the near names.
@@ -172,17 +190,17 @@ class PopClock extends HTMLElement {
     const query = new URLSearchParams({ lang: this.#words.locale.slice(0, 2), ...this.#query });
     const address = `${feed.origin}/${place}?${query}`;
     if (source.address !== address) source.href = source.address = address;
-    const lines = reading ? this.#lines(state) : this.#linesWithoutCount(state);
+    const lines = reading ? this.#lines(state) : this.#linesWithoutCount();
     for (const [name, part] of Object.entries(this.#parts)) {
       if (!part.hidden && name !== "bar" && part !== fill) write(part, lines[name]?.() ?? "\xa0");
     }
   }
 
-  #linesWithoutCount({ error }) {
+  #linesWithoutCount() {
     return {
       name: () => this.#place,
       count: () => DASH,
-      rate: () => (error ? this.#words.unavailable : this.#card.title || null),
+      cause: () => this.#card.title,
       source: () => "Popclock",
     };
   }
@@ -200,11 +218,11 @@ class PopClock extends HTMLElement {
       births: figure("births"),
       deaths: figure("deaths"),
       official: figure("official"),
-      time: () => {
-        const text = localTime(state).toLocaleString(locale, { timeZone: "UTC" });
-        return `${text} UTC${utcOffset(reading) || ""}`;
-      },
-      source: () => words.source.replace("{}", reading.revision),
+      time: () => timeOf(state, this.#query.at, locale),
+      source: () =>
+        reading.revision.startsWith(INE)
+          ? words.old
+          : words.source.replace("{}", () => reading.based_on),
     };
   }
 }

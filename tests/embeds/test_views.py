@@ -54,9 +54,10 @@ def test_without_scripts_the_iframe_has_the_figures_that_are_asked_for(client):
 def test_the_iframes_official_figure_is_the_last_up_to_its_day(client, monkeypatch, at, line):
     published = [
         Official(date(2021, 7, 1), 1000, FigureKind.ESTIMATE, ""),
+        Official(date(2022, 7, 1), 1500, FigureKind.OTHER, ""),
         Official(date(2022, 8, 1), 2000, FigureKind.CENSUS, ""),
     ]
-    monkeypatch.setattr("popclock.embeds.figures.official_figures", lambda *_: published)
+    monkeypatch.setattr("projections.clocks.official._loaded", lambda *_: published)
     assert line in words(client.get(f"/embed/RR?lang=en&show=official&at={at}"))
 
 
@@ -79,6 +80,13 @@ def test_the_badge_shows_the_count_in_each_language(client):
         assert [
             text.text for text in ElementTree.XML(reply.content).iterfind(".//{*}text")
         ] == texts
+
+
+@pytest.mark.parametrize("address", ["/embed/PT?show=&", "/badge/PT.svg?"])
+def test_an_embed_of_a_scenario_from_2003_says_so(client, address):
+    text = words(client.get(f"{address}lang=en&revision=ine-2003-base"))
+    assert "A scenario from 2003, not today's estimate" in text
+    assert "2003" not in words(client.get(f"{address}lang=en"))
 
 
 def test_a_city_is_told_from_the_state_of_its_name(client):

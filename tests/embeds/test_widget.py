@@ -65,7 +65,7 @@ def test_widgets_under_hostile_css_share_one_socket_and_store_nothing(tab, visit
     )
     tab.wait_for("text('count')", "852.938")
     tab.wait_for("text('time', 1).slice(0, 10)", "01/07/2030")
-    tab.wait_for("text('rate', 2)", "No figure for this place")
+    tab.wait_for("text('cause', 2)?.includes('There is no place')", True)
     assert tab.run("text('rate')").startswith("Mais uma pessoa a cada")
     assert re.fullmatch(r"One person fewer every 4\d\smin\s\d+\ss", tab.run("text('rate', 1)"))
     assert tab.run("text('name', 2)") == "<b>x</b>"
@@ -194,7 +194,7 @@ def test_with_no_server_the_fallback_stays_or_the_widget_says_why(tab, visit):
         '<pop-clock place="RR" lang="en">\n<br></pop-clock>',
         headers={"Content-Security-Policy": "connect-src 'none'"},
     )
-    tab.wait_for("text('rate', 1)", "The clock's server cannot be reached")
+    tab.wait_for("text('cause', 1)", "The clock's server cannot be reached")
     assert tab.run("[height(part('card')), height(clock().firstChild) > 0]") == [0, True]
     assert tab.run("[height(clock(0)), height(clock(1))]") == [Options().height] * 2
 
