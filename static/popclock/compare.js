@@ -1,21 +1,28 @@
 // Keeps the compared clocks ticking.
 
 import { Feed } from "./feed.js";
-import { dateTime, locale, number, write } from "./format.js";
+import { dateTime, locale, localTime, number, write } from "./format.js";
 import { pace } from "./pace.js";
 
-const { now, readings, query, offset, words } = JSON.parse(
+const { now, readings, query, zone, words, aYear, offline } = JSON.parse(
   document.getElementById("start").textContent,
 );
 const feed = new Feed({ now, readings, query });
+const YEAR = 365.25 * 86400;
+const signedRate = new Intl.NumberFormat(locale, { minimumFractionDigits: 2, signDisplay: "exceptZero" });
 const time = document.getElementById("time");
 
 for (const card of document.querySelectorAll("[data-place]")) {
-  feed.watch(card.dataset.place, ({ error, at, population, perSecond }) => {
+  const show = ({ error, at, population, perSecond }) => {
     write(card.querySelector(".big"), number(error ? null : population));
     write(card.querySelector(".pace"), error ?? pace(perSecond, words, locale));
     if (error) return;
-    write(time, dateTime(at + offset));
+    const growth = ((100 * perSecond * YEAR) / Math.max(population, 1)).toFixed(2);
+    const rate = card.querySelector(".rate");
+    write(rate, aYear.replace("{}", `${signedRate.format(growth).replace("-", "−")}%`));
+    rate.className = `rate ${growth > 0 ? "up" : growth < 0 ? "down" : ""}`;
+    write(time, dateTime(localTime(at, zone)));
     time.dateTime = new Date(at * 1000).toISOString();
-  });
+  };
+  feed.watch(card.dataset.place, show, { offline: () => show({ error: offline }) });
 }

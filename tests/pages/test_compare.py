@@ -10,9 +10,9 @@ from projections.clocks.shares import Area
 from projections.messages import Refusal
 from projections.models import CustomArea
 from projections.towns.areas.custom import save_area
-from tests.support.municipal import RORAIMA
+from tests.support.municipal import RORAIMA, load_municipal, roraima
 from tests.support.outlines import HOSTILE, PINNED, load_roraima
-from tests.support.pages import count_on, words
+from tests.support.pages import count_on, links_of, words
 
 
 @pytest.fixture
@@ -49,6 +49,29 @@ def test_who_overtakes_whom_and_when(get):
     towns = get(f"/compare?places={RORAIMA[1]},{RORAIMA[2]}&{PINNED}")
     assert f"Vila A should overtake {HOSTILE} around 2027." in words(towns)
     assert HOSTILE not in towns.text
+
+
+def test_places_of_one_size_are_not_said_to_differ(get):
+    load_roraima()
+    page = words(get(f"/compare?places={RORAIMA[2]},{RORAIMA[3]}&{PINNED}"))
+    assert "Vila A and Vila B have the same population." in page
+
+
+def test_countries_stand_beside_brazil_each_under_its_own_revision(get):
+    page = get("/compare?places=USA,BR&at=2030-07-01&lang=pt")
+    assert re.search(r"Os Estados Unidos têm 13\d\.000\.000 habitantes a mais", words(page))
+    assert "IBGE 2024" in words(page)
+    assert "revision=un-2024" in get("/compare?places=USA,BR&revision=un-2024").text
+
+
+def test_a_name_of_a_town_and_a_country_offers_the_other(get):
+    load_municipal(roraima(["Colômbia"]))
+    page = get("/compare?places=BR,Colombia")
+    assert compared(page) == ["BR", RORAIMA[1]]
+    assert "Another place has the same name: Colombia (the country)" in words(page)
+    assert "/compare?places=BR,COL" in links_of(page)
+    assert any("place=COL" in link for link in links_of(get("/widget?place=Colombia")))
+    assert 'name="place" value="COL"' in get("/widget?place=COL").text
 
 
 def test_the_chart_is_in_people_or_indexed_to_its_first_year(get):

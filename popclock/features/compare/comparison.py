@@ -1,7 +1,4 @@
-"""The places that an address compares, and who overtakes whom.
-
-The compared places on one chart, in people or as an index.
-"""
+"""The places that an address compares: who overtakes whom, and their chart."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from django.http import HttpRequest
-from django.utils.translation import gettext
+from django.utils.translation import gettext, ngettext
 
 from popclock.site import wording
 from popclock.site.links import link
@@ -75,7 +72,7 @@ class Comparison:
 
     @property
     def codes(self) -> list[str]:
-        return [visit.place.code for visit in self.visits]
+        return [visit.catalog.places.address(visit.place) for visit in self.visits]
 
     @property
     def title(self) -> str:
@@ -83,8 +80,33 @@ class Comparison:
 
     @cached_property
     def start(self) -> int:
-        """The first instant that all the clocks cover."""
-        return max(visit.clock.span(visit.method).start for visit in self.visits)
+        """The first instant that all the clocks cover, and at which all the towns exist."""
+        starts = [visit.clock.span(visit.method).start for visit in self.visits]
+        first_year = self.first.catalog.municipalities.first_year
+        of_figure = self.first.revision.basis.instant_of_figure
+        return max(starts + [of_figure(first_year(v.place)) for v in self.visits if v.derived])
+
+    @property
+    def not_yet_founded(self) -> list[str]:
+        """A warning for each town that had no figure of its own yet at the comparison's instant."""
+        words = gettext(
+            "{place} was first counted on its own in {year}. Before that, the figure is our "
+            "guess at the people who lived on its land."
+        )
+        split_from = self.first.catalog.municipalities.split_from
+        return [
+            words.format(place=visit.place.label, year=split.year)
+            for visit in self.visits
+            if (split := split_from(visit.place)) and visit.moment.year < split.year
+        ]
+
+    @cached_property
+    def query(self) -> dict[str, str]:
+        """The choices that the address holds. A revision is named if it is not some place's own."""
+        named = (
+            v.revision for v in self.visits if v.revision is not v.catalog.revision_for(v.place)
+        )
+        return self.first.query | {"revision": revision.slug for revision in named}
 
     @cached_property
     def end(self) -> int:
@@ -95,14 +117,14 @@ class Comparison:
         return min(ends)
 
     def year_of(self, instant: int) -> int:
-        return to_datetime(instant, self.first.place.country).year
+        return to_datetime(instant, self.first.revision.basis).year
 
     def link(
         self, path: str = "/compare", codes: Sequence[str] | None = None, **more: object
     ) -> str:
         """Return an address for these places, or others, under the same choices."""
         places = ",".join(self.codes if codes is None else codes)
-        return link(path, **{"places": places, **self.first.query, **more})
+        return link(path, **{"places": places, **self.query, **more})
 
     @cached_property
     def overtakings(self) -> list[Overtaking]:
@@ -122,17 +144,30 @@ class Comparison:
             return f"{coming[0].sentence} {coming[0].when}."
         ahead, behind, *_ = sorted(self.visits, key=lambda visit: -visit.reading.population)
         more, fewer = ahead.reading.population, behind.reading.population
-        if more < 2 * fewer or not fewer:
-            words, gap = gettext("{ahead} has {gap} more people than {behind}."), more - fewer
+        if more == fewer:
+            words, written = gettext("{ahead} and {behind} have the same population."), ""
+        elif more < 2 * fewer or not fewer:
+            words, gap = (
+                ngettext(
+                    "{ahead} has {gap} more people than {behind}.",
+                    "{ahead} has {gap} more people than {behind}.",
+                    _subjects(ahead.place),
+                ),
+                more - fewer,
+            )
             written = formats.number(float(f"{gap:.3g}"))  # both counts move, and are modelled
         else:
-            words = gettext("{ahead} has {gap} times as many people as {behind}.")
+            words = ngettext(
+                "{ahead} has {gap} times as many people as {behind}.",
+                "{ahead} has {gap} times as many people as {behind}.",
+                _subjects(ahead.place),
+            )
             written = formats.number(more / fewer, 1 if more < 20 * fewer else 0)
         return self._fill(words, ahead.place, behind.place, gap=written)
 
     def _overtaking(self, passing: Passing, *, rough: bool) -> Overtaking:
         moment, past = (
-            to_datetime(passing.at, self.first.place.country),
+            to_datetime(passing.at, self.first.revision.basis),
             passing.at <= self.first.at,
         )
         when = (
@@ -141,9 +176,15 @@ class Comparison:
             else gettext("in {month}").format(month=formats.month_year(moment))
         )
         words = (
-            gettext("{ahead} overtook {behind}")
+            ngettext(
+                "{ahead} overtook {behind}", "{ahead} overtook {behind}", _subjects(passing.ahead)
+            )
             if past
-            else gettext("{ahead} should overtake {behind}")
+            else ngettext(
+                "{ahead} should overtake {behind}",
+                "{ahead} should overtake {behind}",
+                _subjects(passing.ahead),
+            )
         )
         sentence = self._fill(words, passing.ahead, passing.behind)
         return Overtaking(passing, moment.year, when, past, sentence)
@@ -156,6 +197,11 @@ class Comparison:
         """Return the place's name in a sentence, with its UF where another has the same name."""
         alike = sum(wording.in_full(each.place) == wording.in_full(place) for each in self.visits)
         return place.label if alike > 1 else wording.in_full(place)
+
+
+def _subjects(place: Place) -> int:
+    """Return the number with which a verb agrees: os Estados Unidos têm."""
+    return 2 if place.plural else 1
 
 
 def _lasting(found: list[Passing]) -> list[Passing]:
@@ -200,7 +246,7 @@ def comparison_chart(comparison: Comparison, scale: Scale) -> LineChart | None:
     else:
         title = gettext("Population")
     middles = [year + 0.5 for year in years]
-    today = month_of(first.at, first.place.country.utc_offset) / 12 + first.moment.day / 365
+    today = month_of(first.at, first.revision.basis.utc_offset) / 12 + first.moment.day / 365
     return LineChart(
         name="population",
         title=title,

@@ -1,7 +1,4 @@
-"""The page that compares places.
-
-The picture that social networks and messengers show for a comparison.
-"""
+"""The page that compares places, and the picture that messengers show for it."""
 
 import time
 from typing import Any
@@ -43,6 +40,8 @@ _EXAMPLES = (
     ("5300108", "2304400", "2927408"),
     ("NO", "CO"),
     ("BR", "SP", "RR"),
+    ("BR", "NGA", "COD"),
+    ("IND", "CHN"),
 )
 _MOST_NAMES = 20  # that are looked up; a name may repeat another's place
 
@@ -52,17 +51,29 @@ _MOST_NAMES = 20  # that are looked up; a name may repeat another's place
 def compare(request: HttpRequest) -> HttpResponse:
     """Show the comparison. A place that cannot be added is named above those that could."""
     catalog, added = store.catalog(), request.GET.get("add", "").strip()
-    places, fault = find_places(catalog, [*names_in(request), *filter(None, [added])])
+    names = [*names_in(request), *filter(None, [added])]
+    places, fault = find_places(catalog, names)
     kept = {name: request.GET.get(name, "").strip() for name in (*CHOICES, "scale")}
 
-    def with_place(*more: Place) -> str:
-        codes = dict.fromkeys(place.code for place in (*places, *more))
+    def with_places(*wanted: Place) -> str:
+        codes = dict.fromkeys(map(catalog.places.address, wanted))
         return link("/compare", places=",".join(codes), **kept)
 
-    if added and not fault:
+    def with_place(*more: Place) -> str:
+        return with_places(*places, *more)
+
+    # A name that is both a town's and a country's offers the one that was not taken.
+    namesakes = [
+        (other, with_places(*(other if each in alike else each for each in places)))
+        for alike in map(catalog.places.namesakes, names[:_MOST_NAMES])
+        for other in alike
+        if other not in places
+    ]
+    if added and not (fault or namesakes):
         return redirect(with_place())
     context: dict[str, Any] = {
-        "codes": ",".join(place.code for place in places),
+        "codes": ",".join(map(catalog.places.address, places)),
+        "namesakes": namesakes,
         "kept": {name: value for name, value in kept.items() if value},
         "full": len(places) >= MOST_PLACES,
         "fault": fault and wording.printable(say(fault)),
@@ -75,7 +86,7 @@ def compare(request: HttpRequest) -> HttpResponse:
             "found": matches(fault.candidates, with_place),
         }
     if places:
-        first = Visit.of(request, places[0].code)
+        first = Visit.of(request, catalog.places.address(places[0]))
         context |= _compared(request, Comparison.of(first, places[1:], kept["revision"]))
         wider = _wider(catalog, places[0]) if len(places) == 1 else []
         context["suggestions"] = [(f"+ {wording.label(each)}", with_place(each)) for each in wider]
@@ -113,11 +124,17 @@ def _compared(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
     clocks = [
         {
             "visit": visit,
+            "code": visit.catalog.places.address(visit.place),
             "kind": names[visit.place.kind],
             "pace": pace(visit.reading.per_second),
             "growth": size_of(visit.reading).growth,
             "without": comparison.link(
-                codes=[code for code in comparison.codes if code != visit.place.code], scale=asked
+                codes=[
+                    code
+                    for code, other in zip(comparison.codes, visits, strict=True)
+                    if other is not visit
+                ],
+                scale=asked,
             ),
         }
         for visit in visits
@@ -125,15 +142,18 @@ def _compared(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
     start = {
         "now": round(time.time() * 1000),
         "readings": [visit.reading.to_json() for visit in visits],
-        "query": first.query,
-        "offset": first.place.country.utc_offset,
+        "query": comparison.query,
+        "zone": first.place.zone.key,
         "words": pace_words(),
+        "aYear": gettext("%(rate)s a year") % {"rate": "{}"},
+        "offline": gettext("The clock's server cannot be reached"),
     }
     return {
         "comparison": comparison,
         "several": len(visits) > 1,
         "clocks": clocks,
         "start": first.live and start,
+        "moment": first.moment.astimezone(first.place.zone) if first.live else first.moment,
         "chart": comparison_chart(comparison, scale),
         "scales": [
             (name, comparison.link(scale=each), each is scale)
@@ -179,7 +199,7 @@ def compare_card(request: HttpRequest) -> HttpResponse:
     places, fault = find_places(store.catalog(), names_in(request))
     if fault or not places:
         raise fault or Refusal("Name the places to compare, as in ?places=PR,RS.")
-    first = to_the_minute(Visit.of(request, places[0].code))
+    first = to_the_minute(Visit.of(request, store.catalog().places.address(places[0])))
     comparison = Comparison.of(first, places[1:], request.GET.get("revision", "").strip())
     step = (_BOTTOM - _TOP) // max(len(places), 2)
     size = min(72, step * 6 // 10)
@@ -192,7 +212,12 @@ def compare_card(request: HttpRequest) -> HttpResponse:
             Text(formats.number(people), baseline, size, "Bold", room=0.38, right=True),
         ]
         bars.append(Bar(baseline + size // 4, size // 7, people / largest, GOLD))
-    source = gettext("The figures are modelled by us.") + " " + gettext("Not an IBGE service.")
+    titles = formats.listed([*dict.fromkeys(visit.revision.title for visit in comparison.visits)])
+    source = (
+        gettext("Unofficial Popclock model of {}").format(titles)
+        + ". "
+        + gettext("Not a service of IBGE or the UN.")
+    )
     texts += [
         Text(comparison.sentence if len(places) > 1 else "", 542, 36),
         Text(f"{moment_of(first)}. {source}", 586, 26, "Regular", SOFT),
