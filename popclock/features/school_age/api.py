@@ -4,12 +4,13 @@ from dataclasses import asdict
 from typing import Annotated, Any, Literal
 
 from django.http import HttpRequest, HttpResponse
-from ninja import Field, Query, Router, Schema
+from ninja import Field, Query, Schema
 
 from popclock.api import schemas
 from popclock.api.params import FormatParam, PlaceParam, RevisionParam
 from popclock.api.replies import DOWNLOADS, download, json_reply
 from popclock.live import store
+from popclock.routes import Router
 from projections.geography import fold
 from projections.messages import Uncovered
 from projections.school_age import series as paper
