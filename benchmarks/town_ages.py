@@ -55,8 +55,8 @@ def serve() -> None:
     import popclock.asgi  # noqa: F401
     from popclock.live import store
     from popclock.live.counter import Counter
+    from projections.towns.ages.estimates import town_tables
     from projections.towns.ages.events import events_of
-    from projections.towns.ages.yearly import town_tables
 
     catalog, now = store.catalog(), int(time.time())
     clocks = [catalog.clock(code) for code in catalog.municipalities.sizes()]

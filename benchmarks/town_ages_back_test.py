@@ -8,9 +8,10 @@ import numpy as np
 from projections.methods.age_counts import AgeCounts, add_up
 from projections.readers.source import Source
 from projections.tables import Floats, Measure
+from projections.towns.ages.carrying import Parents, carry_tables
+from projections.towns.ages.events import divide_events, young_children
 from projections.towns.ages.reading import read_tables
 from projections.towns.ages.tables import AGES, TownTable
-from projections.towns.ages.uf_ages import Parents, divide_events, fit_uf, young_children
 
 FILES = ("POPSBR14.zip", "POPSBR24.zip", "nascidos_vivos_2014a2023.csv")
 CARRIED, OLD_SHARES, STATE_SHARES = "carried", "keeping the old shares", "taking the UF's shares"
@@ -40,15 +41,15 @@ def misplaced(tables: Tables) -> dict[str, Floats]:
         old = tables[AGES, 2014][uf]
         assert old.codes == truth.codes
         whole = add_up([truth.by_age])
-        fitted = fit_uf(
-            tables=[lambda old=old: old],
-            towns=_people(truth),
+        carried = carry_tables(
+            [lambda old=old: old],
+            codes=truth.codes,
+            totals=truth.totals,
             total=whole.total,
             year=2024,
-            uf_ages={2014: add_up([old.by_age]), 2024: whole},
+            state_ages={2014: add_up([old.by_age]), 2024: whole},
             parents=_NO_PARENTS,
-        )
-        [(_, _, carried)] = fitted.of(truth.codes)
+        ).counts
         for rule, counts in ((CARRIED, carried), (OLD_SHARES, old.by_age), (STATE_SHARES, whole)):
             gaps = np.abs(_shares(counts) - _shares(truth.by_age))
             errors[rule].append(100 * gaps.sum(axis=(1, 2)) / 2)
@@ -81,7 +82,7 @@ def birth_errors(tables: Tables) -> dict[str, Floats]:
 
 
 def _people(table: TownTable) -> dict[str, float]:
-    return dict(zip(table.codes, table.counts.sum(axis=(1, 2)).tolist(), strict=True))
+    return dict(zip(table.codes, table.totals.tolist(), strict=True))
 
 
 def _shares(counts: AgeCounts) -> Floats:

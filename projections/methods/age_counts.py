@@ -30,6 +30,16 @@ class AgeCounts:
         single = spread_counts(self.people, self.ages, max(ages[-1], self.ages[-1]))
         return AgeCounts(ages, pool(single, np.arange(single.shape[-1]), ages))
 
+    def whole_people(self, ages: Ints) -> Ints:
+        """Return the counts in other groups, in whole people who add up to each rounded total.
+
+        The running sum is rounded, so a band is the sum of its parts however they are cut, and
+        ages with under half a person are not all lost.
+        """
+        people = self.regrouped(ages).people
+        running = np.cumsum(people.reshape(*people.shape[:-2], -1), axis=-1)
+        return np.diff(np.floor(running + 0.5), prepend=0).astype(np.int64).reshape(people.shape)
+
     def aged(self, first: int, last: int | None = None) -> float | None:
         """Return the people from one age to another, both included, or to the oldest.
 

@@ -48,8 +48,8 @@ def fit_carries(seeds: Sequence[Seed], whole: AgeCounts, others: float = 0) -> l
 
     `others` are the people of the whole who live in none of the places.
     """
+    carries = [like_the_whole(seed.table.ages, seed.whole_then, whole) for seed in seeds]
     whole = _filled(whole)
-    carries = [_like_the_whole(seed, whole) for seed in seeds]
     rows = np.concatenate(
         [
             carry.apply(seed.table, seed.totals + _TRACE).regrouped(whole.ages).people
@@ -66,17 +66,17 @@ def fit_carries(seeds: Sequence[Seed], whole: AgeCounts, others: float = 0) -> l
     ]
 
 
-def _like_the_whole(seed: Seed, whole: AgeCounts) -> Carry:
-    """Return the carry that changes each age as the whole's changed.
+def like_the_whole(own: Ints, whole_then: AgeCounts, whole: AgeCounts) -> Carry:
+    """Return the carry that changes each of a table's `own` ages as the whole's changed.
 
     Within a group that the table and the whole share, the whole's finer groups are followed where
     it has them, and otherwise each place's own.
     """
-    own, shared = seed.table.ages, np.intersect1d(seed.table.ages, whole.ages)
+    whole, shared = _filled(whole), np.intersect1d(own, whole.ages)
     whole_is_finer = np.bincount(_group_of(whole.ages, shared)) > 1
     table_ages = np.union1d(shared, own[~whole_is_finer[_group_of(own, shared)]])
     ages = np.union1d(table_ages, whole.ages)
-    then = _filled(seed.whole_then).regrouped(shared).people[:, _group_of(ages, shared)]
+    then = _filled(whole_then).regrouped(shared).people[:, _group_of(ages, shared)]
     return Carry(table_ages, ages, whole.people[:, _group_of(ages, whole.ages)] / then)
 
 

@@ -1,9 +1,8 @@
-"""Iterative proportional fitting (Deming and Stephan, 1940), and rounding that keeps a total."""
+"""Iterative proportional fitting (Deming and Stephan, 1940)."""
 
 import numpy as np
 
-from projections.methods.segments import whole
-from projections.tables import Floats, Ints
+from projections.tables import Floats
 
 _TOLERANCE = 1e-10  # of the grand total
 _MOST_ROUNDS = 500
@@ -30,11 +29,3 @@ def scale_rows(table: Floats, totals: Floats) -> Floats:
     """Return the table [row, ...] with each row scaled to its total."""
     sums = table.sum(axis=tuple(range(1, table.ndim)), keepdims=True)
     return np.asarray(table * (totals.reshape(sums.shape) / sums))
-
-
-def round_keeping_total(counts: Floats) -> Ints:
-    """Return whole counts that add up to the rounded total, by the largest remainders."""
-    floors = np.floor(counts.ravel())
-    lacking = whole(float(counts.sum())) - int(floors.sum())
-    floors[np.argsort(floors - counts.ravel(), kind="stable")[:lacking]] += 1
-    return floors.astype(np.int64).reshape(counts.shape)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from projections.methods.age_counts import AgeCounts, add_up
 from projections.methods.carried_ages import Seed, fit_carries
-from projections.methods.proportional_fitting import column_factors, round_keeping_total, scale_rows
+from projections.methods.proportional_fitting import column_factors, scale_rows
 
 
 def fit_carry(table, totals, whole):
@@ -20,8 +20,10 @@ def test_a_two_by_two_table_keeps_its_odds_ratio():
     assert fitted == pytest.approx(np.array([[8, 2], [2, 8]]))
 
 
-def test_rounding_gives_the_lacking_people_to_the_largest_remainders():
-    assert round_keeping_total(np.array([[0.4, 1.3], [2.45, 0.35]])).tolist() == [[1, 1], [3, 0]]
+def test_rounding_keeps_the_total_and_the_ages_with_under_half_a_person():
+    counts = AgeCounts(np.arange(4), np.array([[9.6, 0.3, 0.3, 0.3], [9.6, 0.3, 0.3, 0.3]]) + 0.01)
+    assert counts.whole_people(np.arange(4)).tolist() == [[10, 0, 0, 1], [9, 0, 1, 0]]
+    assert counts.whole_people(np.array([0, 1])).tolist() == [[10, 1], [9, 1]]
 
 
 groups = st.sets(st.integers(1, 95), max_size=30).map(lambda ages: np.array([0, *sorted(ages)]))

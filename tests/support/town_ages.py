@@ -44,8 +44,9 @@ def load_roraima():
     roraima_revision()
 
 
-def age_tables(year=2024, codes=RORAIMA, people=PEOPLE, ages=GROUPS):
-    return split_by_uf(AGES, year, codes, np.array(people, float), ages=ages, source="ages.csv")
+def age_tables(year=2024, codes=RORAIMA, people=PEOPLE, ages=GROUPS, **about):
+    counts = np.array(people, float)
+    return split_by_uf(AGES, year, codes, counts, ages=ages, source="ages.csv", **about)
 
 
 def counted(measure, year, counts):

@@ -1,7 +1,4 @@
-"""Uploading ages, births and deaths by municipality, and trying them on a town.
-
-What an operator sees of a set of tables before it goes on the site.
-"""
+"""Uploading ages, births and deaths by municipality, and trying them on a town."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -24,11 +21,11 @@ from projections.messages import Message, Refusal, Uncovered
 from projections.methods.age_counts import AgeCounts
 from projections.tables import Measure
 from projections.towns.ages.chart import compared_pyramid
-from projections.towns.ages.estimates import TownEstimates, spans
-from projections.towns.ages.events import is_town_or_area
+from projections.towns.ages.estimates import TownEstimates
+from projections.towns.ages.events import TownEvents, is_town_or_area
 from projections.towns.ages.models import TownTables
-from projections.towns.ages.selectors import codes_by_year, entries, holdings, missing_from
-from projections.towns.ages.tables import MEASURE_NAMES
+from projections.towns.ages.selectors import codes_by_year, entries, holdings
+from projections.towns.ages.tables import MEASURE_NAMES, spans
 from projections.translation import say
 
 _OLD = 60
@@ -64,7 +61,7 @@ def sample(estimates: TownEstimates, clock: Clock, year: int) -> Sample:
 
 def _events(estimates: TownEstimates, clock: Clock, measure: Measure, year: int) -> float | None:
     with suppress(Uncovered):
-        part = estimates.share(clock.place, clock.revision, measure, year).part
+        part = TownEvents(estimates).share(clock.place, clock.revision, measure, year).part
         counts = {uf: yearly_count(clock.revision, uf, measure, year) for uf in part}
         if None not in counts.values():
             return sum(part[uf] * (count or 0) for uf, count in counts.items())
@@ -83,20 +80,6 @@ def clock_to_sample(catalog: Catalog, dataset: TownTables, typed: str) -> Clock:
     return catalog.clock(max(shared, key=sizes.__getitem__))
 
 
-def losses(dataset: TownTables) -> list[Message]:
-    """Return what would leave the site if the dataset were activated."""
-    return [
-        Message(
-            "{what}, {year}: the figures of some municipalities ({count}) are on the site now and "
-            "not in this set. They would be taken off.",
-            what=MEASURE_NAMES[each.measure],
-            year=each.year,
-            count=each.municipalities,
-        )
-        for each in missing_from(dataset)
-    ]
-
-
 @admin.register(TownTables)
 class TownTablesAdmin(DatasetAdmin):
     upload_form = TablesUploadForm
@@ -111,13 +94,10 @@ class TownTablesAdmin(DatasetAdmin):
     def summary(self, dataset: TownTables) -> str:
         held = holdings(entries(dataset))
         return " ".join(
-            f"{say(name)}: {', '.join(spans(years))}."
+            f"{say(name)}: {spans(years)}."
             for measure, name in MEASURE_NAMES.items()
             if (years := [each.year for each in held if each.measure is measure])
         )
-
-    def cautions(self, dataset: TownTables) -> list[Message]:
-        return losses(dataset)
 
     def preview_context(self, request: HttpRequest, dataset: TownTables) -> dict[str, Any]:
         typed, year = request.GET.get("q", "").strip()[:120], timezone.localdate().year

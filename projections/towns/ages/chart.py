@@ -18,6 +18,7 @@ def compared_pyramid(
     ages = counts.ages if other is None else shared_ages(counts.ages, other[1].ages)
     shown = tuple(age for age in ages.tolist() if age % _WIDTH == 0 and age <= _OLDEST)
     return Pyramid(
+        name="pyramid",
         title=Message("Share of the population by sex and age").render(translate),
         format=Format(1, "%"),
         ages=shown,

@@ -4,8 +4,11 @@ import zlib
 
 import numpy as np
 from django.db import models
+from django.db.models.signals import post_delete
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
+from projections.clocks.shares import FigureKind
 from projections.datasets.columns import clean_for_database, pack, unpack
 from projections.datasets.models import Dataset
 from projections.tables import Measure
@@ -23,16 +26,22 @@ class TownTables(Dataset):
 
 
 class StoredTownTable(models.Model):
-    """A `TownTable`. Those of one measure, UF and year have no municipality in common."""
+    """A `TownTable`. It never changes, so each load shares the rows that it keeps.
 
-    dataset = models.ForeignKey(TownTables, models.CASCADE, related_name="tables")
+    In one dataset, those of one measure, state and year have no municipality in common.
+    """
+
+    datasets = models.ManyToManyField(TownTables, related_name="tables")
     measure = models.CharField(max_length=30)
     uf = models.CharField(max_length=2)
     year = models.SmallIntegerField()
     size = models.IntegerField()  # municipalities
     total = models.FloatField()
     source = models.CharField(max_length=255)
+    kind = models.CharField(max_length=20, default=FigureKind.OTHER.value)
+    publisher = models.CharField(max_length=60, default="")
     codes = models.JSONField()
+    totals = models.BinaryField(default=b"")  # of each municipality, for the clocks' knots
     ages = models.JSONField(null=True)
     counts = models.BinaryField()  # laid out as in `arrays`, then compressed by zlib
 
@@ -49,9 +58,12 @@ class StoredTownTable(models.Model):
             uf=table.uf,
             year=table.year,
             size=len(table.codes),
-            total=float(table.counts.sum(dtype=float)),
+            total=float(table.totals.sum()),
             source=clean_for_database(table.source)[-255:],
+            kind=table.kind.value,
+            publisher=table.publisher,
             codes=list(table.codes),
+            totals=pack(table.totals),
             ages=None if table.ages is None else table.ages.tolist(),
             counts=zlib.compress(pack(table.counts), 1),
         )
@@ -69,4 +81,11 @@ class StoredTownTable(models.Model):
             counts=counts,
             ages=None if self.ages is None else np.array(self.ages),
             source=self.source,
+            kind=FigureKind(self.kind),
+            publisher=self.publisher,
         )
+
+
+@receiver(post_delete, sender=TownTables)
+def _drop_unused_tables(**signal: object) -> None:
+    StoredTownTable.objects.filter(datasets=None).only("pk").delete()

@@ -1,11 +1,4 @@
-"""What this feature asks of the table reader: ages by sex, births and deaths, by municipality.
-
-Observations by sex and age, as an array of municipalities for each year.
-
-What each file of a load holds: people, ages, births or deaths.
-
-Which of the files given to `popclock municipalities` hold ages, births or deaths.
-"""
+"""What towns ask of the table reader: ages by sex, births and deaths, and which files hold them."""
 
 import io
 import zipfile
@@ -17,6 +10,7 @@ from itertools import repeat
 
 import numpy as np
 
+from projections.clocks.shares import FigureKind
 from projections.geography import Kind
 from projections.messages import Finding, Message
 from projections.readers.arrays import arrange, first_seen, present
@@ -31,7 +25,7 @@ from projections.readers.reading import Reading
 from projections.readers.report import Report
 from projections.readers.source import Source
 from projections.tables import Codes, Floats, Ints, Measure
-from projections.towns.ages.tables import AGES, TownTable, split_by_uf
+from projections.towns.ages.tables import AGES, DATASUS, TownTable, split_by_uf
 from projections.towns.fit.selectors import load_municipalities, stored_names
 
 
@@ -140,6 +134,7 @@ _REQUESTS = {
 }
 # By the mother's residence, no municipality had a year without births in 2014-2023.
 _MOST_WITHOUT, _FEWEST_TO_JUDGE = 0.1, 20
+_DATASUS_FIELDS, _HEADER = (b"COD_MUN", b"ANO", b"SEXO", b"IDADE", b"POP"), 512  # bytes
 
 
 @dataclass(frozen=True, slots=True)
@@ -154,13 +149,39 @@ def read_tables(
     *,
     names: Mapping[str, str] | None = None,
     sizes: Mapping[Measure, Known] | None = None,
+    stated: Callable[[str], tuple[str, str]] = lambda file: ("", ""),
     any_size: bool = False,
     opening: Callable[[Source], None] = lambda source: None,
 ) -> Read:
-    """Return the files' tables by measure, year and UF, or raise `Rejected` with every fault."""
-    reading = Reading(sources, known=names, opening=opening)
+    """Return the files' tables by measure, year and state, or raise `Rejected` with every fault.
+
+    `stated` gives a file's kind and publisher, where these are known from outside it.
+    """
+    # Each year of DATASUS's is read alone, since all together would take gigabytes.
+    yearly = [source for source in sources if is_datasus(source)]
+    others = [source for source in sources if source not in yearly]
+    batches = [([source], lambda file: (FigureKind.ESTIMATE, DATASUS)) for source in yearly]
+    report, tables, understood = Report(), list[TownTable](), list[Message]()
+    for batch, told in [*batches, (others, stated)]:
+        reading = Reading(batch, known=names, opening=opening)
+        tables += _read(reading, sizes, told, any_size)
+        report.add(*reading.report.findings)
+        understood += reading.understood
+        del reading
+    tables = _without_repeats(tables, report)
+    if not tables and not report.failed:
+        report.error(_NO_TABLE)
+    report.raise_errors()
+    return Read(tables, report.findings, understood)
+
+
+def _read(
+    reading: Reading,
+    sizes: Mapping[Measure, Known] | None,
+    stated: Callable[[str], tuple[str, str]],
+    any_size: bool,
+) -> Iterator[TownTable]:
     held, report = contents(reading), reading.report
-    tables: list[TownTable] = []
     unread = list(held)
     for measure, (content, request) in _REQUESTS.items():
         if not (own_sources := [source for source in held if content in held[source]]):
@@ -169,35 +190,54 @@ def read_tables(
         found = reading.select(request, reading.files_of(own_sources))
         if report.failed:
             continue
-        check_size(
-            found,
-            sizes[measure] if sizes else lambda code: {},
-            report,
-            override=any_size,
-            quantity=request.quantity,
-        )
-        own = [*_ages(found, report)] if measure is AGES else [*_events(found, measure)]
+        known = sizes[measure] if sizes else lambda code: {}
+        check_size(found, known, report, override=any_size, quantity=request.quantity)
+        own = [*_ages(found, report, stated)] if measure is AGES else [*_events(found, measure)]
         if measure is Measure.BIRTHS:
             _check_residence(own, report, any_size)
         _check_municipal(found, report)
-        tables += own
+        yield from own
     for source in unread:
         files = reading.files_of([source])
         report.add(*(finding for file in files for finding in file.findings))
         if report.failed.isdisjoint(file.name for file in files):
             report.error(_NO_TABLE, source.name)
-    if not tables and not report.failed:
-        report.error(_NO_TABLE)
-    report.raise_errors()
-    return Read(tables, report.findings, reading.understood)
 
 
-def _ages(found: Observations, report: Report) -> Iterator[TownTable]:
+def _without_repeats(tables: Sequence[TownTable], report: Report) -> list[TownTable]:
+    """Keep a municipality's figures of a year once, and report files that disagree on them."""
+    message = Message("Its figures for {year} differ from those of {file}. Load only one of them.")
+    kept: dict[tuple[Measure, str, int], list[TownTable]] = {}
+    for table in tables:
+        earlier, rest = kept.setdefault((table.measure, table.uf, table.year), []), table
+        for other in earlier:
+            both = other.rows.keys() & table.rows.keys()
+            if any(
+                not np.array_equal(other.counts[other.rows[code]], table.counts[table.rows[code]])
+                for code in both
+            ):
+                report.error(message, table.source, year=table.year, file=other.source)
+            rest = rest.without(both)
+        earlier += [rest] if rest.codes else []
+    return [table for same in kept.values() for table in same]
+
+
+def _ages(
+    found: Observations, report: Report, stated: Callable[[str], tuple[str, str]]
+) -> Iterator[TownTable]:
     for year in pyramids(found, report):
         lived_in = np.flatnonzero(year.people.sum(axis=(1, 2)) > 0)  # the others came later
-        codes = [year.codes[row] for row in lived_in]
-        people = year.people[lived_in]
-        yield from split_by_uf(AGES, year.year, codes, people, ages=year.ages, source=year.file)
+        kind, publisher = stated(year.file)
+        yield from split_by_uf(
+            AGES,
+            year.year,
+            [year.codes[row] for row in lived_in],
+            year.people[lived_in].astype(np.float32),  # as in `StoredTownTable.to_table`
+            ages=year.ages,
+            source=year.file,
+            kind=FigureKind(kind or FigureKind.OTHER),
+            publisher=publisher,
+        )
 
 
 def _events(found: Observations, measure: Measure) -> Iterator[TownTable]:
@@ -244,6 +284,8 @@ def is_town_table(source: Source, known: Mapping[str, str] | None = None) -> boo
 
     A table of totals with only some ages beside them is one of totals.
     """
+    if is_datasus(source):
+        return True
     reading = Reading([source], known=known)
     reading.leave_open()
     held = contents(reading).get(source, set())
@@ -259,9 +301,9 @@ def tables_for_clocks(sources: Sequence[Source], *, asked: bool) -> list[Source]
     """Return the tables of ages whose totals should also be fitted as clocks.
 
     They are if a fit was `asked` for, if they have several years, or if most of their towns have
-    no clock. DATASUS's never are: it publishes them in dBase, and their totals are not official.
+    no clock. DATASUS's never are, since they give towns their knots by themselves.
     """
-    reading = Reading([each for each in sources if not _is_dbase(each)], known=stored_names())
+    reading = Reading([each for each in sources if not is_datasus(each)], known=stored_names())
     reading.leave_open()
     aged = [source for source, held in contents(reading).items() if Content.AGES in held]
     years = pyramids(reading.select(BY_SEX_AND_AGE, reading.files_of(aged)), reading.report)
@@ -273,9 +315,14 @@ def tables_for_clocks(sources: Sequence[Source], *, asked: bool) -> list[Source]
     return []
 
 
-def _is_dbase(source: Source) -> bool:
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-            return any(name.lower().endswith(".dbf") for name in archive.namelist())
-    except zipfile.BadZipFile:
-        return is_dbase(source.content)
+def is_datasus(source: Source) -> bool:
+    """Tell DATASUS's series of towns by the fields of its dBase table, without opening it."""
+    start = source.content[:_HEADER]
+    if zipfile.is_zipfile(content := io.BytesIO(source.content)):
+        try:
+            with zipfile.ZipFile(content) as archive:
+                [member] = (name for name in archive.namelist() if name.lower().endswith(".dbf"))
+                start = archive.open(member).read(_HEADER)
+        except Exception:  # the reader says what is wrong with the archive
+            return False
+    return is_dbase(start) and all(name + b"\0" in start.upper() for name in _DATASUS_FIELDS)

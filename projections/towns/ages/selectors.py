@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from projections.clocks.shares import YearlyTotals
+from projections.datasets.columns import unpack
 from projections.messages import Uncovered
 from projections.tables import Measure
 from projections.towns.ages.models import StoredTownTable, TownTables
-from projections.towns.ages.tables import MEASURES, TownTable
+from projections.towns.ages.tables import AGES, DATASUS, MEASURES, TownTable
 
 
 class Entry(NamedTuple):
@@ -36,7 +38,7 @@ class Holding(NamedTuple):
 
 def stored_tables(dataset: TownTables | None = None) -> QuerySet[StoredTownTable]:
     """Return the rows of any dataset, a draft too; by default of the active one."""
-    wanted = {"dataset": dataset} if dataset else {"dataset__active": True}
+    wanted = {"datasets": dataset} if dataset else {"datasets__active": True}
     return StoredTownTable.objects.filter(**wanted).order_by("pk")
 
 
@@ -68,25 +70,21 @@ def holdings(tables: Iterable[Entry | StoredTownTable]) -> list[Holding]:
     ]
 
 
-def missing_from(dataset: TownTables) -> list[Holding]:
-    """Return what the active dataset has and this one lacks, as when another was loaded since."""
-    own = codes_by_year(dataset)
-    lost = [
-        entry._replace(size=len(absent))
-        for entry, codes in _with_codes(None)
-        if (absent := set(codes) - own.get((entry.measure, entry.year), set()))
+def yearly_totals() -> list[YearlyTotals]:
+    """Return the towns' totals in each active table of DATASUS's, without reading their ages."""
+    rows = stored_tables().filter(measure=AGES, publisher=DATASUS)
+    shared: dict[tuple[str, ...], tuple[str, ...]] = {}  # most years list the same towns
+    return [
+        YearlyTotals(uf, year, file, shared.setdefault(tuple(codes), tuple(codes)), unpack(totals))
+        for uf, year, file, codes, totals in rows.values_list(
+            "uf", "year", "source", "codes", "totals"
+        ).iterator(50)
     ]
-    return holdings(lost)
 
 
-def codes_by_year(dataset: TownTables | None) -> dict[tuple[str, int], set[str]]:
+def codes_by_year(dataset: TownTables | None = None) -> dict[tuple[Measure, int], set[str]]:
     """Return the municipalities that have figures, by measure and year."""
-    found: dict[tuple[str, int], set[str]] = {}
-    for entry, codes in _with_codes(dataset):
-        found.setdefault((entry.measure, entry.year), set()).update(codes)
+    found: dict[tuple[Measure, int], set[str]] = {}
+    for measure, year, codes in stored_tables(dataset).values_list("measure", "year", "codes"):
+        found.setdefault((Measure(measure), year), set()).update(codes)
     return found
-
-
-def _with_codes(dataset: TownTables | None) -> list[tuple[Entry, list[str]]]:
-    rows = stored_tables(dataset).values_list("codes", "pk", *Entry._fields[1:])
-    return [(Entry(*fields), codes) for codes, *fields in rows]

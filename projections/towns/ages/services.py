@@ -1,16 +1,23 @@
 """Loading tables by municipality. A load keeps whatever it does not replace."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from functools import partial
 
 from projections.datasets.kinds import Job, Prepared
 from projections.datasets.loading import check_name_is_free, create_dataset
+from projections.datasets.models import Dataset
 from projections.messages import Finding, Message, Rejected, Severity, shortened
 from projections.revisions.selectors import state_sizes
 from projections.tables import Measure
 from projections.towns.ages.models import StoredTownTable, TownTables
 from projections.towns.ages.reading import read_tables
-from projections.towns.ages.selectors import Holding, entries, holdings, stored_tables
+from projections.towns.ages.selectors import (
+    Holding,
+    codes_by_year,
+    entries,
+    holdings,
+    stored_tables,
+)
 from projections.towns.ages.tables import AGES, MEASURE_NAMES, TownTable
 from projections.towns.fit.selectors import load_municipalities, stored_names, town_sizes
 
@@ -28,6 +35,7 @@ def load_town_files(job: Job) -> Prepared:
         job.sources,
         names=stored_names(),
         sizes={AGES: town_sizes(clocks)} | {each: state_sizes(each) for each in _EVENTS},
+        stated=partial(_stated, job),
         any_size=bool(job.options.get("any_size")),
         opening=lambda source: job.progress(0.1, Message("Opening {file}", file=source.name)),
     )
@@ -40,6 +48,12 @@ def load_town_files(job: Job) -> Prepared:
         raise Rejected([_taken_for_population(read.tables[0])])
     warnings = [Finding(Severity.WARNING, each) for each in _still_lacking(without, held)]
     return prepare_tables(job, read.tables, [*read.warnings, *warnings], read.understood)
+
+
+def _stated(job: Job, file: str) -> tuple[str, str]:
+    """Return a file's kind and publisher, as far as `fetch` or the operator gave them."""
+    fetched = job.options.get("stated", {}).get(file.partition("/")[0], {})
+    return fetched.get("kind") or job.options.get("kind") or "", fetched.get("source", "")
 
 
 def _taken_for_population(table: TownTable) -> Finding:
@@ -86,26 +100,25 @@ def prepare_tables(
 
 
 def _store(job: Job, rows: list[StoredTownTable]) -> TownTables:
-    # The active tables are read here, under the lock, so that no other load is lost.
-    kept = list(_not_replaced(rows))
     dataset = create_dataset(TownTables, job)
-    for row in (*kept, *rows):
-        row.pk, row.dataset = None, dataset
-    StoredTownTable.objects.bulk_create([*kept, *rows], batch_size=30)
+    dataset.tables.set(StoredTownTable.objects.bulk_create(rows, batch_size=30))
+    keep_live_tables(dataset)
     return dataset
 
 
-def _not_replaced(rows: list[StoredTownTable]) -> Iterator[StoredTownTable]:
-    """Yield the active tables, without the municipalities that `rows` have for the same year."""
-    replaced: dict[tuple[Any, ...], set[str]] = {}
-    for row in rows:
-        replaced.setdefault((row.measure, row.uf, row.year), set()).update(row.codes)
-    for row in stored_tables():
-        codes = replaced.get((row.measure, row.uf, row.year), set())
+def keep_live_tables(dataset: Dataset) -> None:
+    """Add the live tables to a dataset, but for the municipalities that it has in that year."""
+    own = TownTables.objects.get(pk=dataset.pk)
+    replaced, kept = codes_by_year(own), []
+    for row in stored_tables().defer("counts", "totals"):
+        codes = replaced.get((Measure(row.measure), row.year), set())
         if codes.isdisjoint(row.codes):
-            yield row
+            kept.append(row)
         elif not codes.issuperset(row.codes):
-            yield StoredTownTable.of(row.to_table().without(codes))
+            rest = StoredTownTable.of(row.to_table().without(codes))
+            rest.save()
+            kept.append(rest)
+    own.tables.add(*kept)
 
 
 def _in_words(holding: Holding) -> str:

@@ -1,12 +1,14 @@
-"""One UF's table by municipality for one year, and how a load joins those that are there."""
+"""One state's table by municipality, for one measure and year."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
+from typing import Any
 
 import numpy as np
 
+from projections.clocks.shares import FigureKind
 from projections.messages import Message
 from projections.methods.age_counts import AgeCounts
 from projections.municipal_codes import COUNT_IN_2010, uf_of
@@ -21,7 +23,7 @@ MEASURE_NAMES = {
 MEASURES = tuple(MEASURE_NAMES)
 REACH = 10  # years before and after its own for which a table is used
 _NEARLY_ALL = 0.97  # of a UF's municipalities: an old table lacks the newest
-_DATASUS = re.compile(r"POP(SBR)?\d\d\.(zip|dbf)", re.IGNORECASE)
+DATASUS = "DATASUS"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,6 +35,19 @@ class TownTable:
     counts: Floats  # [town], or [town, sex, age]; none is missing
     ages: Ints | None = None
     source: str  # the file's name
+    kind: FigureKind = FigureKind.OTHER
+    publisher: str = ""
+
+    @property
+    def credit(self) -> str:
+        """The file's name, after its publisher where that is known."""
+        return (
+            f"{self.publisher} ({self.source.partition('/')[0]})" if self.publisher else self.source
+        )
+
+    @cached_property
+    def totals(self) -> Floats:
+        return np.asarray(self.counts.reshape(len(self.codes), -1).sum(axis=1, dtype=float))
 
     @cached_property
     def rows(self) -> dict[str, int]:
@@ -50,9 +65,11 @@ class TownTable:
         return replace(self, codes=tuple(self.codes[row] for row in kept), counts=self.counts[kept])
 
 
-def cited(source: str) -> str:
-    """Return a file's name with its publisher, where the name shows it."""
-    return f"DATASUS ({match[0]})" if (match := _DATASUS.match(source)) else source
+def spans(years: Iterable[int]) -> str:
+    """Write rising years as their runs, such as `2014, 2021-2023`."""
+    grouped = groupby(enumerate(years), lambda pair: pair[1] - pair[0])
+    runs = ([year for _, year in numbered] for _, numbered in grouped)
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs)
 
 
 def is_nearly_whole(uf: str, count: int) -> bool:
@@ -61,15 +78,9 @@ def is_nearly_whole(uf: str, count: int) -> bool:
 
 
 def split_by_uf(
-    measure: Measure,
-    year: int,
-    codes: Sequence[str],
-    counts: Floats,
-    *,
-    ages: Ints | None = None,
-    source: str,
+    measure: Measure, year: int, codes: Sequence[str], counts: Floats, **about: Any
 ) -> list[TownTable]:
-    """Return one table for each UF among `codes`, with its municipalities in order."""
+    """Return one table for each state among `codes`. `about` has the tables' other fields."""
     rows: dict[str, list[int]] = {}
     for row in np.argsort(codes).tolist():
         if uf := uf_of(codes[row]):
@@ -81,8 +92,7 @@ def split_by_uf(
             year=year,
             codes=tuple(codes[row] for row in own),
             counts=counts[own],
-            ages=ages,
-            source=source,
+            **about,
         )
         for uf, own in rows.items()
     ]

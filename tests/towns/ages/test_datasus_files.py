@@ -23,7 +23,7 @@ def tables():
 def test_the_files_are_read_whole(tables):
     of_2024 = tables[AGES, 2024].values()
     assert sum(len(table.codes) for table in of_2024) == 5_570
-    assert sum(table.counts.sum() for table in of_2024) == 212_583_750  # IBGE's estimate
+    assert sum(table.totals.sum() for table in of_2024) == 212_583_750  # IBGE's estimate
     brasilia = tables[Measure.BIRTHS, 2023]["DF"]
     assert (brasilia.codes, brasilia.counts.tolist()) == (("5300108",), [35_551])
 

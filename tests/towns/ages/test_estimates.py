@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from popclock.live import store
-from projections.datasets.activation import activate, roll_back
-from projections.models import CustomArea, Parentage, TownTables
+from projections.clocks.shares import FigureKind
+from projections.datasets.activation import delete_dataset, roll_back
+from projections.models import CustomArea, Parentage, StoredTownTable, TownTables
 from projections.tables import Measure
-from projections.towns.ages import admin as review
 from projections.towns.ages.selectors import entries, holdings
 from tests.support.municipal import LAST, RORAIMA
 from tests.support.town_ages import (
@@ -193,12 +193,36 @@ def test_a_load_replaces_only_its_own_towns_years_and_measure(ages):
     assert ages(OLD_TOWN, 2024)[0, 0] == 400
 
 
-def test_a_draft_warns_of_what_was_loaded_after_it():
-    draft = load_tables(counted(Measure.BIRTHS, 2023, {CAPITAL: 9_000}), draft=True)
+def test_deleting_a_set_drops_only_the_tables_that_no_other_has():
+    first = load_tables(age_tables(), counted(Measure.BIRTHS, 2023, {CAPITAL: 9_000}))
+    load_tables(counted(Measure.BIRTHS, 2023, {CAPITAL: 9_100}))
+    assert StoredTownTable.objects.count() == 3
+    delete_dataset(dataset=first, actor="test")
+    assert sorted(StoredTownTable.objects.values_list("total", flat=True)) == [9_100, sum(LAST)]
+
+
+def test_an_estimate_that_meets_the_clock_is_official_and_keeps_its_cells(ask, ages):
+    # The old town's ages are reversed, so the towns no longer add up to the state's.
+    people = np.array([PEOPLE[0], PEOPLE[1, :, ::-1], PEOPLE[2] * 1.01, *PEOPLE[3:]])
+    load_tables(age_tables(people=people, kind=FigureKind.ESTIMATE))
+    assert ages(OLD_TOWN, 2024).tolist() == people[1].tolist()
+    body = ask(f"ages/{OLD_TOWN}").json()
+    assert [y for y, s in zip(body["years"], body["status"], strict=True) if s == "official"] == [
+        2024
+    ]
+    assert ask(f"ages/{OTHERS[0]}", year=2024).json()["status"] == ["modelled"]
+    assert ages(OTHERS[0], 2024).sum() == LAST[2]
+
+
+def test_a_table_of_no_stated_kind_is_never_official(ask):
     load_tables(age_tables())
-    [loss] = review.losses(draft)
-    assert str(loss).startswith(
-        "People by sex and age, 2024: the figures of some municipalities (15)"
-    )
-    activate(dataset=draft, actor="test")
-    assert _held() == {(Measure.BIRTHS, 2023): 1}
+    assert ask(f"ages/{CAPITAL}", year=2024).json()["status"] == ["modelled"]
+
+
+@pytest.mark.parametrize("measure", [Measure.BIRTHS, Measure.DEATHS])
+def test_a_year_ends_on_its_registered_count(ask, measure):
+    counts = {code: 97 + 13 * number for number, code in enumerate(RORAIMA)}
+    earlier = counted(measure, 2022, dict.fromkeys(RORAIMA, 200))
+    load_tables(age_tables(), earlier, counted(measure, 2023, counts))
+    replies = {code: ask(f"events/{code}", at="2023-12-31T23:59:59").json() for code in RORAIMA}
+    assert {code: reply[measure]["this_year"] for code, reply in replies.items()} == counts
