@@ -14,6 +14,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property, lru_cache
 from html import escape
 from itertools import islice
 from pathlib import Path
@@ -37,7 +38,7 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CONTENT_TYPES = {"csv": CSV, "csv-br": CSV, "json": "application/json", "xlsx": XLSX}
 WORKSHEET_ROWS = 1_048_575  # below its header
 
-_ROWS_A_PIECE = 4000
+_ROWS_A_PIECE, _LABELS_KEPT = 4000, 8192
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _LONGEST_CELL = 32_767  # characters
@@ -146,18 +147,21 @@ class _Syntax:
         if column.dtype.kind in "iuf" or {*map(type, values)} <= {int, float, type(None)}:
             texts = self.numbers(values)
         else:
-            written = {value: self._cell(value) for value in set(values)}
-            texts = list(map(written.__getitem__, values))
+            texts = list(map(self._cell, values))
         return np.array(texts, dtype=object).reshape(column.shape)
 
-    def _cell(self, value: Value) -> str:
+    @cached_property
+    def _cell(self) -> Callable[[Value], str]:
+        return lru_cache(_LABELS_KEPT)(self._write)
+
+    def _write(self, value: Value) -> str:
         if isinstance(value, str | date):
             return self.label(value)
         return self.numbers([np.asarray(value).item()])[0]
 
 
 def _pieces(sheet: Sheet, syntax: _Syntax, frame: Sequence[str]) -> Iterator[tuple[int, str]]:
-    """Yield some rows' count and text. `frame` is what stands before each cell and after the last."""
+    """Yield some rows' count and text. `frame` stands before each cell and after the last."""
     for block in sheet.all_blocks():
         columns = [np.atleast_1d(_as_array(each)) for each in block]
         shape = np.broadcast_shapes(*(each.shape for each in columns))

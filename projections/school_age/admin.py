@@ -13,12 +13,10 @@ from projections.datasets.admin.base import DatasetAdmin
 from projections.datasets.admin.forms import FilesField, TablesUploadForm
 from projections.datasets.selectors import understood_of
 from projections.formats import language
-from projections.messages import Message
 from projections.school_age.chart import STAGE_NAMES, stage_charts
 from projections.school_age.models import SchoolAgeSet
 from projections.school_age.selectors import (
     count_places,
-    lost_places,
     place_to_preview,
     search_places,
 )
@@ -67,17 +65,6 @@ class SchoolAgeAdmin(DatasetAdmin):
     def summary(self, dataset: SchoolAgeSet) -> str:
         count = count_places(dataset)
         return ngettext("%(count)s place", "%(count)s places", count) % {"count": count}
-
-    def cautions(self, dataset: SchoolAgeSet) -> list[Message]:
-        if not (lost := lost_places(dataset)):
-            return []
-        message = Message(
-            "Some places that have estimates now ({count}, such as {names}) are not in these "
-            "files. They go back to the paper's figures, or to none.",
-            count=len(lost),
-            names=", ".join(lost[:3]),
-        )
-        return [message]
 
     def preview_context(self, request: HttpRequest, dataset: SchoolAgeSet) -> dict[str, Any]:
         search = request.GET.get("q", "")[:120].replace("\0", "")

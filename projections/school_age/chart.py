@@ -63,7 +63,14 @@ def stage_charts(
             note = "\n".join(each.render(translate) for each in notes)
             level = float(np.nanmean(lines[0].values))
             reach = (level * (1 - _LEAST_SPAN / 2), level * (1 + _LEAST_SPAN / 2))
-            chart = LineChart(title=title, note=note, lines=lines, markers=markers, reach=reach)
+            chart = LineChart(
+                name=f"school-age-{stage.first}-{stage.last}",
+                title=title,
+                note=note,
+                lines=lines,
+                markers=markers,
+                reach=reach,
+            )
             charts.append(chart)
     return charts
 

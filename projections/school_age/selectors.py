@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Length
 
 from projections.clocks.directory import AmbiguousPlace, Directory, UnknownPlace
 from projections.datasets.models import Dataset
 from projections.geography import Kind, Place, fold
 from projections.messages import Unknown
-from projections.methods.school_age import AGES, by_stage
+from projections.methods.school_age import AGES, STAGES, by_stage
 from projections.methods.segments import wholes
 from projections.municipal_codes import with_check_digit
 from projections.revisions.selectors import figures_of
@@ -122,11 +123,18 @@ def count_places(dataset: SchoolAgeSet) -> int:
     return dataset.series.count()
 
 
-def lost_places(dataset: SchoolAgeSet) -> list[str]:
-    """Return the names of the places that have loaded estimates now, and none in this dataset."""
-    active = SchoolAgeSeries.objects.filter(dataset__active=True, dataset__printed=False)
-    lost = active.exclude(code__in=dataset.series.values("code"))
-    return list(lost.order_by("pk").values_list("name", flat=True))
+def live_series() -> QuerySet[SchoolAgeSeries]:
+    """Return the active set's series, unless they are the paper's."""
+    return SchoolAgeSeries.objects.filter(dataset__active=True, dataset__printed=False)
+
+
+def live_places_by_year() -> dict[int, set[str]]:
+    """Return the codes of the places that have loaded estimates on the site, by year."""
+    found: dict[int, set[str]] = {}
+    for code, first, size in live_series().values_list("code", "first_year", Length("stages")):
+        for year in range(first, first + size // (8 * len(STAGES))):  # a figure is 8 bytes
+            found.setdefault(year, set()).add(code)
+    return found
 
 
 def search_places(dataset: SchoolAgeSet, search: str) -> QuerySet[SchoolAgeSeries]:

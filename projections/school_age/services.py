@@ -12,6 +12,7 @@ from projections.revisions.selectors import state_sizes
 from projections.school_age import series as paper
 from projections.school_age.estimates import Estimates, estimate
 from projections.school_age.models import SchoolAgeSeries, SchoolAgeSet
+from projections.school_age.selectors import live_series
 from projections.school_age.series import Series
 from projections.tables import Measure
 from projections.towns.fit.selectors import known_municipalities
@@ -59,3 +60,13 @@ def store_estimates(*, job: Job, every: Iterable[Series], printed: bool = False)
     )
     SchoolAgeSeries.objects.bulk_create(rows, batch_size=500)
     return dataset
+
+
+def keep_live_places(dataset: SchoolAgeSet) -> None:
+    """Add to a set the live estimates of the places that its own files lack."""
+    own = dataset.series
+    others = live_series().exclude(code__in=own.values("code"))
+    kept = list(others.exclude(folded_name__in=own.values("folded_name")).order_by("pk"))
+    for row in kept:
+        row.pk, row.dataset = None, dataset
+    SchoolAgeSeries.objects.bulk_create(kept, batch_size=500)

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from popclock.live import store
+from projections.datasets import activation
 from projections.datasets.kinds import Job
 from projections.datasets.loading import load
 from projections.models import Revision
@@ -134,7 +135,7 @@ def test_downloads_carry_their_source(client, catalog):
     assert "school-age-BR.xlsx" in client.get(ROUTE + "BR?format=xlsx")["Content-Disposition"]
 
 
-def test_the_preview_searches_places_and_warns_of_those_that_would_be_lost(admin_client, catalog):
+def test_the_preview_searches_places_and_activation_keeps_the_others(admin_client, catalog):
     stored("BA", "SE")
     draft = stored("BA", "<b>Leste</b>", name="next", draft=True)
     html = admin_client.get(
@@ -142,7 +143,9 @@ def test_the_preview_searches_places_and_warns_of_those_that_would_be_lost(admin
     ).text
     assert "<h2>&lt;b&gt;Leste&lt;/b&gt;</h2>" in html
     assert "<b>Leste" not in html
-    assert "(1, such as Sergipe)" in html
+    stored("AL", name="meanwhile")
+    activation.activate(dataset=draft, actor="test")
+    assert sorted(draft.series.values_list("code", flat=True)) == ["<b>Leste</b>", "AL", "BA", "SE"]
 
 
 @pytest.mark.browser

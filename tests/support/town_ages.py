@@ -55,11 +55,11 @@ def counted(measure, year, counts):
     return split_by_uf(measure, year, [*counts], values, source=f"{measure}.csv")
 
 
-def load_tables(*groups, draft=False):
+def load_tables(*groups, draft=False, accept=False):
     name = free_name("town-ages", "test")
     job = Job(kind="town-ages", name=name, files={}, actor="test", draft=draft)
     prepared = prepare_tables(job, [table for group in groups for table in group])
-    upload = store_load(job=job, prepared=prepared, activate=not draft)
+    upload = store_load(job=job, prepared=prepared, activate=not draft, accept=accept)
     store.refresh()
     return upload.dataset
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from projections import sheets
 from projections.datasets.kinds import Job
-from projections.datasets.loading import check_name_is_free, check_slug, store_load
+from projections.datasets.loading import check_name_is_free, check_slug
 from projections.management.base import check_out, write_out
 from projections.management.loading import LoadingCommand
 from projections.messages import Refusal, Rejected
 from projections.readers.source import Source
 from projections.school_age.estimates import Estimates
 from projections.school_age.models import SchoolAgeSet
-from projections.school_age.series import Series, to_sheet
+from projections.school_age.series import CITATION, Series, to_sheet
 from projections.school_age.services import estimate_files, prepare_estimates
 
 
@@ -55,13 +55,13 @@ class Command(LoadingCommand):
         for line in estimates.understood:
             self.stderr.write(str(line), str)
         self.print_warnings(estimates.warnings)
+        if job.name:
+            prepared = prepare_estimates(job=job, estimates=estimates)
+            self.store(job, prepared, activate=options["activate"])
+            self.stderr.write(f"Stored {job.name}{' and activated it' * options['activate']}.", str)
         if options["out"]:
             _write(options["out"], estimates, ages=options["ages"])
             self.stderr.write(f"Wrote {options['out']}.", str)
-        if job.name:
-            prepared = prepare_estimates(job=job, estimates=estimates)
-            store_load(job=job, prepared=prepared, activate=options["activate"])
-            self.stderr.write(f"Stored {job.name}{' and activated it' * options['activate']}.", str)
         if options["json"]:
             self.stdout.write(as_json(estimates.series, ages=options["ages"]))
         elif not options["out"]:
@@ -83,7 +83,9 @@ def _write(path: Path, estimates: Estimates, *, ages: bool) -> None:
     sheet = to_sheet(estimates.series, ages=ages)
     said = [*map(str, estimates.notes), *(warning.render() for warning in estimates.warnings)]
     notes = sheets.Sheet("notes", ["note"], [[line] for line in said])
-    write_out(path, sheet, sheet, notes)
+    places = (f"{series.name}, {series.code}" for series in estimates.series)
+    sources = [*map(str, estimates.understood), CITATION.title]
+    write_out(path, sheet, sheet, notes, sheets.about(places, [], sources))
 
 
 def as_json(every: Sequence[Series], *, ages: bool = False) -> str:

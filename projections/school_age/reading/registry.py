@@ -17,8 +17,8 @@ from projections.municipal_codes import with_check_digit
 from projections.readers.arrays import present
 from projections.readers.checks.size import Known, cause_of, check_size, report_far
 from projections.readers.labels.facets import Dimension, Quantity
-from projections.readers.observations import Observations, Request, Strangers, Taken
-from projections.readers.reading import Reading
+from projections.readers.observations import Observations, Request, Taken, UnknownPlaces
+from projections.readers.reading import TableReader
 from projections.readers.report import Facts, Report, filled, name_of
 from projections.readers.source import Source
 from projections.school_age.reading.births import Births, has_years_of_birth
@@ -70,7 +70,7 @@ def check_coverage(births: Births, deaths: Deaths, gaps: Gaps) -> None:
 _BIRTHS = Request(
     Quantity.BIRTHS,
     keep=[Dimension.COHORT],
-    strangers=Strangers.KEEP,
+    unknown_places=UnknownPlaces.KEEP,
     no_table=Message(
         "No table of births or deaths was found. Send SIDRA's table 2609 or 2654, or rows under "
         "the headers place, year, births or place, year, age, deaths."
@@ -114,17 +114,17 @@ def read_registry(
     the births to hold the tables against. One file may hold both events, and be given for both.
     """
     names = {place.code: place.name for place in known if place.kind is Kind.MUNICIPALITY}
-    reading = Reading([*births, *deaths], known=names, states_first=True)
-    report, gaps = reading.report, Gaps(reading.report, allow_gaps)
+    reader = TableReader([*births, *deaths], known=names, states_first=True)
+    report, gaps = reader.report, Gaps(reader.report, allow_gaps)
     if not (births and deaths):
         report.error(Message("Both the births and the deaths are needed."))
-    born = reading.select(_BIRTHS, reading.files_of(births))
-    dead = reading.select(_DEATHS, reading.files_of(deaths))
+    born = reader.select(_BIRTHS, reader.files_of(births))
+    dead = reader.select(_DEATHS, reader.files_of(deaths))
     if sizes and len(born):
         check_size(born, sizes, report, override=any_size, quantity=Quantity.BIRTHS, trusting=True)
-    _warn_of_doubts(reading, [*born.tables, *dead.tables])
+    _warn_of_doubts(reader, [*born.tables, *dead.tables])
     report.raise_errors()
-    born, dead = _add_up_states(born, dead, reading), _add_up_states(dead, born, reading)
+    born, dead = _add_up_states(born, dead, reader), _add_up_states(dead, born, reader)
     every = [*present(born.year), *present(dead.year)]
     years = np.arange(min(every), max(every) + 1)
     cohorts = Births(born, years, gaps) if has_years_of_birth(born, report) else None
@@ -134,7 +134,7 @@ def read_registry(
     check_coverage(cohorts, by_age, gaps)
     if sizes:
         _check_size_of_deaths(cohorts, by_age, report, any_size)
-    return Registry(cohorts, by_age, gaps, reading.understood)
+    return Registry(cohorts, by_age, gaps, reader.understood)
 
 
 def _check_size_of_deaths(births: Births, deaths: Deaths, report: Report, any_size: bool) -> None:
@@ -158,16 +158,16 @@ def _check_size_of_deaths(births: Births, deaths: Deaths, report: Report, any_si
             report_far(far, infants.origin[own][0], report, refused, any_size)
 
 
-def _warn_of_doubts(reading: Reading, tables: list[Taken]) -> None:
+def _warn_of_doubts(reader: TableReader, tables: list[Taken]) -> None:
     for taken in tables:
         for words in (words for words in _NEIGHBOURS if words in taken.table.subject):
-            reading.report.warning(_NEIGHBOURS[words], taken.file)
-    for code in (p.code for p in reading.places if p.ibge_code and p.kind is Kind.MUNICIPALITY):
+            reader.report.warning(_NEIGHBOURS[words], taken.file)
+    for code in (p.code for p in reader.places if p.ibge_code and p.kind is Kind.MUNICIPALITY):
         if code != with_check_digit(code):
-            reading.report.warning(Message("{code} is not a municipal code of IBGE's.", code=code))
+            reader.report.warning(Message("{code} is not a municipal code of IBGE's.", code=code))
 
 
-def _add_up_states(own: Observations, other: Observations, reading: Reading) -> Observations:
+def _add_up_states(own: Observations, other: Observations, reader: TableReader) -> Observations:
     """Add up the UFs of `own` to Brazil or a region, where only `other` has that place.
 
     The UFs that only `own` has have then done their work, and are left out.
@@ -182,8 +182,8 @@ def _add_up_states(own: Observations, other: Observations, reading: Reading) -> 
             spent |= {here[uf] for uf in ufs if uf not in there}
             added = Message("{place}: its {what} were added up from its {count} UFs.")
             what = name_of(own.quantity[0])
-            reading.understood.append(filled(added, place=whole.name, what=what, count=len(ufs)))
+            reader.understood.append(filled(added, place=whole.name, what=what, count=len(ufs)))
     if names := shortened([own.places[position].name for position in sorted(spent)]):
         left_out = Message("Left out, because only one of the files has them: {places}.")
-        reading.understood.append(filled(left_out, places=names))
+        reader.understood.append(filled(left_out, places=names))
     return own.take(~np.isin(own.place, list(spent))).joined(pieces) if pieces else own

@@ -41,11 +41,12 @@ class TownAges:
 
 class TownEstimates:
     def __init__(self, catalog: Catalog, dataset: TownTables | None = None) -> None:
-        """Use any dataset, a draft too; by default the active one."""
+        """Use any dataset, by default the active one. A draft is laid over the active one."""
         self.catalog = catalog
         self.parents = Parents(catalog.municipalities.parents)
         self._entries: dict[tuple[str, str], list[selectors.Entry]] = {}
-        for entry in selectors.entries(dataset):
+        live = selectors.entries() if dataset and dataset.state == dataset.State.DRAFT else []
+        for entry in (*selectors.entries(dataset), *live):
             self._entries.setdefault((entry.measure, entry.uf), []).append(entry)
         self._table = lru_cache(_TABLES_KEPT)(selectors.read_table)
         self._revision_ages = lru_cache(_STATES_KEPT)(ages_by_year)

@@ -230,7 +230,8 @@ def divide_events(
 
 
 def _listed(tables: Sequence[TownTable]) -> dict[str, float]:
-    return {c: n for t in tables for c, n in zip(t.codes, t.counts.tolist(), strict=True)}
+    """Return the counts by town. Of two tables that have a town, the first is a draft's."""
+    return {c: n for t in tables[::-1] for c, n in zip(t.codes, t.counts.tolist(), strict=True)}
 
 
 def _left_over(remainder: float, expected: float) -> float:

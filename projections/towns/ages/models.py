@@ -17,7 +17,6 @@ from projections.towns.ages.tables import TownTable
 
 class TownTables(Dataset):
     KIND = "town-ages"
-    OPTIONAL = True
 
     class Meta:
         default_permissions = ()

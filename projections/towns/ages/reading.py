@@ -15,13 +15,13 @@ from projections.geography import Kind
 from projections.messages import Finding, Message
 from projections.readers.arrays import arrange, first_seen, present
 from projections.readers.checks.size import Known, check_size, report_far
+from projections.readers.extraction import facet_of, measure_of
 from projections.readers.files.dbase import is_dbase
 from projections.readers.labels.ages import ALL_AGES, AgeGroup, cover, first_gap
 from projections.readers.labels.facets import Dimension, Quantity, Sex
 from projections.readers.layout.tables import Table
 from projections.readers.observations import Observations, Request, Taken
-from projections.readers.observing import facet_of, measure_of
-from projections.readers.reading import Reading
+from projections.readers.reading import TableReader
 from projections.readers.report import Report
 from projections.readers.source import Source
 from projections.tables import Codes, Floats, Ints, Measure
@@ -37,10 +37,10 @@ class Content(Enum):
     DEATHS = auto()
 
 
-def contents(reading: Reading) -> dict[Source, set[Content]]:
+def contents(reader: TableReader) -> dict[Source, set[Content]]:
     """Return what each source holds."""
     found: dict[Source, set[Content]] = {}
-    for file in reading.files:
+    for file in reader.files:
         found.setdefault(file.source, set()).update(*map(_of_table, file.tables))
     return found
 
@@ -66,6 +66,7 @@ def _of_table(table: Table) -> list[Content]:
 class Pyramid:
     year: int
     file: str
+    kind: str  # what the table calls itself, if anything
     codes: list[str]  # of the municipalities
     ages: Ints  # the first age of each group; the last group is open
     people: Floats  # [place, sex, age], men first
@@ -116,7 +117,9 @@ def _pyramid(found: Observations, own: Codes, report: Report) -> Pyramid | None:
     places = [found.places[n] for n in found.place[own[firsts]]]
     file = found.tables[found.table[own[0]]].file
     ages = np.array([group.first for group in chain], dtype=np.int64)
-    return Pyramid(year, file, [place.code for place in places], ages, people)
+    return Pyramid(
+        year, file, found.stated_kind(own[0]), [place.code for place in places], ages, people
+    )
 
 
 _NO_TABLE = Message(
@@ -163,11 +166,11 @@ def read_tables(
     batches = [([source], lambda file: (FigureKind.ESTIMATE, DATASUS)) for source in yearly]
     report, tables, understood = Report(), list[TownTable](), list[Message]()
     for batch, told in [*batches, (others, stated)]:
-        reading = Reading(batch, known=names, opening=opening)
-        tables += _read(reading, sizes, told, any_size)
-        report.add(*reading.report.findings)
-        understood += reading.understood
-        del reading
+        reader = TableReader(batch, known=names, opening=opening)
+        tables += _read(reader, sizes, told, any_size)
+        report.add(*reader.report.findings)
+        understood += reader.understood
+        del reader
     tables = _without_repeats(tables, report)
     if not tables and not report.failed:
         report.error(_NO_TABLE)
@@ -176,18 +179,18 @@ def read_tables(
 
 
 def _read(
-    reading: Reading,
+    reader: TableReader,
     sizes: Mapping[Measure, Known] | None,
     stated: Callable[[str], tuple[str, str]],
     any_size: bool,
 ) -> Iterator[TownTable]:
-    held, report = contents(reading), reading.report
+    held, report = contents(reader), reader.report
     unread = list(held)
     for measure, (content, request) in _REQUESTS.items():
         if not (own_sources := [source for source in held if content in held[source]]):
             continue
         unread = [source for source in unread if source not in own_sources]
-        found = reading.select(request, reading.files_of(own_sources))
+        found = reader.select(request, reader.files_of(own_sources))
         if report.failed:
             continue
         known = sizes[measure] if sizes else lambda code: {}
@@ -198,7 +201,7 @@ def _read(
         _check_municipal(found, report)
         yield from own
     for source in unread:
-        files = reading.files_of([source])
+        files = reader.files_of([source])
         report.add(*(finding for file in files for finding in file.findings))
         if report.failed.isdisjoint(file.name for file in files):
             report.error(_NO_TABLE, source.name)
@@ -235,7 +238,7 @@ def _ages(
             year.people[lived_in].astype(np.float32),  # as in `StoredTownTable.to_table`
             ages=year.ages,
             source=year.file,
-            kind=FigureKind(kind or FigureKind.OTHER),
+            kind=FigureKind(kind or year.kind or FigureKind.OTHER),
             publisher=publisher,
         )
 
@@ -286,15 +289,15 @@ def is_town_table(source: Source, known: Mapping[str, str] | None = None) -> boo
     """
     if is_datasus(source):
         return True
-    reading = Reading([source], known=known)
-    reading.leave_open()
-    held = contents(reading).get(source, set())
+    reader = TableReader([source], known=known)
+    reader.leave_open()
+    held = contents(reader).get(source, set())
     if Content.AGES_BY_SEX not in held:
         return bool(held) and held <= {Content.BIRTHS, Content.DEATHS}
     if Content.POPULATION not in held:
         return True
-    found = reading.select(BY_SEX_AND_AGE)
-    return bool(reading.report.failed or pyramids(found, reading.report))
+    found = reader.select(BY_SEX_AND_AGE)
+    return bool(reader.report.failed or pyramids(found, reader.report))
 
 
 def tables_for_clocks(sources: Sequence[Source], *, asked: bool) -> list[Source]:
@@ -303,10 +306,10 @@ def tables_for_clocks(sources: Sequence[Source], *, asked: bool) -> list[Source]
     They are if a fit was `asked` for, if they have several years, or if most of their towns have
     no clock. DATASUS's never are, since they give towns their knots by themselves.
     """
-    reading = Reading([each for each in sources if not is_datasus(each)], known=stored_names())
-    reading.leave_open()
-    aged = [source for source, held in contents(reading).items() if Content.AGES in held]
-    years = pyramids(reading.select(BY_SEX_AND_AGE, reading.files_of(aged)), reading.report)
+    reader = TableReader([each for each in sources if not is_datasus(each)], known=stored_names())
+    reader.leave_open()
+    aged = [source for source, held in contents(reader).items() if Content.AGES in held]
+    years = pyramids(reader.select(BY_SEX_AND_AGE, reader.files_of(aged)), reader.report)
     if not years:
         return []
     codes, clocks = years[0].codes, load_municipalities()

@@ -1,11 +1,12 @@
 """Reading the tables by municipality out of the database."""
 
+import sys
 from collections.abc import Iterable
 from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from projections.clocks.shares import YearlyTotals
+from projections.clocks.shares import FigureKind, YearlyTotals
 from projections.datasets.columns import unpack
 from projections.messages import Uncovered
 from projections.tables import Measure
@@ -73,18 +74,22 @@ def holdings(tables: Iterable[Entry | StoredTownTable]) -> list[Holding]:
 def yearly_totals() -> list[YearlyTotals]:
     """Return the towns' totals in each active table of DATASUS's, without reading their ages."""
     rows = stored_tables().filter(measure=AGES, publisher=DATASUS)
-    shared: dict[tuple[str, ...], tuple[str, ...]] = {}  # most years list the same towns
     return [
-        YearlyTotals(uf, year, file, shared.setdefault(tuple(codes), tuple(codes)), unpack(totals))
+        YearlyTotals(uf, year, file, tuple(map(sys.intern, codes)), unpack(totals))
         for uf, year, file, codes, totals in rows.values_list(
             "uf", "year", "source", "codes", "totals"
         ).iterator(50)
     ]
 
 
-def codes_by_year(dataset: TownTables | None = None) -> dict[tuple[Measure, int], set[str]]:
-    """Return the municipalities that have figures, by measure and year."""
+def codes_by_year(
+    dataset: TownTables | None = None, *, official: bool = False
+) -> dict[tuple[Measure, int], set[str]]:
+    """Return the municipalities that have figures, or official ones, by measure and year."""
+    rows = stored_tables(dataset)
+    if official:
+        rows = rows.filter(kind__in=[kind for kind in FigureKind if kind.is_official])
     found: dict[tuple[Measure, int], set[str]] = {}
-    for measure, year, codes in stored_tables(dataset).values_list("measure", "year", "codes"):
-        found.setdefault((Measure(measure), year), set()).update(codes)
+    for measure, year, codes in rows.values_list("measure", "year", "codes").iterator(50):
+        found.setdefault((Measure(measure), year), set()).update(map(sys.intern, codes))
     return found

@@ -5,7 +5,6 @@ from functools import partial
 
 from projections.datasets.kinds import Job, Prepared
 from projections.datasets.loading import check_name_is_free, create_dataset
-from projections.datasets.models import Dataset
 from projections.messages import Finding, Message, Rejected, Severity, shortened
 from projections.revisions.selectors import state_sizes
 from projections.tables import Measure
@@ -102,14 +101,12 @@ def prepare_tables(
 def _store(job: Job, rows: list[StoredTownTable]) -> TownTables:
     dataset = create_dataset(TownTables, job)
     dataset.tables.set(StoredTownTable.objects.bulk_create(rows, batch_size=30))
-    keep_live_tables(dataset)
     return dataset
 
 
-def keep_live_tables(dataset: Dataset) -> None:
+def keep_live_tables(dataset: TownTables) -> None:
     """Add the live tables to a dataset, but for the municipalities that it has in that year."""
-    own = TownTables.objects.get(pk=dataset.pk)
-    replaced, kept = codes_by_year(own), []
+    replaced, kept = codes_by_year(dataset), []
     for row in stored_tables().defer("counts", "totals"):
         codes = replaced.get((Measure(row.measure), row.year), set())
         if codes.isdisjoint(row.codes):
@@ -118,7 +115,7 @@ def keep_live_tables(dataset: Dataset) -> None:
             rest = StoredTownTable.of(row.to_table().without(codes))
             rest.save()
             kept.append(rest)
-    own.tables.add(*kept)
+    dataset.tables.add(*kept)
 
 
 def _in_words(holding: Holding) -> str:

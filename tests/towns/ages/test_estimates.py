@@ -5,11 +5,12 @@ import pytest
 
 from popclock.live import store
 from projections.clocks.shares import FigureKind
-from projections.datasets.activation import delete_dataset, roll_back
+from projections.datasets.activation import activate, delete_dataset, roll_back
+from projections.datasets.gate import Stopped
 from projections.models import CustomArea, Parentage, StoredTownTable, TownTables
 from projections.tables import Measure
 from projections.towns.ages.selectors import entries, holdings
-from tests.support.municipal import LAST, RORAIMA
+from tests.support.municipal import LAST, RORAIMA, load_municipal, roraima
 from tests.support.town_ages import (
     BIRTHS,
     DEATHS,
@@ -112,6 +113,7 @@ def test_a_table_of_one_town_grows_old_with_its_state(ages, ask):
 def test_a_new_town_has_the_ages_and_part_of_the_births_of_its_parent(ages, yearly):
     *older, new = RORAIMA
     Parentage.objects.create(child=new, parent=OLD_TOWN)
+    load_municipal(roraima(columns=(LAST, LAST)))  # a fit keeps the parents that it was made with
     births = dict.fromkeys(older, 100) | {OLD_TOWN: 360}
     load_tables(age_tables(codes=older, people=PEOPLE[:-1]), counted(Measure.BIRTHS, 2023, births))
     assert ages(new, 2026) / 16_000 == pytest.approx(ages(OLD_TOWN, 2026) / 20_000, abs=1e-4)
@@ -226,3 +228,20 @@ def test_a_year_ends_on_its_registered_count(ask, measure):
     load_tables(age_tables(), earlier, counted(measure, 2023, counts))
     replies = {code: ask(f"events/{code}", at="2023-12-31T23:59:59").json() for code in RORAIMA}
     assert {code: reply[measure]["this_year"] for code, reply in replies.items()} == counts
+
+
+def test_a_draft_holds_its_own_tables_and_joins_whatever_is_live_when_it_is_activated():
+    load_tables(counted(Measure.DEATHS, 2022, {CAPITAL: 2_000}))
+    draft = load_tables(counted(Measure.BIRTHS, 2023, {CAPITAL: 9_000}), draft=True)
+    assert [entry.measure for entry in entries(draft)] == ["births"]
+    load_tables(age_tables(), counted(Measure.DEATHS, 2022, {CAPITAL: 2_001}))
+    activate(dataset=draft, actor="test")
+    assert [each.total for each in holdings(entries())] == [sum(LAST), 9_000, 2_001]
+
+
+def test_a_plain_table_does_not_replace_an_official_one_unless_that_is_accepted():
+    load_tables(age_tables(kind=FigureKind.CENSUS))
+    with pytest.raises(Stopped, match="Official figures by sex and age, 2024"):
+        load_tables(age_tables())
+    assert StoredTownTable.objects.get().kind == "census"
+    load_tables(age_tables(), accept=True)

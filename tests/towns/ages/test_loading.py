@@ -52,7 +52,11 @@ def test_events_that_all_have_one_unknown_label_load_with_a_warning():
 
 def test_one_command_takes_populations_ages_births_and_deaths(municipalities):
     printed = municipalities(
-        events_csv("deaths", 200), ages_csv(), roraima(), events_csv("nascimentos")
+        events_csv("deaths", 200),
+        ages_csv(),
+        roraima(),
+        events_csv("nascimentos"),
+        options=["--accept"],
     )
     assert "People by sex and age, 2024: 628,000 in 15 municipalities" in printed
     assert held() == {
@@ -74,7 +78,7 @@ def test_one_year_of_ages_leaves_the_clocks_alone_and_births_leave_the_ages(muni
 
 @pytest.mark.parametrize("years", [(2024,), (2010, 2024)])
 def test_a_table_of_ages_alone_still_gives_towns_their_clocks(municipalities, years):
-    municipalities(ages_csv(years))
+    municipalities(ages_csv(years), options=["--accept"])
     assert RORAIMA[1] in store.refresh().municipalities
     assert len(held()) == len(years)
 
