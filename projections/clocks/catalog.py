@@ -12,7 +12,7 @@ from projections.geography import MADE_OF_TOWNS, WORLD, Place
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 
-_MOST_CLOCKS = 6000  # that are kept once derived; each takes about a kilobyte
+_MOST_CLOCKS = 6500  # that are kept once made; each takes about two kilobytes
 
 
 def answering(active: Mapping[str, LoadedRevision], place: Place) -> LoadedRevision | None:
@@ -37,7 +37,7 @@ class Catalog:
         self.revisions = {revision.slug: revision for revision in revisions}
         self.active = {each.scope: each for each in self.revisions.values() if each.active}
         self.municipalities = municipalities or Municipalities([], [], {})
-        self._derived: dict[tuple[str, LoadedRevision], Clock] = {}
+        self._clocks: dict[tuple[str, LoadedRevision], Clock] = {}
 
     def revision(self, slug: str) -> LoadedRevision:
         if revision := self.revisions.get(slug.strip().lower()):
@@ -55,18 +55,22 @@ class Catalog:
         if isinstance(place, str):
             place = self.places.find(place)
         loaded = self.revision(revision) if revision else self.revision_for(place)
-        if place.kind in MADE_OF_TOWNS:
-            return self._derived.get((place.code, loaded)) or self._derive(place, loaded)
-        if tracks := place.code in loaded.places and loaded.tracks.get(place.code):
-            return Clock(place, loaded, tracks)
-        raise no_figures(loaded, place)
+        kept = self._clocks.get((place.code, loaded))
+        # An old area may have the code of a continent.
+        return kept if kept and kept.place.kind is place.kind else self._make(place, loaded)
 
-    def _derive(self, place: Place, revision: LoadedRevision) -> Clock:
-        if place.code not in self.places or revision.scope != place.scope:
+    def _make(self, place: Place, revision: LoadedRevision) -> Clock:
+        if place.kind not in MADE_OF_TOWNS:
+            if place.code not in revision.places or place.code not in revision.tracks:
+                raise no_figures(revision, place)
+            clock = Clock(place, revision, revision.tracks[place.code])
+        elif place.code in self.places and revision.scope == place.scope:
+            clock = self.municipalities.clock(place, revision)
+        else:
             raise no_figures(revision, place)
-        if len(self._derived) >= _MOST_CLOCKS:
-            self._derived = {}
-        clock = self._derived[place.code, revision] = self.municipalities.clock(place, revision)
+        if len(self._clocks) >= _MOST_CLOCKS:
+            self._clocks = {}
+        self._clocks[place.code, revision] = clock
         return clock
 
     def read(

@@ -1,6 +1,6 @@
 """One place under one revision, and which method answers when."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from projections.clocks.instants import format_instant
@@ -19,6 +19,7 @@ class Clock:
     place: Place
     revision: LoadedRevision
     tracks: Tracks
+    _last: dict[Method | None, Reading] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def basis(self) -> TimeBasis:
@@ -58,6 +59,9 @@ class Clock:
         return Track(track.span, track.coefficients)
 
     def read(self, at: int, method: Method | None = None) -> Reading:
+        last = self._last.get(method)
+        if last and last.segment.start <= at < last.segment.end:
+            return Reading(last.place, at, *last[2:])
         track = self.track(method)
         month = track.span.month_at(at)
         if month is None:
@@ -65,7 +69,11 @@ class Clock:
         following = track.segment(month + 1) if month + 1 < track.span.end_month else None
         answering, revision = method or self.method_at(at), self.revision
         segment = track.segment(month)
-        return Reading(self.place, at, revision.slug, answering, segment, following, revision)
+        reading = Reading(self.place, at, revision.slug, answering, segment, following, revision)
+        # A method's last instant is the first of a month for which another may answer.
+        if method or self.method_at(segment.start) is self.method_at(segment.end - 1):
+            self._last[method] = reading
+        return reading
 
     def uncovered(self, at: int, method: Method | None = None) -> Uncovered:
         span = self.span(method)

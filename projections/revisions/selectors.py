@@ -11,6 +11,7 @@ import numpy as np
 from django.db import InterfaceError, OperationalError
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast, Length
+from django.utils import timezone
 
 from projections.clocks.catalog import answering
 from projections.clocks.revision import (
@@ -32,6 +33,7 @@ from projections.revisions.models import Revision, Series, StoredTable
 from projections.tables import BY_SEX_AND_AGE, Figures, Ints, Measure, Table, aligned_sexes
 
 _SEGMENT_BYTES = 4 * 8
+_KNOWN_AHEAD = 10  # years
 _IN_MEMORY = (*FITTED, Measure.NEW_YEAR_POPULATION)
 
 
@@ -176,7 +178,12 @@ def _figures_in(rows: "QuerySet[StoredTable]") -> Figures:
 
 
 def state_sizes(measure: Measure = Measure.POPULATION) -> Callable[[str], dict[int, float]]:
-    """Return what gives a place's figures under the active revision that it follows."""
+    """Return what gives a place's figures under the active revision that it follows.
+
+    It leaves out the far future, where sound revisions part ways: in 2052, IBGE's of 2018 and of
+    2024 are half apart on Amapá.
+    """
+    horizon = timezone.now().year + _KNOWN_AHEAD
 
     @cache
     def active() -> dict[str, LoadedRevision]:
@@ -190,7 +197,8 @@ def state_sizes(measure: Measure = Measure.POPULATION) -> Callable[[str], dict[i
         fitted = cubic.at(np.add(years, position_in_year(measure, revision.basis), dtype=float))
         table = revision.annual.get(code, {}).get(measure)
         own = table.by_year() if table else {}
-        return dict(zip(years.tolist(), fitted.tolist(), strict=True)) | own
+        every = dict(zip(years.tolist(), fitted.tolist(), strict=True)) | own
+        return {year: value for year, value in every.items() if year <= horizon}
 
     return figures
 
