@@ -13,6 +13,7 @@ from projections.geography import PLACES, WORLD
 from projections.methods.months import DAY
 from projections.revisions.selectors import ready_revisions
 from projections.tables import Measure
+from projections.towns.ages.selectors import yearly_totals
 from projections.towns.areas.selectors import regions_with_clocks
 from projections.towns.fit.selectors import load_municipalities
 
@@ -30,20 +31,19 @@ def load_catalog() -> Catalog:
             return catalog
 
 
-def catalog_for(place: str) -> Catalog:
-    """Return a catalog for one question. For a place given by its code, it indexes no names."""
-    if place not in PLACES or not place.isupper():  # an area's code is in lower case
-        return load_catalog()
-    return Catalog(
-        generation="",
-        places=Directory([PLACES[place]]),
-        municipalities=load_municipalities(),
-        revisions=ready_revisions(),
-    )
+def read_once(place: str, *, now: int, **asked: str | None) -> tuple[Catalog, Reading]:
+    """Return one reading and its catalog, which has the towns only if the reading may need them."""
+    if place in PLACES and place.isupper():  # an area's code is in lower case
+        places = Directory([PLACES[place]])
+        catalog = Catalog(generation="", places=places, revisions=ready_revisions())
+        if not _may_have_a_figure(reading := catalog.read(place, now=now, **asked)):
+            return catalog, reading
+    catalog = load_catalog()
+    return catalog, catalog.read(place, now=now, **asked)
 
 
 def _read_catalog(generation: str) -> Catalog:
-    municipalities, revisions = load_municipalities(), ready_revisions()
+    municipalities, revisions = load_municipalities(yearly=yearly_totals()), ready_revisions()
     regions = regions_with_clocks(municipalities)
     municipalities.areas |= {region.slug: region for region in regions}
     places = [*PLACES.values(), *municipalities.places()]
@@ -66,10 +66,15 @@ def _world_sizes(revisions: list[LoadedRevision]) -> dict[str, float]:
     }
 
 
+def _may_have_a_figure(reading: Reading) -> bool:
+    """Tell whether it is of a month's first or last day, as every published figure is."""
+    return not reading.segment.start + DAY <= reading.at < reading.segment.end - DAY
+
+
 def official_of(catalog: Catalog, reading: Reading) -> Official | None:
     """Return the official figure of a reading's day, if one is loaded."""
-    if reading.segment.start + DAY <= reading.at < reading.segment.end - DAY:
-        return None  # every figure stands on a month's first or last day
+    if not _may_have_a_figure(reading):
+        return None
     day = to_datetime(reading.at, reading.basis).date()
     return official_on(catalog, reading.place, day, reading.under)
 

@@ -109,7 +109,8 @@ def indicator_of_places(
     towns = [place for place in places if place.kind is Kind.MUNICIPALITY]
     for state in {str(town.parent) for town in towns}:
         with suppress(Uncovered):
-            codes, counts, _ = estimates_of(catalog).of_state(revision, state, year)
+            fitted = estimates_of(catalog).of_state(revision, state, year)
+            codes, counts = fitted.codes, fitted.counts
             values = _of_ages(counts.people.sum(axis=-2), counts.ages)[:, column]
             found |= dict(zip(codes, values.tolist(), strict=True))
     others = [place.code for place in places if place.kind not in MADE_OF_TOWNS]

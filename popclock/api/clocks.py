@@ -36,8 +36,8 @@ from projections.methods.turning import crossings, peak
 from projections.revisions.selectors import ages_of
 from projections.sheets import Sheet
 from projections.tables import Measure, Table
+from projections.towns.ages.estimates import town_tables
 from projections.towns.ages.events import events_of, is_town_or_area
-from projections.towns.ages.yearly import town_tables
 
 router = Router(tags=["Clock"])
 
@@ -53,7 +53,7 @@ _INDICATOR_HEADINGS = {
     "life_expectancy": Message("Life expectancy at birth (years)"),
     "infant_mortality": Message("Infant mortality (for 1,000 births)"),
 }
-_AGES_METHOD = "The clock that a town or area adds up to on 1 July. Default: `anchored`, if loaded."
+_AGES_METHOD = "The clock that a town or area adds up to on 1 July. Default: the revision's."
 
 
 def about(clock: Clock) -> dict[str, Any]:
@@ -194,11 +194,13 @@ def ages(
     catalog = store.catalog()
     clock, asked = catalog.clock(place, revision), Method.parse(method)
     if is_town_or_area(clock):
-        males, females = town_tables(catalog, clock, year, asked)
+        males, females, official = town_tables(catalog, clock, year, asked)
     else:
         males, females = ages_of(clock.revision.slug, clock.place.code, year=year)
+        official = [clock.revision.official] * len(males.years)
     assert males.ages is not None
-    body = {"ages": males.ages.tolist(), "years": males.years.tolist()}
+    status = ["official" if each else "modelled" for each in official]
+    body = {"ages": males.ages.tolist(), "years": males.years.tolist(), "status": status}
     return json_reply(about(clock) | body | {"males": _people(males), "females": _people(females)})
 
 

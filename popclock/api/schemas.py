@@ -141,6 +141,7 @@ class Milestone(About):
 class Ages(About):
     ages: list[int] = Field(description="The first age of each group; the last group is open.")
     years: list[int]
+    status: list[Literal["official", "modelled"]] = Field(description="Of each year's figures.")
     males: list[list[int | None]] = Field(description="One row a year, one column a group.")
     females: list[list[int | None]]
 

@@ -2,7 +2,7 @@ import time
 from argparse import ArgumentParser
 from typing import Any
 
-from projections.catalog import catalog_for, official_of, reading_json
+from projections.catalog import official_of, read_once, reading_json
 from projections.clocks.instants import format_instant
 from projections.management.base import ProductCommand
 
@@ -18,10 +18,8 @@ class Command(ProductCommand):
         parser.add_argument("--json", action="store_true", help="print the reading as JSON")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        place = " ".join(options["place"])  # a name needs no quotes
-        catalog = catalog_for(place)
-        reading = catalog.read(
-            place,
+        catalog, reading = read_once(
+            " ".join(options["place"]),  # a name needs no quotes
             now=int(time.time()),
             at=options["at"],
             revision=options["revision"],
