@@ -60,6 +60,25 @@ def _figures_behind(row, shares):
     return headings, np.column_stack(columns)
 
 
+def convert_row(row, parents, years):
+    """Bring one UF of a fit up to date. `years` are those that its operator chose, if any."""
+    two = {row.first_year: row.first_total, row.last_year: row.last_total}
+    row.knots = row.knots or list(two.items())
+    shares = np.frombuffer(bytes(row.shares), "<f8").reshape(len(row.codes), -1)
+    shares = shares[:, -len(row.knots) :]
+    row.shares = shares.tobytes()
+    row.parents = [each for each in parents if each[0][:2] == row.codes[0][:2]]
+    row.plain = row.plain or row.raw
+    row.fixed_knots = row.plain or years == [year for year, _ in row.knots]
+    if not row.published:
+        row.published, figures = _figures_behind(row, shares)
+        row.figures = figures.astype("<f8").tobytes()
+    restating = [(each["file"], each["year"]) for each in row.published if each["restated"]]
+    for each in row.published:
+        each["quoted"] = (each["file"], each["year"]) in restating and not each["restated"]
+    row.published = list(map(_identified, row.published))
+
+
 def convert(apps, schema_editor):
     def rows(model):
         return apps.get_model("projections", model).objects.using(schema_editor.connection.alias)
@@ -69,21 +88,7 @@ def convert(apps, schema_editor):
     chosen = {fit: options.get("years") for fit, options in uploads}
     for key in list(rows("MunicipalShares").values_list("pk", flat=True)):
         row = rows("MunicipalShares").get(pk=key)
-        two = {row.first_year: row.first_total, row.last_year: row.last_total}
-        row.knots = row.knots or list(two.items())
-        shares = np.frombuffer(bytes(row.shares), "<f8").reshape(len(row.codes), -1)
-        shares = shares[:, -len(row.knots) :]
-        row.shares = shares.tobytes()
-        row.parents = [each for each in parents if each[0][:2] == row.codes[0][:2]]
-        row.plain = row.plain or row.raw
-        row.fixed_knots = row.plain or chosen.get(row.fit_id) == [year for year, _ in row.knots]
-        if not row.published:
-            row.published, figures = _figures_behind(row, shares)
-            row.figures = figures.astype("<f8").tobytes()
-        restating = [(each["file"], each["year"]) for each in row.published if each["restated"]]
-        for each in row.published:
-            each["quoted"] = (each["file"], each["year"]) in restating and not each["restated"]
-        row.published = list(map(_identified, row.published))
+        convert_row(row, parents, chosen.get(row.fit_id))
         row.save()
     if schema_editor.connection.vendor == "postgresql":
         schema_editor.execute("SET CONSTRAINTS ALL IMMEDIATE")  # or the table cannot be altered
