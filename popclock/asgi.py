@@ -7,6 +7,6 @@ import django
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "popclock.settings")
 django.setup(set_prefix=False)
 
-from popclock.serving.router import Router  # noqa: E402 (it needs the models)
+from popclock.serving.application import Application  # noqa: E402 (it needs the models)
 
-application = Router()
+application = Application()

@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from celery import Celery, bootsteps
+from django.conf import settings
 
 from popclock import heartbeats
 
@@ -18,8 +19,8 @@ class Heartbeat(bootsteps.StartStopStep):
 
     def start(self, parent: Any) -> None:
         heartbeats.write("worker")
-        timer = parent.timer
-        self._repeated = timer.call_repeatedly(heartbeats.INTERVAL, heartbeats.write, ["worker"])
+        seconds = settings.HEARTBEAT_SECONDS
+        self._repeated = parent.timer.call_repeatedly(seconds, heartbeats.write, ["worker"])
 
     def stop(self, parent: Any) -> None:
         if self._repeated:

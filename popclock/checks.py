@@ -40,9 +40,22 @@ def check_proxies(**options: Any) -> list[checks.CheckMessage]:
     ]
 
 
-def _is_network(text: str) -> bool:
+@checks.register(TAG)
+def check_metrics(**options: Any) -> list[checks.CheckMessage]:
+    return [
+        checks.Error(
+            f"POPCLOCK_METRICS_NETWORKS has “{network}”, which is not an address or a network.",
+            hint="Write them as 203.0.113.5 or 203.0.113.0/24. 0.0.0.0/0,::/0 admits everybody.",
+            id="popclock.E003",
+        )
+        for network in settings.POPCLOCK_METRICS_NETWORKS
+        if not _is_network(network, least_prefix=0)
+    ]
+
+
+def _is_network(text: str, least_prefix: int = 1) -> bool:
     try:
-        return ip_network(text).prefixlen > 0
+        return ip_network(text).prefixlen >= least_prefix
     except ValueError:
         return False
 

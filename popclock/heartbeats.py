@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from redis import Redis
 
 ROLES = ("worker", "beat")
-INTERVAL = 3  # seconds between two writes, and between two reads
 _LIFETIME = 15  # seconds
 _TIMEOUT = 2  # seconds
 

@@ -25,9 +25,7 @@ View = TypeVar("View", bound=Callable[..., Any])
 Instant = Callable[..., tuple[bytes, str]]
 """Takes a path's last segment and the parameters, and returns JSON and its Cache-Control."""
 
-# Seconds. A browser may keep a reply as long again after a shared cache did, and a new revision
-# must show within a minute.
-LIFETIME = 30
+LIFETIME: int = settings.CACHE_SECONDS
 SHARED = f"public, max-age=0, s-maxage={LIFETIME}"  # a browser asks the shared cache each time
 PUBLIC = f"public, max-age={LIFETIME}"
 
@@ -92,7 +90,6 @@ def route(
 
     def declare(view: View) -> View:
         ROUTES[path] = Route(path, parameters, cost, view, ticking)
-        view.caching = True  # type: ignore[attr-defined]
         return view
 
     return declare

@@ -21,6 +21,7 @@ SECRET_KEY = environment.text("SECRET_KEY") or secret_key(DATA_DIR)
 ALLOWED_HOSTS = environment.words("ALLOWED_HOSTS", [".localhost", "127.0.0.1", "[::1]"])
 
 POPCLOCK_TRUSTED_PROXIES = environment.words("POPCLOCK_TRUSTED_PROXIES", ["127.0.0.1", "::1"])
+POPCLOCK_METRICS_NETWORKS = environment.words("POPCLOCK_METRICS_NETWORKS", [])
 POPCLOCK_MAX_SOCKETS = environment.number("POPCLOCK_MAX_SOCKETS", 15_000)
 POPCLOCK_MAX_SOCKETS_PER_ADDRESS = environment.number("POPCLOCK_MAX_SOCKETS_PER_ADDRESS", 2_000)
 POPCLOCK_RATE_LIMITS = environment.switch("POPCLOCK_RATE_LIMITS", True)
@@ -38,7 +39,7 @@ SECURE_HSTS_SECONDS = POPCLOCK_HTTPS * environment.number(
 INSTALLED_APPS = [
     "popclock",
     "projections",
-    "django.contrib.admin",
+    "projections.apps.PanelConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -71,6 +72,7 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword")
 ]
+CSRF_FAILURE_VIEW = "projections.datasets.admin.site.expired_form"
 LOGIN_REDIRECT_URL = "admin:index"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.25  # hours
@@ -127,10 +129,16 @@ else:
         "tcp_user_timeout": 30_000,  # ms
         **DATABASES["default"].get("OPTIONS", {}),
     }
+
+# The waits, which tests shorten.
 CATALOG_POLL_SECONDS = 2
+HEARTBEAT_SECONDS = 3  # between two signs of life of a worker or beat, and two looks at them
+CACHE_SECONDS = 30  # in a shared cache and then in a browser: an activation shows within a minute
 DATABASE_PATIENCE_SECONDS = 4  # after which a database that does not answer `SELECT 1` is away
 DATABASE_REST_SECONDS = 10  # for which it is then left alone, unless the poll finds it sooner
 SOCKET_PATIENCE_SECONDS = 30  # for which a socket's client may stay behind with its reading
+POPCLOCK_BUSY_SECONDS = environment.number("POPCLOCK_BUSY_SECONDS", 10)  # for another's change
+
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = environment.redis_url("REDIS_URL")

@@ -26,7 +26,7 @@ def subscriber(host: str | None) -> str:
     """Return whom a limit is counted against: an IPv4 address, an IPv6 /64, or `LOCAL`."""
     if not host:
         return LOCAL
-    if (address := _parse(host)) is None:
+    if (address := parse_address(host)) is None:
         return host[:64]
     if address.is_loopback:
         return LOCAL
@@ -35,14 +35,14 @@ def subscriber(host: str | None) -> str:
 
 def lockout_address(request: HttpRequest) -> str | None:
     """Return the address that failed logins are counted against, the first of an IPv6 /64."""
-    if (address := _parse(request.META.get("REMOTE_ADDR") or "")) is None:
+    if (address := parse_address(request.META.get("REMOTE_ADDR") or "")) is None:
         return None
     if address.version == 4 or address.is_loopback:
         return str(address)
     return str(ip_network((address, _HOUSEHOLD), strict=False).network_address)
 
 
-def _parse(host: str) -> IPv4Address | IPv6Address | None:
+def parse_address(host: str) -> IPv4Address | IPv6Address | None:
     try:
         address = ip_address(host.partition("%")[0])
     except ValueError:

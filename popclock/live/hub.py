@@ -7,11 +7,74 @@ from typing import NamedTuple
 from django.conf import settings
 
 from popclock.live import frames, metrics
-from popclock.live.counter import Counter
-from popclock.live.links import POLICY_VIOLATION, Link
+from popclock.live.frames import POLICY_VIOLATION, Link
 from projections.clocks.catalog import Catalog
+from projections.clocks.reading import Reading
+from projections.messages import Refusal
 
 HEARTBEAT = 24  # seconds between ticks at most: under the promised 25 even when one is late
+
+
+class Counter:
+    """The running count of one place, shared by all who watch it."""
+
+    __slots__ = (
+        "_json",
+        "_since",
+        "_until",
+        "code",
+        "count",
+        "entry",
+        "reading",
+        "refusal",
+        "users",
+    )
+
+    def __init__(self, code: str, catalog: Catalog, second: int) -> None:
+        self.code = code
+        self.users = 0
+        self.reading: Reading | None = None
+        self.refusal: frames.Frame | None = None  # why there is no reading
+        self.count: int | None = None
+        self.entry = ""  # its part of a tick
+        self.load(catalog, second)
+        self.advance(second)
+
+    def is_current(self, second: int) -> bool:
+        return self._since <= second < self._until
+
+    def load(self, catalog: Catalog, second: int) -> bool:
+        """Take the segment for this second. True if viewers must hear of it."""
+        before = self._clock()
+        self._json = (0, "")
+        try:
+            self.reading, self.refusal = catalog.clock(self.code).read(second), None
+        except Refusal as refusal:
+            self.reading, self.refusal = None, frames.error(str(refusal), self.code)
+            # Coverage starts on a whole minute, so there is no use in asking again sooner.
+            self._since, self._until = second, (second // 60 + 1) * 60
+        else:
+            self._since, self._until = self.reading.segment.start, self.reading.segment.end
+        return self._clock() != before
+
+    def _clock(self) -> object:
+        reading = self.reading
+        return reading and (reading.revision, reading.method, reading.segment, reading.next_segment)
+
+    def advance(self, second: int) -> bool:
+        """Move to a second of the loaded segment. True if the count changed."""
+        count = self.reading.segment.count(second) if self.reading else None
+        if count == self.count:
+            return False
+        self.count = count
+        self.entry = "" if count is None else f'"{self.code}":{count}'
+        return True
+
+    def reading_json(self, catalog: Catalog, second: int) -> str:
+        if self._json[0] != second:
+            reading = catalog.clock(self.code).read(second)
+            self._json = second, frames.compact_json(reading.to_json())
+        return self._json[1]
 
 
 class Subscription(NamedTuple):
@@ -30,11 +93,11 @@ class Audience:
         self.links: dict[Link, None] = {}
         self.last_tick = second
 
-    def snapshot(self, second: int) -> list[frames.Frame]:
+    def snapshot(self, catalog: Catalog, second: int) -> list[frames.Frame]:
         """Return the readings, then an error for each place that has none."""
-        readings = (each.reading_json(second) for each in self.counters if each.reading)
+        readings = (each.reading_json(catalog, second) for each in self.counters if each.reading)
         return [
-            frames.snapshot(readings),
+            frames.snapshot(readings, catalog.generation),
             *(each.refusal for each in self.counters if each.refusal),
         ]
 
@@ -68,7 +131,7 @@ class Hub:
             audience = self._audiences[subscription] = Audience(subscription, counters, second)
         audience.links[link] = None
         self._audience_of[link] = audience
-        return audience.snapshot(second)
+        return audience.snapshot(catalog, second)
 
     def leave(self, link: Link) -> None:
         self._leave_audience(link)
@@ -94,8 +157,7 @@ class Hub:
         return len(missed)
 
     def tick(self, second: int) -> None:
-        self._advance(second)
-        self._catch_up(second)
+        self._catch_up(self._advance(second), second)
         changed, self._changed = self._changed, set()
         stepped_back, self._last_tick = second <= self._last_tick, second
         offered = dropped = 0
@@ -115,7 +177,7 @@ class Hub:
         metrics.DROPPED_TICKS.inc(dropped)
 
     def _advance(self, second: int) -> Catalog:
-        """Move the counters to this second, and tell those whose clock is now another."""
+        """Move the counters to this second, and tell viewers of another clock or catalog."""
         catalog = self._current_catalog()
         replaced = catalog is not self._catalog
         if not replaced and second == self._second:
@@ -127,18 +189,21 @@ class Hub:
                 renewed.add(code)
             if counter.advance(second):
                 self._changed.add(code)
-        if renewed:
+        if renewed or replaced:
+            news = frames.new_catalog(catalog.generation)
             for audience in self._audiences.values():
                 if not renewed.isdisjoint(audience.subscription.places):
-                    for frame in audience.snapshot(second):
+                    for frame in audience.snapshot(catalog, second):
                         self.send(audience.links, frame)
+                elif replaced:  # a page may show an official figure that has changed
+                    self.send(audience.links, news)
         return catalog
 
-    def _catch_up(self, second: int) -> None:
+    def _catch_up(self, catalog: Catalog, second: int) -> None:
         """Send a snapshot to each client that reads again, and close those that stay behind."""
         for link, since in list(self._behind.items()):
             audience = self._audience_of.get(link)
-            if audience is None or all(map(link.offer, audience.snapshot(second))):
+            if audience is None or all(map(link.offer, audience.snapshot(catalog, second))):
                 del self._behind[link]
             elif time.monotonic() - since > settings.SOCKET_PATIENCE_SECONDS:
                 self.leave(link)

@@ -132,7 +132,7 @@ class CatalogPoll(threading.Thread):
                     services.report_up(role)
                 else:
                     services.report_down(role, TimeoutError("it has no heartbeat in Redis"))
-            if self._stopped.wait(heartbeats.INTERVAL):
+            if self._stopped.wait(settings.HEARTBEAT_SECONDS):
                 return
 
 

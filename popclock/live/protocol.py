@@ -10,7 +10,6 @@ import hashlib
 import logging
 import re
 import socket
-import typing
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from typing import Any, NamedTuple, cast
@@ -20,7 +19,7 @@ from websockets.exceptions import PayloadTooBig
 from websockets.frames import Frame, Opcode
 from websockets.protocol import Protocol, Side
 
-from popclock.live import frames, incoming, links, metrics
+from popclock.live import frames, metrics
 
 logger = logging.getLogger(__name__)
 _parser_logger = logging.getLogger("websockets.server")
@@ -61,14 +60,8 @@ class Handshake(NamedTuple):
         return cls(target, key, scope["client"], forwarded)
 
 
-class OpenSockets(typing.Protocol):
-    def add(self, protocol: "ClockProtocol") -> None: ...
-
-    def discard(self, protocol: "ClockProtocol") -> None: ...
-
-
 class ClockProtocol(asyncio.Protocol):
-    """Runs the application for one socket. It is also the `links.Link` in that socket's scope."""
+    """Runs the application for one socket. It is also the `frames.Link` in that socket's scope."""
 
     __slots__ = (
         "_application",
@@ -85,7 +78,7 @@ class ClockProtocol(asyncio.Protocol):
     )
 
     def __init__(
-        self, application: Application, handshake: Handshake, open_sockets: OpenSockets
+        self, application: Application, handshake: Handshake, open_sockets: set[Any]
     ) -> None:
         """Prepare to answer. It is in `open_sockets` while open, for the server to `shutdown`."""
         self._application, self._open = application, open_sockets
@@ -117,7 +110,8 @@ class ClockProtocol(asyncio.Protocol):
         self._blocked = False
 
     def shutdown(self) -> None:
-        self._close(links.SERVICE_RESTART)
+        self._open.discard(self)  # the server must not wait for a client that does not read
+        self._close(frames.SERVICE_RESTART)
 
     # The application's side
 
@@ -126,7 +120,7 @@ class ClockProtocol(asyncio.Protocol):
             await self._application(self._scope(), self._receive, self._send)
         except Exception:
             logger.exception("A socket's consumer failed.")
-            self._close(links.INTERNAL_ERROR)
+            self._close(frames.INTERNAL_ERROR)
 
     def _scope(self) -> Message:
         assert self._handshake
@@ -137,7 +131,7 @@ class ClockProtocol(asyncio.Protocol):
             "query_string": query,
             "client": self._handshake.client,
             "headers": self._handshake.forwarded,
-            links.KEY: self,
+            frames.LINK_KEY: self,
         }
 
     async def _receive(self) -> Message:
@@ -160,6 +154,10 @@ class ClockProtocol(asyncio.Protocol):
             self.offer(frames.Frame(message["text"]))
         else:
             self._close(message.get("code", 1000), message.get("reason") or "")
+
+    def make_room(self, size: int) -> None:
+        if size > _OWN_BUFFER // 2 and not self._transport.is_closing():
+            self._transport.set_write_buffer_limits(_OWN_BUFFER + size, 0)
 
     def offer(self, frame: frames.Frame) -> bool:
         if self._blocked:
@@ -193,9 +191,9 @@ class ClockProtocol(asyncio.Protocol):
         if self._handshake:  # a client must wait for the answer
             return self._transport.abort()
         if self._parser is None:
-            limit = incoming.FLOOD_FRAME_BYTES
+            limit = frames.FLOOD_FRAME_BYTES
             self._parser = Protocol(Side.SERVER, max_size=limit, logger=_parser_logger)
-            self._pace = incoming.Pace()
+            self._pace = frames.Pace()
             self._parts: list[Frame] = []
         # One read can hold 40,000 tiny frames. Parsing them all would hold up the tick.
         for start in range(0, len(data), _SLICE):
@@ -208,14 +206,14 @@ class ClockProtocol(asyncio.Protocol):
         received = cast(list[Frame], parser.events_received())
         answer = b"".join(parser.data_to_send())  # pongs, or a close
         # Counted here, since pings and fragments never reach the consumer.
-        count = self._pace.count(len(received) + len(data) / incoming.MAX_FRAME_BYTES)
-        if count > incoming.FLOOD_FRAMES_A_SECOND:
+        count = self._pace.count(len(received) + len(data) / frames.MAX_FRAME_BYTES)
+        if count > frames.FLOOD_FRAMES_A_SECOND:
             metrics.CLOSED_SOCKETS.labels("flood").inc()
-            self.hang_up(links.POLICY_VIOLATION, incoming.FLOOD)
+            self.hang_up(frames.POLICY_VIOLATION, frames.FLOOD)
         elif parser.close_sent:
             if cause := parser.parser_exc:
                 too_big = isinstance(cause, PayloadTooBig)
-                detail = incoming.TOO_BIG if too_big else f"A broken frame: {cause}."
+                detail = frames.TOO_BIG if too_big else f"A broken frame: {cause}."
                 self.offer(frames.error(detail))
             self._finish(answer)
         else:
@@ -234,6 +232,6 @@ class ClockProtocol(asyncio.Protocol):
         try:
             content = {"text": data.decode()} if parts[0].opcode is Opcode.TEXT else {"bytes": data}
         except UnicodeDecodeError:
-            self.hang_up(links.INVALID_DATA, "A text frame must be UTF-8.")
+            self.hang_up(frames.INVALID_DATA, "A text frame must be UTF-8.")
         else:
             self._deliver({"type": "websocket.receive", **content})

@@ -7,10 +7,9 @@ import sys
 from asgiref.testing import ApplicationCommunicator
 
 from popclock.live import frames, store
-from popclock.live.admission import Admission
-from popclock.live.consumer import ClockConsumer
+from popclock.live.consumer import Admission, ClockConsumer
+from popclock.live.frames import AsgiLink
 from popclock.live.hub import Hub
-from popclock.live.links import AsgiLink
 from tests.support.server import Product
 from tests.support.sockets import Viewer
 

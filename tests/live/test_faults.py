@@ -114,7 +114,7 @@ def test_the_count_follows_a_system_clock_that_steps_either_way(stepped, mode):
 
 def test_the_month_ends(stepped):
     with Viewer(stepped) as viewer:
-        tick_from(viewer, "2028-02-29T23:59:55-03:00")
+        tick_from(viewer, "2028-02-29T23:59:57-03:00")
         march = viewer.next("snapshot")["readings"][0]
         assert march["at"] == march["segment"]["start"] == "2028-03-01T00:00:00-03:00"
         assert viewer.next("tick")["populations"] == {"BR": march["population"]}
@@ -122,7 +122,7 @@ def test_the_month_ends(stepped):
 
 def test_the_coverage_ends_for_one_place_and_the_other_goes_on(stepped):
     with Viewer(stepped, "places=BR,PT") as viewer:
-        tick_from(viewer, "2042-06-30T23:59:55-03:00")
+        tick_from(viewer, "2042-06-30T23:59:57-03:00")
         error = viewer.next("error")
         assert (error["place"], "to 2042-07-01" in error["detail"]) == ("BR", True)
         assert list(viewer.next("tick")["populations"]) == ["PT"]

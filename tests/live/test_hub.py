@@ -108,15 +108,18 @@ def test_a_new_month_brings_a_snapshot_before_its_first_tick_in_each_countrys_ow
     assert kinds(portugal.take()) == ["tick"] * 3
 
 
-def test_an_activation_reaches_only_those_whose_clock_it_changes(room):
+def test_an_activation_brings_a_snapshot_only_to_those_whose_clock_it_changes(room):
     acre, both, portugal = room.join("AC"), room.join("AC", "SP"), room.join("PT")
-    activate(dataset=invented_revision(), actor="test")
+    activate(dataset=invented_revision(), actor="test", accept=True)
     room.catalog = load_catalog()
     room.run(NOON + 1, 1)
     snapshot, tick = acre.take()
     assert snapshot["readings"][0]["revision"] == "invented"
     assert tick["populations"] == {"AC": room.count("AC", NOON + 1)}
-    assert kinds(portugal.take()) == ["tick"]
+    news, tick = portugal.take()
+    assert news == {"type": "catalog", "generation": room.catalog.generation}
+    assert tick["type"] == "tick"
+    assert snapshot["generation"] == room.catalog.generation != acre.snapshot["generation"]
     _, error, tick = both.take()
     assert (error["place"], list(tick["populations"])) == ("SP", ["AC"])
 
@@ -124,7 +127,7 @@ def test_an_activation_reaches_only_those_whose_clock_it_changes(room):
 def test_one_who_joins_between_an_activation_and_its_rollback_is_put_right(room):
     room.join("AC")
     original = room.catalog
-    activate(dataset=invented_revision(), actor="test")
+    activate(dataset=invented_revision(), actor="test", accept=True)
     room.catalog = load_catalog()
     client = room.join("AC")
     room.catalog = original
@@ -159,12 +162,12 @@ def test_a_client_that_reads_again_gets_a_snapshot_and_no_stale_ticks(room):
     assert kinds(client.take()) == ["snapshot", "tick"]
 
 
-def test_a_client_that_stays_behind_is_closed(room, monkeypatch):
+def test_a_client_that_stays_behind_is_closed(room, monkeypatch, settings):
     slow, other = room.join("BR"), room.join("BR")
     slow.reads = False
     room.run(NOON + 1, 2)
     assert slow.closed_with is None
-    later = time.monotonic() + hub.PATIENCE + 1
+    later = time.monotonic() + settings.SOCKET_PATIENCE_SECONDS + 1
     monkeypatch.setattr(time, "monotonic", lambda: later)
     room.run(NOON + 3, 1)
     assert (slow.closed_with, len(room.hub), len(other.take())) == (1008, 1, 3)

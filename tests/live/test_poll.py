@@ -4,11 +4,11 @@ from popclock.live import poll, services
 from tests.support.server import wait_until
 
 
-def test_a_database_that_hangs_is_reported_down_until_it_answers(monkeypatch):
+def test_a_database_that_hangs_is_reported_down_until_it_answers(monkeypatch, settings):
     answers = threading.Event()
     monkeypatch.setattr(services, "is_up", {})
     monkeypatch.setattr(services, "states", {})
-    monkeypatch.setattr(poll, "_SILENCE", 0)
+    settings.DATABASE_PATIENCE_SECONDS = 0
     monkeypatch.setattr(poll.CatalogPoll, "_attempt", lambda self, step: answers.wait())
     thread = poll.CatalogPoll()
     thread.start()

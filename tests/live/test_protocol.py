@@ -1,6 +1,7 @@
 """/ws/clock on a real server."""
 
 import json
+import re
 import socket
 import time
 from unittest.mock import Mock
@@ -11,9 +12,10 @@ from hypothesis import strategies as st
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from popclock.live import frames, incoming
+from popclock.live import consumer, frames
+from projections.geography import PLACES, Kind
 from projections.messages import Refusal
-from tests.support.sockets import Viewer, client_frame, handshake
+from tests.support.sockets import Viewer, bare_socket, client_frame, handshake
 
 
 def places_of(snapshot):
@@ -21,7 +23,7 @@ def places_of(snapshot):
 
 
 def test_a_snapshot_comes_first_and_each_tick_equals_the_apis_reading(server):
-    with Viewer(server, "places=br,S%C3%A3o+Paulo,35", Origin="https://news.example") as viewer:
+    with Viewer(server, "places=br,S%C3%A3o+Paulo,35&_=1", Origin="https://news.example") as viewer:
         snapshot, tick = viewer.next("snapshot"), viewer.next("tick")
         viewer.check_ticks()
     assert viewer.frames[0] == snapshot
@@ -30,6 +32,19 @@ def test_a_snapshot_comes_first_and_each_tick_equals_the_apis_reading(server):
     at = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(tick["at"]))
     readings = server.get(f"/api/v1/population?places=BR,SP&at={at}").json()
     assert tick["populations"] == {each["place"]: each["population"] for each in readings}
+
+
+def test_one_socket_ticks_every_country_and_loses_nothing_behind_its_large_snapshot(server):
+    countries = [place.code for place in PLACES.values() if place.kind is Kind.COUNTRY]
+    with bare_socket(server, f"places={','.join(countries)}") as client:
+        client.sendall(client_frame(b'{"type":"ping"}'))
+        time.sleep(1.1)  # a slow line, on which a tick is due before the snapshot is through
+        heard = b""
+        while heard.count(b'"type":"tick"') < 2:
+            heard += client.recv(65_536) or pytest.fail("closed")
+    assert [heard.count(b'"type":"%s"' % kind) for kind in (b"snapshot", b"pong")] == [1, 1]
+    first = json.loads(re.search(rb'"populations":({.*?})', heard)[1])
+    assert (list(first), len(first)) == (countries, 237)
 
 
 def test_the_cookies_of_a_shared_domain_are_no_obstacle(server):
@@ -71,7 +86,7 @@ def test_a_pong_returns_the_token_with_the_servers_time(server, token):
         ('{"type": "subscribe", "places": [null]}', "is a list"),
         ('{"type": "subscribe", "places": ["RS", "Bahya"]}', "Bahia = BA"),
         ('{"type": "subscribe", "places": ["\\ud800"]}', "no place"),
-        (json.dumps({"type": "subscribe", "places": ["BR"] * 65}), "64 places"),
+        (json.dumps({"type": "subscribe", "places": ["BR"] * 301}), "300 places"),
         (json.dumps({"type": "ping", "t": "é" * 2048}, ensure_ascii=False), "4096 bytes"),
     ],
     ids=lambda value: ascii(value[:45]),
@@ -93,6 +108,7 @@ def test_a_bad_frame_gets_an_error_and_changes_nothing(server, frame, cause):
         ("places=%ff", "no place"),
         ("places=SP&revision=ibge-2018", "not “revision”"),
         ("place=SP", "not “place”"),
+        ("places=SP&year=2030", "not “year”"),
     ],
 )
 def test_a_bad_address_gets_an_error_and_may_subscribe_afterwards(server, query, cause):
@@ -114,13 +130,13 @@ def test_frames_past_ten_a_second_get_one_error_and_the_socket_goes_on(server):
 
 def test_ten_frames_each_second_are_within_the_limit_despite_jitter(monkeypatch):
     arrivals = iter(100 + n / 10 + (0.04 if n % 20 else -0.04) for n in range(100))
-    pace = incoming.Pace()
-    monkeypatch.setattr(incoming, "time", Mock(monotonic=lambda: next(arrivals)))
+    pace = frames.Pace()
+    monkeypatch.setattr(frames, "time", Mock(monotonic=lambda: next(arrivals)))
     assert max(pace.count() for _ in range(100)) <= 10
 
 
 def test_the_limits_themselves_are_allowed_and_fragments_are_joined(server):
-    subscribe = json.dumps({"type": "subscribe", "places": ["Pará"] * 64}, ensure_ascii=False)
+    subscribe = json.dumps({"type": "subscribe", "places": ["Pará"] * 300}, ensure_ascii=False)
     whole = subscribe.encode().ljust(4096)
     cut = whole.index("á".encode()) + 1
     with Viewer(server) as viewer:
@@ -174,10 +190,10 @@ def test_any_frame_is_understood_or_refused(catalog):
     @given(FRAMES.map(json.dumps) | st.text())
     def answer(text):
         try:
-            message = incoming.parse_frame(text)
+            message = consumer.parse_frame(text)
             reply = frames.pong(message.get("t"), 0)
-            incoming.subscription(message.get("places"), True, catalog.places)
-        except (incoming.BadFrame, Refusal) as error:
+            consumer.subscription(message.get("places"), True, catalog.places)
+        except (consumer.BadFrame, Refusal) as error:
             reply = frames.error(str(error))
         assert json.loads(reply.text)["type"] in ("pong", "error")
 

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from popclock.live.ticker import Ticker
+from popclock.live.runtime import Ticker
 
 
 def seconds_ticked(monkeypatch, wakings, tick=lambda second: None):

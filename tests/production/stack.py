@@ -11,7 +11,7 @@ from pathlib import Path
 import httpx
 import yaml
 
-from tests.support.server import Product, wait_until
+from tests.support.server import IMPATIENT, Product, wait_until
 from tests.support.shared import ROOT
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
@@ -44,7 +44,7 @@ class Container(Product):
             "REDIS_URL": stack.redis.url,
             "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         }
-        super().__init__(stack.folder / (name or service), **given | changes)
+        super().__init__(stack.folder / (name or service), **given | IMPATIENT | changes)
         self.log = self.data_dir / "log"
         self.process = None
 
@@ -105,9 +105,6 @@ class Stack:
             "SELECT slug FROM projections_dataset "
             "WHERE active AND kind = 'revision' AND country = 'BR'"
         )
-
-    def inactive(self):
-        return "ibge-2024" if self.active() == [("ibge-2018",)] else "ibge-2018"
 
     def job(self, name):
         """Its id, state and attempt."""

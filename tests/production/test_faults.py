@@ -23,6 +23,8 @@ from tests.support.services import Postgres, Redis
 from tests.support.shared import ROOT
 from tests.support.sockets import Viewer, bare_socket, metric, stall
 
+FIRST, OTHER = "ibge-2024", "ibge-2018"
+
 
 @pytest.fixture(scope="module")
 def stack(tmp_path_factory):
@@ -35,12 +37,15 @@ def operator(stack):
     return Operator(stack, stack.web)
 
 
-@pytest.fixture(scope="module", autouse=True)
-def never_reads(stack):
-    """Opened first, so that the other tests pass the 30 s for which it is put up with."""
-    with bare_socket(stack.deaf) as client:
-        stall(client)
-        yield client
+@pytest.fixture(autouse=True)
+def _as_deployed(stack, operator):
+    """Whatever ran before, each test starts with every service up and the first revision active."""
+    wait_until(lambda: stack.web.get("/readyz?strict").status_code == 200, what="readiness")
+    wait_for_service(stack.deaf, "redis", "up")
+    if stack.active() != [(FIRST,)]:
+        operator.activate(FIRST)
+    for server in (stack.web, stack.deaf):
+        wait_until(lambda server=server: server.get("/readyz").json()["revisions"]["BR"] == FIRST)
 
 
 @pytest.fixture
@@ -99,13 +104,13 @@ def test_a_socket_idle_past_the_redis_timeout_and_the_group_expiry_hears_of_an_a
 ):
     with Viewer(stack.deaf, "places=BR&mode=change") as idle:
         logged = len(stack.deaf.log.read_text())
-        quiet_until = time.monotonic() + 16  # redis-py's 5 s, the group's 6 s and our own 15 s
+        quiet_until = time.monotonic() + 7  # past redis-py's 5 s, and both of without_poll.py
         # The wait is put to use.
         wait_until(stack.worker.is_healthy, what="the worker's health check")
         wait_until(stack.beat.is_healthy, what="beat's health check")
         time.sleep(max(quiet_until - time.monotonic(), 0))
-        operator.activate(revision := stack.inactive())
-        all_hear_of([idle, *viewers], revision)
+        operator.activate(OTHER)
+        all_hear_of([idle, *viewers], OTHER)
     assert "does not answer" not in stack.deaf.log.read_text()[logged:]
 
 
@@ -138,16 +143,16 @@ def test_an_activation_and_an_upload_made_while_redis_is_away_still_arrive(
     logged = len(stack.beat.log.read_text())
     with stopped(stack.redis):
         wait_for_service(stack.web, "redis", "down")
-        operator.activate(revision := stack.inactive())
-        polling.hears_of(revision)
+        operator.activate(OTHER)
+        polling.hears_of(OTHER)
         operator.upload("without-redis")
         assert stack.web.get("/api/v1/series/BR?format=csv").status_code == 200
         wait_until(lambda: "cannot send tasks" in stack.beat.log.read_text()[logged:], what="beat")
-    deaf.hears_of(revision)
+    deaf.hears_of(OTHER)
     wait_for_service(stack.web, "redis", "up")
     # Redis has forgotten its groups, and the channel layer works all the same.
-    operator.activate(revision := stack.inactive())
-    all_hear_of(viewers, revision)
+    operator.activate(FIRST)
+    all_hear_of(viewers, FIRST)
     silence(stack, "without-redis")
     stack.wait_for_job("without-redis")
     assert len(stack.beat.log.read_text()[logged:].splitlines()) < 10
@@ -176,8 +181,8 @@ def test_the_public_site_works_while_postgresql_is_away(stack, operator, viewers
         with Viewer(stack.web) as newcomer:
             newcomer.check_ticks()
     wait_for_service(stack.web, "database", "up")
-    operator.activate(revision := stack.inactive())
-    all_hear_of(viewers, revision)
+    operator.activate(OTHER)
+    all_hear_of(viewers, OTHER)
 
 
 def datasets(stack, name):
@@ -242,8 +247,8 @@ def test_beat_carries_out_a_timed_activation(stack):
     try:
         with Viewer(stack.deaf) as viewer:
             sql = "UPDATE projections_dataset SET activate_at = now() WHERE slug = %s"
-            stack.postgres.query(sql, revision := stack.inactive())
-            viewer.hears_of(revision)
+            stack.postgres.query(sql, OTHER)
+            viewer.hears_of(OTHER)
     finally:
         stack.web.start()
 
@@ -258,19 +263,19 @@ def test_the_manuals_backup_and_restore_work_under_running_servers(stack, operat
     # As in the image, there is no program of PostgreSQL's.
     where = {"cwd": tools.data_dir, "env": tools.env | {"PATH": str(Path(sys.executable).parent)}}
     subprocess.run([*tools.service["entrypoint"], *backup.split()], check=True, **where)
-    operator.activate(other := stack.inactive())
-    all_hear_of(viewers, other)
+    operator.activate(OTHER)
+    all_hear_of(viewers, OTHER)
     subprocess.run([*tools.service["entrypoint"], *restore.split()], check=True, **where)
     all_hear_of(viewers, "kept")
     assert (table,) in stack.postgres.query("SELECT content FROM projections_original")
-    operator.activate(other)
-    all_hear_of(viewers, other)
+    operator.activate(OTHER)
+    all_hear_of(viewers, OTHER)
     wait_until(lambda: metric(stack.web, "popclock_jobs", state="done") >= 1, what="the metric")
 
 
 def test_a_postgresql_that_hangs_is_soon_treated_as_down(stack, operator, viewers):
     ages = "/api/v1/ages/BR?revision=ibge-2024"
-    wait_for_service(stack.web, "database", "up")
+    logged = len(stack.web.log.read_text())
     with ThreadPoolExecutor(13) as threads, psycopg.connect(stack.postgres.url()) as holder:
         holder.execute("LOCK TABLE django_session")
         under_way = threads.submit(operator.http.get, "/admin/")
@@ -284,13 +289,14 @@ def test_a_postgresql_that_hangs_is_soon_treated_as_down(stack, operator, viewer
             wait_for_service(stack.web, "database", "down")
             assert stack.web.get(ages).status_code == 503
             assert login(stack.web).status_code == 503
-            assert "it has stopped answering" in stack.web.log.read_text()  # with no new attempt
+            assert (
+                "it has stopped answering" in stack.web.log.read_text()[logged:]
+            )  # and was not tried
     wait_for_service(stack.web, "database", "up")
     assert operator.http.get("/admin/").status_code == 200
 
 
 def test_an_upload_does_not_wait_for_a_redis_that_hangs(stack, operator):
-    wait_for_service(stack.web, "redis", "up")
     gave_up = stack.web.log.read_text().count("could not be run")
     with frozen(stack.redis):
         operator.upload("frozen-redis")
@@ -300,7 +306,6 @@ def test_an_upload_does_not_wait_for_a_redis_that_hangs(stack, operator):
 
 @pytest.mark.parametrize("role", ["worker", "beat"])
 def test_strict_readiness_needs_a_live_worker_and_beat(stack, role):
-    wait_until(lambda: stack.web.get("/readyz?strict").status_code == 200, what="readiness")
     with frozen(getattr(stack, role)), redis.Redis.from_url(stack.redis.url) as client:
         assert 0 < client.ttl(heartbeats.key(role)) <= 15
         client.expire(heartbeats.key(role), 0)  # instead of waiting for that
@@ -311,11 +316,12 @@ def test_strict_readiness_needs_a_live_worker_and_beat(stack, role):
     wait_for_service(stack.web, role, "up")
 
 
-def test_a_client_that_never_reads_is_cut_off(stack, never_reads):
-    wait_until(lambda: metric(stack.deaf, "popclock_closed_sockets_total", reason="slow") == 1, 90)
+def test_a_client_that_never_reads_is_cut_off(stack):
     received = 0
-    with suppress(ConnectionResetError):
-        while data := never_reads.recv(65_536):
+    with bare_socket(stack.deaf) as client, suppress(ConnectionResetError):
+        stall(client)
+        wait_until(lambda: metric(stack.deaf, "popclock_closed_sockets_total", reason="slow") == 1)
+        while data := client.recv(65_536):
             received += len(data)
     assert received < 200_000
 

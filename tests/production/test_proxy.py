@@ -14,9 +14,9 @@ from django.test import RequestFactory
 from websockets.sync.client import connect
 
 from popclock.live.addresses import lockout_address
-from popclock.serving.limits import RATES
+from popclock.serving.lanes import make_lanes
 from tests.production.stack import SECRET_KEY
-from tests.support.server import Product, free_port, wait_until
+from tests.support.server import IMPATIENT, Product, free_port, wait_until
 from tests.support.shared import ROOT
 
 NAME = "clock.example.org"
@@ -25,7 +25,7 @@ TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
 
 
 def configuration(folder, http, https, upstream):
-    (example,) = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.S)
+    example, *_ = re.findall(r"```nginx\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.S)
     for documented, here in {
         "listen 80": f"listen 127.0.0.1:{http}",
         "listen 443": f"listen 127.0.0.1:{https}",
@@ -55,7 +55,7 @@ def site(first_start, tmp_path_factory):
     names = ["-subj", f"/CN={NAME}", "-addext", "subjectAltName=IP:127.0.0.1"]
     subprocess.run(["openssl", "req", "-x509", *key, *files, *names], check=True)
     settings = {"POPCLOCK_HTTPS": "on", "ALLOWED_HOSTS": NAME, "SECRET_KEY": SECRET_KEY}
-    with Product(folder / "data", first_start, **settings) as product:
+    with Product(folder / "data", first_start, **settings | IMPATIENT) as product:
         operator = product.create_operator()
         server = product.serve("--host", "::")
         http, https = free_port(), free_port()
@@ -139,7 +139,7 @@ def test_every_counter_is_there_from_the_start(site):
     text = site.server.get("/metrics").text
     for counter in re.findall(r"# TYPE (popclock\w+) counter", text):
         assert re.search(rf"^{counter}\b", text, re.M), counter
-    for group in [*RATES, "busy"]:
+    for group in make_lanes():
         assert f'popclock_limited_requests_total{{group="{group}"}} 0' in text
 
 

@@ -1,12 +1,14 @@
 """Settings, system checks, and what can be checked of the images without an engine."""
 
 import re
+import runpy
 import shlex
 import ssl
 import tomllib
 from ipaddress import ip_address, ip_network
 
 import pytest
+from channels_redis.core import RedisChannelLayer
 from django.core import checks
 from django.core.exceptions import ImproperlyConfigured
 from kombu import Connection
@@ -94,6 +96,8 @@ def test_the_name_in_the_certificate_of_redis_is_checked(monkeypatch):
         ("POPCLOCK_TRUSTED_PROXIES", ["*"], ["popclock.E002"]),
         ("POPCLOCK_TRUSTED_PROXIES", ["nginx"], ["popclock.E002"]),
         ("POPCLOCK_TRUSTED_PROXIES", ["10.0.0.0/8", "::1"], []),
+        ("POPCLOCK_METRICS_NETWORKS", ["*"], ["popclock.E003"]),
+        ("POPCLOCK_METRICS_NETWORKS", ["0.0.0.0/0", "::1"], []),
         ("REDIS_URL", "redis://127.0.0.1", ["popclock.W001"]),
     ],
 )
@@ -105,7 +109,7 @@ def test_system_checks_find_a_setting_that_cannot_work(settings, name, value, ex
 
 def test_the_manual_and_compose_know_every_setting():
     source = (ROOT / "popclock" / "settings.py").read_text()
-    names = set(re.findall(r'env\.\w+\(\s*"(\w+)"', source))
+    names = set(re.findall(r'environment\.\w+\(\s*"(\w+)"', source))
     manual = (ROOT / "docs" / "deployment.md").read_text()
     assert names <= set(SERVICES["web"]["environment"])
     assert not {name for name in names if f"`{name}`" not in manual}
@@ -154,3 +158,9 @@ def test_check_deploy_warns_of_trusting_a_whole_private_network(settings, proxie
     settings.POPCLOCK_TRUSTED_PROXIES = proxies.split()
     found = checks.run_checks(tags=["popclock"], include_deployment_checks=True)
     assert any("POPCLOCK_TRUSTED_PROXIES" in each.msg for each in found) == warned
+
+
+def test_the_channel_layer_waits_for_redis_longer_than_it_blocks_on_it(monkeypatch):
+    monkeypatch.setenv("REDIS_URL", "redis://127.0.0.1/0")
+    layer = runpy.run_path(ROOT / "popclock" / "settings.py")["CHANNEL_LAYERS"]["default"]
+    assert layer["CONFIG"]["hosts"][0]["socket_timeout"] > RedisChannelLayer.brpop_timeout

@@ -12,17 +12,21 @@ from popclock.serving.site import Site
 
 
 class Visitors:
-    def __init__(self, hold=None, headers=None):
+    def __init__(self, hold=None, headers=None, respond=None):
         """A request whose query contains `hold` stays in its thread until `go_on` is set."""
         self.hold, self.headers, self.go_on = hold, headers, threading.Event()
+        self.respond = respond
         self.numbers = itertools.count()
         self.site = Site()
-        self.site._handler.answer = self.answer
+        self.site.handler.answer = self.answer
 
     def answer(self, scope, body):
+        if self.respond:
+            return Reply.of(self.respond())
+        number = next(self.numbers)
         if self.hold and self.hold in scope["query_string"]:
             self.go_on.wait(30)
-        return Reply.of(HttpResponse(str(next(self.numbers)), headers=self.headers))
+        return Reply.of(HttpResponse(str(number), headers=self.headers))
 
     async def get(self, address, method="GET", client="203.0.113.7", **headers):
         named = {name.replace("_", "-"): value for name, value in headers.items()}
@@ -30,8 +34,11 @@ class Visitors:
         async with httpx.AsyncClient(transport=transport, base_url="http://localhost") as http:
             return await http.request(method, address, headers=named)
 
-    def start(self, address):
-        return asyncio.create_task(self.get(address))
+    async def start(self, addresses, **options):
+        """Send the requests in order, and return their tasks."""
+        tasks = [asyncio.create_task(self.get(address, **options)) for address in addresses]
+        await asyncio.sleep(0)
+        return tasks
 
     def run(self, visit):
         try:

@@ -14,9 +14,10 @@ import pytest
 
 from tests.production.test_proxy import configuration, listens
 from tests.support.pages import people
-from tests.support.server import Product, free_port, wait_until
+from tests.support.server import IMPATIENT, Product, free_port, wait_until
 from tests.support.shared import ROOT
 
+LIFETIME = 4  # seconds, as tests/support/impatient.py has it
 LANGUAGES = ("pt-BR", "pt-BR,pt;q=0.9", "pt-BR,pt;q=0.8,en-US;q=0.5,en;q=0.3", "pt")
 ENCODINGS = ("gzip, deflate", "gzip, deflate, br", "gzip, deflate, br, zstd")
 WRONG_CLOCK = """{
@@ -30,7 +31,7 @@ WRONG_CLOCK = """{
 
 def with_the_cache(base, folder):
     manual = (ROOT / "docs/deployment.md").read_text()
-    before, within = re.findall(r"```nginx\n(.*?)```", manual, re.S)
+    _, before, within = re.findall(r"```nginx\n(.*?)```", manual, re.S)
     before = before.replace("/var/cache/nginx/popclock", str(folder / "cache"))
     beside = "proxy_http_version 1.1;"
     assert base.count(beside) == base.count("upstream popclock") == 1
@@ -46,7 +47,7 @@ def site(first_start, tmp_path_factory):
     key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes", "-subj", "/CN=x"]
     files = ["-keyout", folder / "clock.key", "-out", folder / "clock.pem"]
     subprocess.run(["openssl", "req", "-x509", *key, *files], check=True)
-    with Product(folder / "data", first_start, POPCLOCK_ACCESS_LOG="on") as product:
+    with Product(folder / "data", first_start, POPCLOCK_ACCESS_LOG="on", **IMPATIENT) as product:
         server, port = product.serve(), free_port()
         base = configuration(folder, free_port(), port, server.port)
         (folder / "nginx.conf").write_text(with_the_cache(base, folder))
@@ -95,18 +96,20 @@ def shows_the_present(site, page):
     return people(page.locator("#count")) == reading["population"]
 
 
-def test_a_thousand_visitors_make_ten_requests_and_see_the_present(site, new_page):
-    start = len(requests_to_popclock(site))
+def test_a_thousand_visitors_ask_for_each_file_once_and_see_the_present(site, new_page):
+    start, began = len(requests_to_popclock(site)), time.monotonic()
     first, (_, *parts) = visit(site, new_page, "/?fbclid=first", error=-3 * 86_400)
     for n in range(998):
         address = f"/?utm_source=ig&utm_medium=social&fbclid={n}" if n % 2 else f"/?fbclid={n}"
-        for each in (address, *parts):
+        for each in (address, *parts) if n < 12 else [address]:  # 12 kinds of browser
             get(site, each, LANGUAGES[n % 4], ENCODINGS[n % 3])
     last, _ = visit(site, new_page, "/?fbclid=last", error=20 * 60)
     made = requests_to_popclock(site)[start:]
     assert parts
     assert {"/?fbclid=first", *parts} <= set(requests_to_popclock(site))
-    assert len(made) <= 10, made
+    pages = [address for address in made if address not in parts]
+    assert len(made) - len(pages) <= len(set(parts)) <= 20, made
+    assert len(pages) <= 1 + (time.monotonic() - began) / LIFETIME, pages
     for page in (first, last):
         wait_until(lambda page=page: shows_the_present(site, page), what="the present count")
         assert "fbclid" not in page.content()
@@ -123,12 +126,14 @@ def test_the_cache_tells_apart_what_differs_and_keeps_no_plain_reading(site):
         assert requests_to_popclock(site).count(f"/api/v1/{address}") == expected
 
 
-def test_a_new_revision_shows_at_once_in_a_browser_and_within_a_minute_in_the_html(site, new_page):
+def test_a_new_revision_shows_at_once_in_a_browser_and_within_two_lifetimes_in_the_html(
+    site, new_page
+):
     assert b'"revision": "ibge-2024"' in get(site, "/")
     site.product.run("activate", "ibge-2018")
     activated = time.monotonic()
     wait_until(lambda: site.server.get("/api/v1/population/BR").json()["revision"] == "ibge-2018")
     page, _ = visit(site, new_page, "/", error=3600)
     wait_until(lambda: shows_the_present(site, page), what="the new revision's count")
-    left = 60 - (time.monotonic() - activated)
+    left = 2 * LIFETIME - (time.monotonic() - activated)
     wait_until(lambda: b'"revision": "ibge-2018"' in get(site, "/"), left, "the new page")

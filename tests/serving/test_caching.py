@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from popclock.serving import sharing
+from popclock.serving import site
 from tests.serving.stub import Visitors
 
 SHARED = "public, max-age=0, s-maxage=30"
@@ -21,10 +21,12 @@ def frozen(catalog, time_machine):
 def numbers(requests, between=lambda: None, **options):
     """Which reply each request gets when all ask at once, and then the first again."""
 
-    async def visit(site):
-        replies = await asyncio.gather(*(site.get(path, **headers) for path, headers in requests))
+    async def visit(visitors):
+        replies = await asyncio.gather(
+            *(visitors.get(path, **headers) for path, headers in requests)
+        )
         between()
-        return [int(each.text) for each in (*replies, await site.get(requests[0][0]))]
+        return [int(each.text) for each in (*replies, await visitors.get(requests[0][0]))]
 
     return Visitors(**options).run(visit)
 
@@ -43,7 +45,7 @@ def test_a_new_catalog_ends_the_sharing_at_once(frozen, catalog, monkeypatch):
 
 @pytest.mark.parametrize("address", ["/SP?", "/SP?at=2030&", "/api/v1/population/?places=SP&"])
 def test_parameters_that_a_route_does_not_read_make_no_new_reply(frozen, address):
-    tails = ("", "fbclid=a", "utm_source=b&q=c", "_=1", "%ff")
+    tails = ("", "fbclid=a", "utm_source=b&v=c", "_=1", "%ff")
     assert numbers([(address + tail, {}) for tail in tails]) == [0] * 6
 
 
@@ -57,17 +59,17 @@ def test_requests_that_differ_and_replies_that_are_personal_are_not_shared(froze
     different += [("/", {name: "en"}) for name in ("accept_language", "host", "accept_encoding")]
     assert len(set(numbers(different))) == len(different)
     assert len(set(numbers([("/", {})] * 2, headers={"Vary": "Accept-Language, Cookie"}))) == 3
-    for undeclared in ("/admin", "/admin/", "/admin/login/", "/favicon.ico"):
+    for undeclared in ("/admin", "/admin/", "/admin/login/"):
         assert len(set(numbers([(undeclared, {})] * 2))) == 3
 
 
 def test_a_second_that_is_full_still_keeps_the_popular_replies(frozen, monkeypatch):
-    async def visit(site):
-        await site.get("/SP")
+    async def visit(visitors):
+        await visitors.get("/SP")
         frozen.shift(1)
-        return [(await site.get(path)).text for path in ("/RS", "/AC", "/AC", "/SP", "/SP")]
+        return [(await visitors.get(path)).text for path in ("/RS", "/AC", "/AC", "/SP", "/SP")]
 
-    monkeypatch.setattr(sharing, "MAX_BYTES", 1)
+    monkeypatch.setattr(site, "MAX_SHARED_BYTES", 1)
     assert Visitors().run(visit) == ["1", "2", "3", "4", "4"]
 
 

@@ -6,8 +6,8 @@ import pytest
 import uvicorn
 from uvicorn.server import ServerState
 
-from popclock.serving.connections import HttpProtocol
 from popclock.serving.replies import uncached
+from popclock.serving.server import HttpProtocol
 
 
 async def echo(scope, receive, send):

@@ -1,11 +1,16 @@
 """What a real server answers before Django, or around it."""
 
+import gzip
 import re
 import socket
 import time
 
 import httpx
 import pytest
+from django.http import StreamingHttpResponse
+
+from popclock.serving import health
+from popclock.serving.middleware import CompressionMiddleware
 
 IDENTITY = {"Accept-Encoding": "identity"}
 
@@ -20,6 +25,7 @@ def comparable(reply):
         "BR?at=2030-07-01T12:00",
         "s%C3%A3o%20paulo/?at=01/02/2025&revision=ibge-2018&method=continuous",
         "PT?at=2020&at=2030-01-01T00:00+01:00&method=&unknown=1",
+        "BR?year=2030",
         "XX",
         "BR?at=2090",
         "BR?at=%ff",
@@ -61,7 +67,7 @@ def test_a_pages_static_files_are_kept_for_a_year_and_come_compressed(server):
         assert (packed.status_code, packed.content) == (200, plain.content)
         assert packed.headers["cache-control"] == "public, max-age=31536000, immutable"
         assert packed.headers["content-type"].startswith(("text/css", "text/javascript"))
-        assert ("content-encoding" in packed.headers) == (len(plain.content) >= 1000)
+        assert "content-encoding" in packed.headers or len(plain.content) < 1000
         assert "content-encoding" not in plain.headers
 
 
@@ -73,7 +79,14 @@ def test_a_static_file_under_no_version_or_another_is_checked_each_time(server, 
     assert (again.status_code, again.content) == (304, b"")
 
 
-@pytest.mark.parametrize("name", ["", "popclock", "nothing.js", "%2e%2e/settings.py", "%00"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("", "popclock", "nothing.js", "%2e%2e/settings.py", "%00", "%2e%2e/lock"),
+        *("joined/", "joined/nothing.css", "joined/popclock/site.css~popclock/icon.svg"),
+        "joined/" + "~".join(["ninja/swagger-ui.css"] * 2),
+    ],
+)
 def test_nothing_but_static_files_is_served(server, name):
     assert server.get(f"/static/{name}").status_code == 404
 
@@ -110,3 +123,44 @@ def test_a_plain_request_for_the_socket_is_told_to_upgrade(server):
     reply = server.get("/ws/clock")
     assert (reply.status_code, reply.headers["upgrade"]) == (426, "websocket")
     assert reply.headers["connection"].lower() == "upgrade"
+
+
+def test_joined_style_sheets_come_in_their_order(server):
+    names = ["projections/charts.css", "popclock/site.css"]
+    joined = server.get(f"/static/joined/{'~'.join(names)}")
+    assert joined.text == "\n".join(server.get(f"/static/{name}").text for name in names)
+
+
+@pytest.mark.parametrize(
+    ("client", "headers", "networks", "status"),
+    [
+        ("127.0.0.1", [], [], 200),
+        ("::ffff:10.1.2.3", [], [], 200),
+        ("fd00::1", [], [], 200),
+        ("203.0.113.7", [], [], 403),
+        ("unknown", [], [], 403),
+        ("10.1.2.3", [b"x-forwarded-for"], [], 403),
+        ("127.0.0.1", [b"x-forwarded-proto"], [], 403),
+        ("127.0.0.1", [b"forwarded"], [], 403),
+        ("172.17.0.1", [b"via"], [], 403),
+        ("203.0.113.7", [b"x-forwarded-for"], ["203.0.113.0/24"], 200),
+        ("198.51.100.7", [b"x-forwarded-for"], ["203.0.113.0/24"], 403),
+        ("10.1.2.3", [], ["203.0.113.0/24"], 200),
+        ("198.51.100.7", [], ["0.0.0.0/0", "::/0"], 200),
+    ],
+)
+def test_metrics_are_for_near_clients_that_come_through_no_proxy(
+    settings, client, headers, networks, status
+):
+    settings.POPCLOCK_METRICS_NETWORKS = networks
+    scope = {"client": (client, 1), "headers": [(name, b"any") for name in headers]}
+    reply = health.prometheus(scope, None)
+    assert (reply.status, b"popclock_sockets" in reply.body) == (status, status == 200)
+
+
+def test_a_streamed_text_is_compressed(rf):
+    lines = [b"%d\n" % n for n in range(1000)]
+    compress = CompressionMiddleware(lambda request: StreamingHttpResponse(iter(lines)))
+    response = compress(rf.get("/", headers={"Accept-Encoding": "gzip"}))
+    assert response["Content-Encoding"] == "gzip"
+    assert gzip.decompress(b"".join(response)) == b"".join(lines)

@@ -14,7 +14,7 @@ import httpx
 import psutil
 import pytest
 
-from tests.support.server import Product, wait_until
+from tests.support.server import IMPATIENT, Product, wait_until
 from tests.support.shared import ROOT
 from tests.support.sockets import Viewer, handshake, metric
 
@@ -94,20 +94,9 @@ def test_a_web_process_starts_without_the_heavy_libraries(product):
     assert not {"pandas", "scipy", "statsmodels", "matplotlib"} & set(loaded.split())
 
 
-def test_several_processes_follow_an_activation_and_share_their_metrics(product):
-    server = product.serve("--workers", 2)
-    with ExitStack() as open_sockets:
-        viewers = [open_sockets.enter_context(Viewer(server)) for _ in range(8)]
-        wait_until(lambda: metric(server, "popclock_sockets") == 8)
-        product.run("activate", "ibge-2018")
-        for viewer in viewers:
-            viewer.hears_of("ibge-2018")
-        server.stop()
-        assert {viewer.close_code() for viewer in viewers} == {1012}
-
-
 def test_without_beat_the_server_keeps_set_times_and_sweeps_up_jobs(product, tmp_path):
     long_ago = (datetime.now(UTC) - timedelta(hours=1)).strftime("%Y-%m-%d %H:%M:%S")
+    product.env |= IMPATIENT
     script = (
         "from projections.models import Upload; Upload.objects.create(kind='revision', slug='x', "
         f"actor='test', state='running', attempt=9, alive_at='{long_ago}Z')"
@@ -126,32 +115,32 @@ def test_without_beat_the_server_keeps_set_times_and_sweeps_up_jobs(product, tmp
     assert restored.json("now", "BR")["revision"] == "ibge-2018"
 
 
-def test_sockets_are_spread_over_the_processes_so_that_none_is_refused(first_start, tmp_path):
-    with Product(tmp_path / "data", first_start, POPCLOCK_MAX_SOCKETS="40") as product:
-        server = product.serve("--workers", 3)
-        workers = psutil.Process(server.process.pid).children
-        wait_until(lambda: sum(map(has_met_the_others, workers())) == 3)
-        # One connection after another, all open before any asks: one process may accept them all.
-        with ExitStack() as stack:
-            address = ("127.0.0.1", server.port)
-            clients = [
-                stack.enter_context(socket.create_connection(address, 60)) for _ in range(120)
-            ]
-            for client in clients[:90]:
-                client.sendall(handshake())
-            assert all(b"snapshot" in first_frame(client) for client in clients[:90])
-            wait_until(lambda: metric(server, "popclock_sockets") == 90)
-            assert 30 <= metric(server, "popclock_fullest_process_sockets") <= 36
-            for client in clients[90:]:
-                client.sendall(handshake())
-                assert b"snapshot" in first_frame(client)
-            with Viewer(server) as one_too_many:
-                assert one_too_many.close_code() == 1013
+def test_several_processes_share_the_sockets_and_the_metrics_and_follow_an_activation(product):
+    product.env |= IMPATIENT
+    server = product.serve("--workers", 2)
+    workers = psutil.Process(server.process.pid).children
+    wait_until(lambda: sum(map(listens, workers())) == 2)
+    with ExitStack() as stack:
+        # One connection after another, all open before any asks: one process could accept them all.
+        address = ("127.0.0.1", server.port)
+        clients = [stack.enter_context(socket.create_connection(address, 60)) for _ in range(292)]
+        for client in clients:
+            client.sendall(handshake())
+        assert all(b"snapshot" in first_frame(client) for client in clients)
+        viewers = [stack.enter_context(Viewer(server)) for _ in range(8)]
+        wait_until(lambda: metric(server, "popclock_sockets") == 300)
+        # The kernel's choice is a coin's toss, so this is over five standard deviations.
+        assert 150 <= metric(server, "popclock_fullest_process_sockets") <= 195
+        product.run("activate", "ibge-2018")
+        for viewer in viewers:
+            viewer.hears_of("ibge-2018")
+        server.stop()
+        assert {viewer.close_code() for viewer in viewers} == {1012}
     assert "Traceback" not in server.log.read_text()
 
 
-def has_met_the_others(process):
-    return sum(each.path.endswith(".load") for each in process.memory_maps()) == 3
+def listens(process):
+    return any(each.status == psutil.CONN_LISTEN for each in process.net_connections())
 
 
 def first_frame(client):

@@ -16,6 +16,7 @@ import httpx
 
 from tests.support.shared import ROOT
 
+IMPATIENT = {"DJANGO_SETTINGS_MODULE": "tests.support.impatient"}
 _http = httpx.Client(trust_env=False, timeout=60, limits=httpx.Limits(max_keepalive_connections=0))
 _worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
 _own_ports = range(20_000 + _worker % 16, 32_768, 16)  # systems give out those from 32,768 up
@@ -36,7 +37,7 @@ def wait_until(condition, seconds=60, what="the condition"):
     while not (result := condition()):
         if time.monotonic() > deadline:
             raise TimeoutError(f"Waited {seconds} s for {what}")
-        time.sleep(0.05)
+        time.sleep(0.02)
     return result
 
 
