@@ -63,7 +63,7 @@ def _town_figures(catalog: Catalog, shares: UfShares) -> dict[Heading, Column]:
         if not table.modelled:
             known = np.isfinite(people)
             pairs = zip(codes[known].tolist(), people[known].tolist(), strict=True)
-            figures.setdefault(Heading(shares.uf, *table.series), {}).update(pairs)
+            figures.setdefault(Heading(shares.uf, *table.series, table.quoted), {}).update(pairs)
     return {
         heading: Column(
             people,

@@ -37,6 +37,7 @@ class Heading(NamedTuple):
     kind: str
     publisher: str  # empty where it is not known
     restated: bool = False  # recounted within later borders
+    quoted: bool = False  # from another publication, to which it gives way
 
 
 @dataclass(frozen=True)
@@ -190,6 +191,8 @@ class _Change:
             year = heading.day.year
             if heading.kind == "census" and year < _SETTLED:
                 continue
+            if heading.quoted and year < self.today.year - _OUTDATED:
+                continue  # a compilation's old years jump with every change of method or borders
             for code, people in figures.items():
                 own = series[heading.whole, code]
                 if other := _contradicting_year(own, year, people):
@@ -259,8 +262,9 @@ class _Change:
 
     def _reissued(self, heading: Heading) -> set[str]:
         """Return the places whose estimate gives way to another of the same publisher."""
-        column = self.after.columns.get(heading)
-        if column is None or not heading.publisher or heading.kind == "census":
+        column = self.after.columns.get(heading._replace(quoted=False))
+        final = heading.kind == "census" and not heading.quoted
+        if column is None or not heading.publisher or final:
             return set()
         return self._gone[heading] & column.people.keys()
 
@@ -354,11 +358,11 @@ def _lacking(
     """Return the figures that the others lack, under whichever publisher."""
     alike: dict[Heading, list[Column]] = {}
     for heading, column in others.items():
-        alike.setdefault(heading._replace(publisher=""), []).append(column)
+        alike.setdefault(heading._replace(publisher="", quoted=False), []).append(column)
     lacking: dict[Heading, Mapping[str, float]] = {}
     for heading, column in columns.items():
         people = column.people
-        for other in alike.get(heading._replace(publisher=""), ()):
+        for other in alike.get(heading._replace(publisher="", quoted=False), ()):
             people = {code: n for code, n in people.items() if other.people.get(code) != n}
         if people:
             lacking[heading] = people
