@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.models import Group, Permission
 from django.core.management import call_command
 from django.db import Error, connection, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
@@ -54,6 +53,8 @@ def install_places() -> None:
 @bundled_part("groups")
 def install_groups() -> None:
     """Make a ready group for each of the two permissions."""
+    from django.contrib.auth.models import Group, Permission  # `popclock now` sets up no users
+
     permissions = Permission.objects.filter(content_type__app_label="projections")
     for codename, name in GROUPS.items():
         group, _ = Group.objects.get_or_create(name=name)
