@@ -169,3 +169,28 @@ def test_places_and_revisions_are_listed(get):
     listed = {each["slug"]: each for each in get("revisions").json()}
     assert (listed["ibge-2018"]["active"], listed["ibge-2024"]["active"]) == (False, True)
     assert listed["ibge-2024"]["sources"][0]["publisher"] == "IBGE"
+
+
+def test_a_reading_has_the_official_figure_only_on_its_day(get):
+    invented_revision()
+    invented_revision("scenario", official=False)
+    store.refresh()
+
+    def official(at, revision="invented"):
+        return get("population/AC", at=at, revision=revision).json().get("official", "absent")
+
+    figure = {"population": 973_000, "kind": "projection", "source": "invented"}
+    assert official("2030-07-01") == official("2030-07-01T23:59:59") == figure
+    assert official("2030-07-02") == official("2030-06-30T23:59:59") == "absent"
+    assert official("2030-07-01", "scenario") == official("2030-07-01", "ibge-2024") == "absent"
+
+
+def test_a_reading_has_what_a_widget_shows_beside_the_count(get):
+    reading = get("population/IND").json()
+    about = [reading[key] for key in ("name", "name_en", "time_zone", "based_on")]
+    assert about == ["Índia", "India", "Asia/Kolkata", "UN WPP 2024"]
+
+
+def test_the_parts_of_a_place_can_be_limited_and_searched(get):
+    assert [each["code"] for each in get("places", parent="SU", limit=2).json()] == ["PR", "SC"]
+    assert [each["code"] for each in get("places", parent="SU", q="rio").json()] == ["RS"]

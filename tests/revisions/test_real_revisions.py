@@ -17,7 +17,7 @@ from projections.messages import Rejected
 from projections.readers.source import Source
 from projections.revisions import loader as revision_loader
 from projections.revisions.reading.files import read_revision
-from projections.revisions.selectors import figures_of
+from projections.revisions.selectors import figures_of, state_sizes
 from tests.support.revisions import clock_bytes, loaded, row_counts
 from tests.support.shared import real_file
 
@@ -178,3 +178,11 @@ def test_life_tables_of_another_revision_are_told_by_their_infant_mortality():
 @pytest.mark.parametrize("file", ESTIMATES)
 def test_estimates_make_a_revision_of_their_own(file):
     assert loaded(source(file)).fits.count() == 33
+
+
+def test_revision_2018_is_not_called_far_from_revision_2024():
+    loaded(source(TAB4), name="ibge-2024")
+    tables = read_revision(
+        [source("ibge-2018/projecoes_2018_indicadores.xls")], sizes=state_sizes()
+    )
+    assert [each.render() for each in tables.findings if "far from" in each.render()] == []
