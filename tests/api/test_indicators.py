@@ -14,7 +14,7 @@ GROUPS = np.array([0, 15, 60])
 
 
 def ageing(children=200_000, years=YEARS):
-    """Of 1,000,000 people 600,000 are adults. The children lose 2,000 a year to the old from 2030."""
+    """Of a million people 600,000 are adults. Children lose 2,000 a year to the old."""
     moved = 2_000.0 * (years - 2030)
     half = np.column_stack([children - moved, 600_000 + 0 * moved, 400_000 - children + moved]) / 2
     return {
