@@ -12,6 +12,7 @@ import numpy as np
 
 from projections.clocks.revision import LoadedRevision
 from projections.geography import BRAZIL
+from projections.messages import Message
 from projections.methods.aibi import AiBi, fit_aibi
 from projections.methods.cubic import Cubic
 from projections.methods.segments import Track
@@ -106,6 +107,16 @@ class Parent(NamedTuple):
     child: str
     parent: str
     share: float | None = None  # in any unit: it is compared with the child's other parents'
+
+    @property
+    def problem(self) -> Message | None:
+        if self.child != self.parent and self.child[:2] == self.parent[:2]:
+            return None
+        return Message(
+            "{child} cannot be split from {parent}: a parent is another municipality of its UF.",
+            child=self.child,
+            parent=self.parent,
+        )
 
 
 def with_parents(known: Iterable[Parent], new: Sequence[Parent]) -> list[Parent]:

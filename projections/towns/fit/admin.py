@@ -12,7 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from projections import formats
-from projections.clocks.shares import FigureKind
+from projections.clocks.shares import FigureKind, Parent
 from projections.datasets.admin.base import DatasetAdmin, ModelAdmin, Step, watch
 from projections.datasets.admin.forms import TablesUploadForm
 from projections.datasets.admin.permissions import LOAD, EditedByLoaders, actor_of
@@ -26,7 +26,6 @@ from projections.readers.labels.places import parse_municipality
 from projections.revisions.selectors import public_revision
 from projections.towns.fit import review
 from projections.towns.fit.models import MunicipalFit, Parentage
-from projections.towns.fit.parents import parentage_problem
 from projections.towns.fit.selectors import (
     count_municipalities,
     load_municipalities,
@@ -178,7 +177,7 @@ class ParentageForm(forms.ModelForm):  # type: ignore[type-arg]
                 self.add_error(field, gettext("This is not a municipality's code."))
         if data.get("share") is not None and data["share"] <= 0:
             self.add_error("share", gettext("A share is greater than zero."))
-        if not self.errors and (problem := parentage_problem(data["child"], data["parent"])):
+        if not self.errors and (problem := Parent(data["child"], data["parent"]).problem):
             self.add_error("parent", say(problem))
         if any(row.child == data.get("child") for row in loaded_parents()):
             message = gettext(

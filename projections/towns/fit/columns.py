@@ -12,8 +12,6 @@ from projections.messages import Finding, Message, Severity
 from projections.municipal_codes import fewest_municipalities, uf_of
 from projections.readers.files.grid import NOWHERE, whereabouts
 from projections.tables import Floats
-
-from projections.clocks.shares import Parent as Parent  # isort: skip
 from projections.towns.fit import bundle
 from projections.towns.fit.editions import Edition
 

@@ -12,6 +12,7 @@ from projections.clocks.shares import (
     SHORTEST_TREND,
     FigureKind,
     Origin,
+    Parent,
     UfShares,
     monthly_totals,
 )
@@ -21,7 +22,7 @@ from projections.methods.drift import between_knots, held_above_zero, trend_weig
 from projections.methods.imputation import with_later_shares
 from projections.municipal_codes import fewest_municipalities, uf_of
 from projections.tables import Floats
-from projections.towns.fit.columns import ROUNDING, Column, Parent, as_array, named
+from projections.towns.fit.columns import ROUNDING, Column, as_array, named
 from projections.towns.fit.parents import Cession, find_cessions, impute
 from projections.towns.fit.plausibility import suspect
 from projections.towns.fit.years import default_knots

@@ -16,7 +16,6 @@ from projections.readers.labels.vocabulary import quantity_in
 from projections.readers.labels.words import label_of
 from projections.readers.layout.row_kinds import Sheet
 from projections.readers.reading import TableReader
-from projections.readers.report import filled
 from projections.tables import Floats
 from projections.towns.fit.columns import Column
 
@@ -26,9 +25,6 @@ _SHARE = re.compile(r"share|weight|people|parcela|peso|pessoas|fracao")
 _BETWEEN = re.compile(r" ?[;|+] ?|(?<=\d{6}),? (?=\d{6})")  # one cell may list several parents
 _MOST_PARENTS = 20
 _NO_CODE = Message("“{text}” does not name one municipality. Use its code.")
-_NO_PARENT = Message(
-    "{child} cannot be split from {parent}: a parent is another municipality of its UF."
-)
 
 Columns = tuple[int, int, int, int | None]
 """The row of the header, and the columns of the child, the parent and the share."""
@@ -68,7 +64,7 @@ def read_parents(sheet: Sheet, columns: Columns, reader: TableReader) -> list[Pa
         for text in _BETWEEN.split(text_of(cells[parent_at]), _MOST_PARENTS):
             if not (parent := _code(text, reader)):
                 report.error(_NO_CODE, origins[parent_at], text=cells[parent_at])
-            elif child and (problem := parentage_problem(child, parent)):
+            elif child and (problem := Parent(child, parent).problem):
                 report.error(problem, origins[parent_at])
             parents.append(Parent(child, parent, None if np.isnan(share) else share))
     weighed = {row.child for row in parents if row.share is not None}
@@ -78,11 +74,6 @@ def read_parents(sheet: Sheet, columns: Columns, reader: TableReader) -> list[Pa
     if not parents:
         report.warning(Message("This table of parents has no rows."), grid.origin(top, 0))
     return parents
-
-
-def parentage_problem(child: str, parent: str) -> Message | None:
-    sound = child != parent and child[:2] == parent[:2]
-    return None if sound else filled(_NO_PARENT, child=child, parent=parent)
 
 
 def _code(cell: Cell, reader: TableReader) -> str:

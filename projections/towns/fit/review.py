@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from projections.clocks.municipalities import Municipalities
 from projections.clocks.revision import LoadedRevision
@@ -11,8 +11,10 @@ from projections.geography import fold
 from projections.messages import Message, shortened
 from projections.methods.clocks import Method
 from projections.methods.segments import whole
-from projections.towns.fit.editions import Counts
-from projections.towns.fit.fitting import Fitted
+
+if TYPE_CHECKING:  # the admin panel imports this module, and a server need not import the readers
+    from projections.towns.fit.editions import Counts
+    from projections.towns.fit.fitting import Fitted
 
 _SHOWN = 15
 _KINDS = {
@@ -23,7 +25,7 @@ _KINDS = {
 }
 
 
-def summary(fitted: Fitted) -> dict[str, Any]:
+def summary(fitted: "Fitted") -> dict[str, Any]:
     """Return what was read and assumed, as JSON."""
     places = {
         code: {"place": code, "name": name, "uf": shares.uf}
@@ -69,7 +71,7 @@ def summary(fitted: Fitted) -> dict[str, Any]:
     }
 
 
-def kinds(counts: Counts) -> Iterator[Message]:
+def kinds(counts: "Counts") -> Iterator[Message]:
     """Yield what each file's figures were taken to be."""
     years: dict[tuple[str, FigureKind, str], set[int]] = {}
     for each in counts.editions:
@@ -132,7 +134,7 @@ def largest_changes(
     return _largest(changes)
 
 
-def staleness(old: Municipalities, fitted: Fitted) -> list[Message]:
+def staleness(old: Municipalities, fitted: "Fitted") -> list[Message]:
     """Warn where the fit ends earlier than the one whose place it takes."""
     latest = max(
         (old.ufs[each.uf].years[1] for each in fitted.ufs if each.uf in old.ufs), default=0

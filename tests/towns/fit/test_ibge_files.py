@@ -1,7 +1,10 @@
 """All of Brazil, from IBGE's own files."""
 
 import json
+import struct
+import zipfile
 from collections import defaultdict
+from datetime import date
 
 import numpy as np
 import pytest
@@ -18,7 +21,7 @@ from benchmarks.municipal_back_test import (
 )
 from projections.catalog import load_catalog
 from projections.clocks.instants import parse_instant
-from projections.clocks.official import official_figures
+from projections.clocks.official import official_figures, official_on
 from projections.datasets.kinds import Job
 from projections.datasets.loading import load
 from projections.geography import BRAZIL, UFS
@@ -27,13 +30,33 @@ from projections.readers.source import Source
 from projections.towns.fit import bundle
 from projections.towns.fit.fitting import Plan, fit_shares
 from projections.towns.fit.reading import read_municipal
-from tests.support.municipal import load_municipal
+from tests.support.municipal import job_of, load_municipal
 from tests.support.shared import published, real_file
 
 REVISIONS = {
     "ibge-2018": "ibge-2018/projecoes_2018_indicadores.xls",
     "ibge-2024": "ibge-2024/projecoes_2024_tab4_indicadores.xlsx",
 }
+POPSBR = (2000, 2014, 2022)
+NEWEST_AND_PARENTS = {"5101837", "5106240", "5106307", "5107925", "5108501"}
+
+
+def popsbr(year):
+    return real_file(f"datasus/POPSBR{year % 100:02}.zip")
+
+
+def datasus_totals(year):
+    """Each town's sum in DATASUS's dBase table, read apart from the product's reader."""
+    with zipfile.ZipFile(popsbr(year)) as archive:
+        data = archive.read(archive.namelist()[0])
+    count, start, _ = struct.unpack_from("<IHH", data, 4)
+    fields = [
+        (data[at : at + 11].split(b"\0")[0].decode(), f"S{data[at + 16]}")
+        for at in range(32, start - 32, 32)
+    ]
+    rows = np.frombuffer(data, [("deleted", "S1"), *fields], count, start)
+    codes, towns = np.unique(rows["COD_MUN"], return_inverse=True)
+    return dict(zip(codes.astype(str), np.bincount(towns, rows["POP"].astype(float)), strict=True))
 
 
 @pytest.fixture(scope="module")
@@ -65,6 +88,15 @@ def stages(files, django_db_setup, django_db_blocker):
             sources = {"files": [Source.from_path(real_file(name))]}
             load(job=Job(kind="revision", name=slug, files=sources, actor="test"))
         stages["annual"] = whole_catalog()
+        with transaction.atomic():
+            yearly = {"files": [Source.from_path(popsbr(year)) for year in POPSBR]}
+            load(job=Job(kind="town-ages", name="ages", files=yearly, actor="test"), activate=True)
+            stages["datasus"] = whole_catalog()
+            transaction.set_rollback(True)
+        with transaction.atomic():
+            load(job=job_of(real_file("tabnet/populacao_municipios_1980_2012.csv")), activate=True)
+            stages["tabnet"] = whole_catalog()
+            transaction.set_rollback(True)
         estimates = real_file("municipal/POP2024_20241230.xls")
         load_municipal(estimates, years=[2010, 2024])
         stages["two knots"] = whole_catalog()
@@ -113,6 +145,42 @@ def test_the_anchored_clock_gives_every_estimate_on_1_july(stages, counts, year)
         assert clocks[code].population == pytest.approx(
             estimates[code], rel=1.5e-5 * moved, abs=int(moved)
         )
+
+
+@pytest.mark.parametrize("year", POPSBR)
+def test_each_town_but_the_newests_parents_has_datasuss_total(stages, year):
+    clocks, totals = towns(stages["datasus"], year), datasus_totals(year)
+    differing = {code for code, people in clocks.items() if round(people) != totals.get(code)}
+    assert differing == NEWEST_AND_PARENTS
+    assert sum(clocks[code] for code in differing) == pytest.approx(
+        sum(totals.get(code, 0) for code in differing)
+    )
+
+
+def test_datasus_gives_marica_its_2014_and_leaves_the_years_ahead(stages):
+    catalog = stages["datasus"]
+    assert catalog.read("Maricá", now=0, at="2014-07-01").population == 145_320
+    figure = official_on(catalog, catalog.places.find("Maricá"), date(2014, 7, 1))
+    assert figure[1:4] == (145_320, "estimate", "DATASUS (POPSBR14.zip)")
+    for year in (2024, 2025, 2040):
+        assert towns(catalog, year) == pytest.approx(towns(stages["annual"], year), rel=1e-9)
+
+
+@pytest.mark.parametrize(("year", "most"), [(2014, 20), (2022, 3)])
+def test_with_two_knots_few_towns_are_far_from_datasus(stages, year, most):
+    clocks = towns(stages["two knots"], year)
+    far = [c for c, people in datasus_totals(year).items() if abs(clocks[c] / people - 1) > 0.05]
+    assert len(far) <= most
+
+
+def test_tabnets_table_since_1980_needs_no_override_and_moves_no_clock(stages):
+    catalog = stages["tabnet"]
+    for year in (2010, 2027):
+        assert towns(catalog, year) == pytest.approx(towns(stages["annual"], year), rel=1e-9)
+    assert list(catalog.places) == list(stages["annual"].places)
+    figures = official_figures(catalog, catalog.places["5300108"])
+    assert figures[0][:3] == (date(1980, 9, 1), 1_176_908, "census")
+    assert {each.date.year for each in figures} == {*range(1980, 2023), 2024, 2025}
 
 
 def test_the_clock_of_2000_is_near_that_census(stages, counts):
@@ -199,7 +267,7 @@ def test_the_published_figures_are_kept(stages):
     assert min(figures("5101837")) == ("2024-07-01", "estimate")
 
 
-@pytest.mark.parametrize("stage", ["first start", "annual"])
+@pytest.mark.parametrize("stage", ["first start", "annual", "datasus"])
 @pytest.mark.parametrize("revision", REVISIONS)
 def test_no_municipality_is_negative_and_the_parts_add_up(stages, stage, revision):
     catalog = stages[stage]
