@@ -41,8 +41,9 @@ def with_yearly_totals(shares: UfShares, tables: Sequence[YearlyTotals]) -> UfSh
         people = np.fromiter(map(own.get, codes, repeat(np.nan)), float, len(codes))
         whole = len(own) >= fewest_municipalities(shares.uf, LATEST_CENSUS)
         total = float(table.people.sum()) if whole else None
+        file = table.file.partition("/")[0]  # the archive, not its member
         heading = Heading(
-            table.year, FigureKind.ESTIMATE, DATASUS, table.file, total, True, publisher=DATASUS
+            table.year, FigureKind.ESTIMATE, DATASUS, file, total, restated=True, publisher=DATASUS
         )
         headings.append(heading)
         columns.append(people)
