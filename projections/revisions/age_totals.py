@@ -17,7 +17,7 @@ _PEOPLE, _SHARE = 100, 1e-5
 def ages_off_totals(
     figures: Figures, fits: Mapping[str, Mapping[Measure, Cubic]], within_year: float = 0.5
 ) -> Iterator[Message]:
-    """Name each place whose ages do not add up to its population, or to its cubic if it has none."""
+    """Name each place whose ages do not add up to its population, or failing that to its cubic."""
     for code, tables in figures.items():
         if (by_age := tables.get(Measure.POPULATION_BY_AGE)) is None:
             continue

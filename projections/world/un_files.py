@@ -257,12 +257,14 @@ class _UnFile:
         """Refuse countries that do not add up to the world. An edition may add or merge some."""
         rows, ours = self.rows, everywhere.LocID.isin(WORLD_PLACES)
         new = everywhere[~ours & (everywhere.get("LocTypeID") == _COUNTRY)]
-        is_country = rows.LocID.isin([id for id, place in WORLD_PLACES.items() if place.iso3])
+        is_country = rows.LocID.isin(
+            [number for number, place in WORLD_PLACES.items() if place.iso3]
+        )
         summed = pd.concat([rows[is_country], new]).groupby("Time").TPopulation1Jan.sum()
         world = rows[rows.LocID == PLACES[WORLD].un_code]
         gap = world.TPopulation1Jan - world.Time.map(summed).fillna(0)
         present = set(rows.LocID.unique())
-        missing = shortened([p.name for id, p in WORLD_PLACES.items() if id not in present])
+        missing = shortened([p.name for number, p in WORLD_PLACES.items() if number not in present])
         lacks = Message("These places are missing: {places}.", places=missing)
         if missing and (world.empty or gap.max() > _ROUNDING):
             partial = Message("The file is partial or was cut short. {cause}", cause=lacks)
@@ -279,7 +281,7 @@ class _UnFile:
             self.report.warning(lacks, self.source.name)
         self._stop_if_failed()
         if len(new):
-            ids = shortened([f"{id:.0f}" for id in new.LocID.unique()])
+            ids = shortened([f"{number:.0f}" for number in new.LocID.unique()])
             left_out = Message("Countries that are new to Popclock were left out: LocID {ids}.")
             self.report.warning(left_out, self.source.name, ids=ids)
 
@@ -311,8 +313,8 @@ class _UnFile:
         years = rows.Time.to_numpy(np.int64)[given]
         ids, starts = np.unique(rows.LocID.to_numpy(np.int64)[given], return_index=True)
         parts = zip(ids, np.split(years, starts[1:]), np.split(values, starts[1:]), strict=False)
-        for id, own_years, own in parts:
-            self.figures.setdefault(WORLD_PLACES[id].code, {})[measure] = Table(own_years, own)
+        for number, own_years, own in parts:
+            self.figures.setdefault(WORLD_PLACES[number].code, {})[measure] = Table(own_years, own)
 
 
 def _people(thousands: "pd.Series[float]") -> Floats:

@@ -33,10 +33,10 @@ def test_the_countries_are_the_uns_with_its_codes_and_regions(locations):
 
 
 def test_each_of_the_uns_names_finds_its_place(locations):
-    regions = {id for id, row in locations.items() if row.LocType in (1, 2, 3, 4)} - {5505}
+    regions = {number for number, row in locations.items() if row.LocType in (1, 2, 3, 4)} - {5505}
     assert regions == WORLD_PLACES.keys()  # all but "the Americas", which overlaps two of them
-    for id, place in WORLD_PLACES.items():
-        assert WORLD_NAMES[fold(locations[id].Location)] is place
+    for number, place in WORLD_PLACES.items():
+        assert WORLD_NAMES[fold(locations[number].Location)] is place
 
 
 def test_no_name_stands_for_two_places_of_the_world():

@@ -1,0 +1,1 @@
+"""The sections of the world's page and of its regions', and a country's place among the others."""
