@@ -117,7 +117,19 @@ QUANTITY_OF = {measure: quantity for measure, (quantity, _) in _BY_MEASURE.items
 ADDITIVE = tuple(measure for measure, quantity in QUANTITY_OF.items() if quantity in COUNTS)
 
 
+# Those that only a publisher's adapter gives.
+_OTHER_NAMES = {
+    M.NEW_YEAR_POPULATION: Message("population on 1 January"),
+    M.MEDIAN_AGE: Message("median age"),
+    M.INFANT_MORTALITY: name_of(Quantity.INFANT_MORTALITY),
+    **dict.fromkeys((M.LOWER_80, M.UPPER_80), Message("the 80% range")),
+    **dict.fromkeys((M.LOWER_95, M.UPPER_95), Message("the 95% range")),
+}
+
+
 def measure_name(measure: Measure) -> Message:
+    if measure in _OTHER_NAMES:
+        return _OTHER_NAMES[measure]
     name = name_of(*_BY_MEASURE[measure])
     return Message("{what} by age", what=name) if measure in PEOPLE_BY_AGE else name
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from projections.clocks.revision import Citation
 from projections.geography import PLACES, UFS, Country
 from projections.messages import Finding, Message, shortened
 from projections.methods.segments import whole
@@ -131,6 +132,7 @@ class RevisionTables:
     base_year: int | None  # the census that the revision starts from, where it is known
     country: Country
     label: Facts  # the `text` and `origin` of what says which figures these are
+    source: Citation | None = None  # where the files themselves tell it
 
     def populations(self) -> dict[str, dict[int, int]]:
         return {
