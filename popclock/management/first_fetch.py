@@ -9,14 +9,14 @@ from django.conf import settings
 from django.db import connection
 
 from projections.datasets.downloads.routes import route_to
-from projections.fetching.parts.municipalities import ESTIMATES
+from projections.fetching.parts.towns import ESTIMATES
 from projections.fetching.results import Mode
 from projections.fetching.runs import start_fetch
 from projections.messages import Refusal
 
 QUESTION = (
-    "Download every municipality, ages and maps from IBGE and DATASUS now? "
-    "It is some 40 MB, and the site stays up. [y/N] "
+    "Download every municipality, ages, maps and the world from IBGE, DATASUS and the UN now? "
+    "It is some 200 MB, and the site stays up. [y/N] "
 )
 _STARTED = "Fetching what is missing in the background. Open pages will pick it up."
 _YES = {"y", "yes", "s", "sim"}

@@ -1,17 +1,99 @@
-"""Gathering a part's files, and turning to another source for each that cannot be used."""
+"""Gathers a part's files from its publisher, turning to another source for each that fails."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
+from urllib.parse import unquote
 
-from projections.datasets.downloads.client import Downloader
+from django.utils import timezone
+
+from projections.datasets.downloads.client import Downloader, DownloadFailed
+from projections.datasets.downloads.routes import route_to
+from projections.datasets.downloads.transfer import Request, check_not_web_page
 from projections.datasets.kinds import Files, Job, Prepared, Progress, part_of
 from projections.datasets.loading import prepare_load
 from projections.datasets.models import Fetched
-from projections.fetching.needs import Need, Option, Part, Remote
-from projections.fetching.publisher import Publisher
-from projections.fetching.selectors import last_fetched_load
+from projections.fetching.needs import Folder, Need, Option, Part, Remote
+from projections.fetching.selectors import (
+    checksums_on_site,
+    kept_addresses,
+    kept_copy,
+    last_fetched_load,
+)
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
-from projections.readers.source import Source
+from projections.readers.source import MEGABYTE, Source
+
+_MAX_JSON_BYTES = 5 * MEGABYTE  # of a reply that only says where the data is
+
+
+class Publisher:
+    """Finds and downloads the files of one part. It is that part's `Finder`."""
+
+    def __init__(self, downloader: Downloader) -> None:
+        self._downloader = downloader
+        self._folders: dict[str, Folder] = {}
+        self._replies: dict[str, Any] = {}
+        self.unlisted: list[Message] = []  # why folders could not be read
+        self.unchecked: list[Message] = []  # why kept copies could not be compared
+
+    def folder(self, url: str, *, quiet: bool = False) -> Folder:
+        if url not in self._folders:
+            try:
+                self._folders[url] = Folder(url, self._downloader.names(url))
+            except DownloadFailed as failure:
+                kept = {unquote(each[len(url) :].partition("/")[0]) for each in kept_addresses(url)}
+                self._folders[url] = Folder(url, sorted(kept), failure.message)
+        folder = self._folders[url]
+        if folder.failure and not quiet:
+            self.unlisted.append(folder.failure)
+        return folder
+
+    def json(self, url: str) -> Any:
+        if url not in self._replies:
+            content = self._downloader.get(url, Request(max_bytes=_MAX_JSON_BYTES)).content
+            try:
+                self._replies[url] = json.loads(content or b"")
+            except (ValueError, RecursionError):
+                raise DownloadFailed(url, Message("The reply is not JSON.")) from None
+        return self._replies[url]
+
+    def has(self, remote: Remote) -> bool:
+        return remote.url in kept_addresses(remote.url)
+
+    def file(self, remote: Remote, progress: Progress) -> Fetched:
+        """Return a file: the kept copy, unless the server has another."""
+        kept = kept_copy(remote.url)
+        if kept and remote.dated and not kept.version:
+            return kept
+        step = Message("Downloading {file}", file=remote.name)
+        progress(0, step)
+        version = kept.version if kept else ""
+        request = Request(version, lambda fraction: progress(fraction, step), remote.patience)
+        try:
+            return self._download(remote, request, kept)
+        except DownloadFailed as failure:
+            if kept is None:
+                raise
+            self.unchecked.append(failure.message)
+            return kept
+
+    def _download(self, remote: Remote, request: Request, kept: Fetched | None) -> Fetched:
+        reply = self._downloader.get(remote.url, request)
+        if kept and reply.content in (None, kept.content):
+            return replace(kept, version=reply.version)
+        try:
+            check_not_web_page(reply.content or b"")
+        except Refusal as refusal:
+            raise DownloadFailed(remote.url, refusal.message) from None
+        return Fetched(
+            remote.name,
+            reply.content or b"",
+            url=remote.url,
+            mirrored=route_to(remote.url).mirrored,
+            version=reply.version,
+            fetched_at=timezone.now(),
+        )
 
 
 @dataclass(slots=True)
@@ -38,7 +120,10 @@ class Gathering:
         self.part, self._progress, self._peek = part, progress, peek
         self._publisher = Publisher(downloader)
         progress(0, Message("Looking for the files"))
-        self._slots = [_Slot(need, iter(need.options)) for need in part.needs(self._publisher)]
+        self._on_site = checksums_on_site(part.kind, part.dataset) if part.incremental else set()
+        slots = [_Slot(need, iter(need.options)) for need in part.needs(self._publisher)]
+        self._slots = [slot for slot in slots if not slot.need.instead_of]
+        self._spare = [slot for slot in slots if slot.need.instead_of]
         for index, slot in enumerate(self._slots):
             count = len(self._slots)
             self._fill(slot, part_of(progress, index / count, (index + 1) / count))
@@ -47,6 +132,10 @@ class Gathering:
     @property
     def files(self) -> list[Fetched]:
         return [file for slot in self._slots for file in slot.files]
+
+    @property
+    def to_load(self) -> list[Fetched]:
+        return [file for slot in self._slots for file in self._to_load(slot)]
 
     @property
     def unseen(self) -> list[Remote]:
@@ -96,7 +185,13 @@ class Gathering:
 
     def try_load(self, job: Job) -> tuple[Job, Prepared] | None:
         """Check the files as an upload's are. If some are refused, replace them and return None."""
-        job = replace(job, files=self._by_role())
+        stated = {
+            file.name: {"kind": slot.need.kind, "source": slot.need.publisher}
+            for slot in self._slots
+            for file in self._to_load(slot)
+            if slot.need.kind
+        }
+        job = replace(job, files=self._by_role(), options={**job.options, "stated": stated})
         try:
             prepared = prepare_load(job)
         except Refusal as refusal:
@@ -108,8 +203,11 @@ class Gathering:
     def _by_role(self) -> Files:
         files: dict[str, list[Source]] = {}
         for slot in self._slots:
-            files.setdefault(slot.need.role, []).extend(slot.files)
+            files.setdefault(slot.need.role, []).extend(self._to_load(slot))
         return files
+
+    def _to_load(self, slot: _Slot) -> list[Fetched]:
+        return [file for file in slot.files if file.sha256 not in self._on_site]
 
     def _fill(self, slot: _Slot, progress: Progress) -> None:
         """Take the next option that can be downloaded whole."""
@@ -137,7 +235,7 @@ class Gathering:
 
     def _replace(self, errors: list[Finding]) -> None:
         """Move on from the files that the errors name, or else from the last optional one."""
-        filled = [slot for slot in self._slots if slot.files]
+        filled = [slot for slot in self._slots if self._to_load(slot)]
         blamed = [(slot, cause) for slot in filled if (cause := _blame(slot.files, errors))]
         if not blamed:
             optional = [slot for slot in filled if not slot.need.required]
@@ -150,6 +248,12 @@ class Gathering:
         self._check_enough()
 
     def _check_enough(self) -> None:
+        """Turn to the spare needs that are now wanted, and refuse if too little is at hand."""
+        met = {slot.need for slot in self._slots if slot.met}
+        for slot in [slot for slot in self._spare if met.isdisjoint(slot.need.instead_of)]:
+            self._spare.remove(slot)
+            self._slots.append(slot)
+            self._fill(slot, self._progress)
         lacking = [slot for slot in self._slots if slot.need.required and not slot.met]
         if not lacking and not any(slot.met and slot.need.suffices for slot in self._slots):
             lacking = [slot for slot in self._slots if not slot.met]

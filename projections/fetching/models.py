@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from projections.datasets.models import BackgroundJob
-from projections.fetching.results import Outcome, Result
+from projections.fetching.results import UNSUCCESSFUL, Result
 
 DAILY_ACTOR = "daily check"  # who the log says made its drafts
 
@@ -30,6 +30,6 @@ class FetchRun(BackgroundJob):
 
     @property
     def has_failures(self) -> bool:
-        """Tell whether the run, or one of its parts, failed."""
+        """Tell whether the run, or one of its parts, failed or was stopped."""
         outcomes = {each["outcome"] for each in self.results}
-        return self.state == self.State.FAILED or Outcome.FAILED in outcomes
+        return self.state == self.State.FAILED or not outcomes.isdisjoint(UNSUCCESSFUL)

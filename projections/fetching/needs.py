@@ -1,7 +1,4 @@
-"""How a part of the data says which files it needs, and where each may be had.
-
-Choosing among the files in a publisher's folder.
-"""
+"""How a part of the data says which files it needs, and chooses among a publisher's."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -28,7 +25,7 @@ Option = Sequence[Remote]
 """Files that together meet a need."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Need:
     """One table that a part wants."""
 
@@ -38,6 +35,9 @@ class Need:
     required: bool = True
     suffices: bool = True  # whether it is worth loading when all the others fail
     role: str = "files"  # of its files in the job
+    kind: str = ""  # what its figures are, where the address tells: a census or an estimate
+    publisher: str = "IBGE"
+    instead_of: Sequence["Need"] = ()  # it is wanted only if none of these is met
 
 
 @dataclass(frozen=True, slots=True)
@@ -73,6 +73,7 @@ class Part:
     by_hand: Message  # what to do when it cannot be fetched
     is_loaded: Callable[[], bool]  # whether the site has this data, from whatever source
     dataset: str = ""  # the one that it adds to; with none, each load makes a new one
+    incremental: bool = False  # its files stand alone, so those on the site are not read again
     options: Mapping[str, Any] = field(default_factory=dict)
     # Whether it must be previewed before it goes live, as when it would displace other data.
     needs_review: Callable[[], bool] = lambda: False

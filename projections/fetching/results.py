@@ -25,14 +25,17 @@ class Outcome(StrEnum):
     DRAFT = "draft"
     NEW = "new"
     UNCHANGED = "unchanged"
+    STOPPED = "stopped"  # by the gate; it is kept as a draft
     FAILED = "failed"
 
 
+UNSUCCESSFUL = (Outcome.STOPPED, Outcome.FAILED)
 OUTCOMES = {
     Outcome.ADDED: Message("added"),
     Outcome.DRAFT: Message("draft"),
     Outcome.NEW: Message("new"),
     Outcome.UNCHANGED: Message("nothing new"),
+    Outcome.STOPPED: Message("stopped"),
     Outcome.FAILED: Message("failed"),
 }
 

@@ -12,12 +12,12 @@ from django.utils import timezone
 
 from projections.datasets.columns import clean_for_database
 from projections.datasets.jobs import enqueue, progress_reporter, requeue_silent, run_claimed
-from projections.datasets.kinds import Job, Prepared, Progress, part_of
+from projections.datasets.kinds import Progress, part_of
 from projections.datasets.publishing import lock_datasets
 from projections.fetching.models import DAILY_ACTOR, FetchRun
 from projections.fetching.needs import Part
-from projections.fetching.parts import part_named, parts_named
-from projections.fetching.results import Mode, Outcome, Result
+from projections.fetching.parts import parts_named
+from projections.fetching.results import UNSUCCESSFUL, Mode, Outcome, Result
 from projections.messages import Message
 
 logger = logging.getLogger(__name__)
@@ -59,14 +59,6 @@ def recover_runs() -> None:
     requeue_silent(FetchRun.objects.all(), _TASK)
 
 
-def download_for_upload(job: Job) -> tuple[Job, Prepared]:
-    """Download the revision of an upload that was queued with no files, and check it."""
-    from projections.fetching.services import prepare_part
-
-    part = part_named(job.name)
-    return prepare_part(part=part, actor=job.actor, progress=job.progress, draft=job.draft)
-
-
 def _run(run: FetchRun, claim: QuerySet[FetchRun]) -> None:
     from projections.fetching.services import Order, fetch  # a server need not import httpx
 
@@ -90,9 +82,9 @@ def _run(run: FetchRun, claim: QuerySet[FetchRun]) -> None:
 
 
 def _log(result: Result) -> None:
-    if result.outcome is Outcome.FAILED:
+    if result.outcome in UNSUCCESSFUL:
         causes = " ".join(error.render() for error in result.errors)
-        logger.warning("Fetch of %s: failed. %s", result.part, causes)
+        logger.warning("Fetch of %s: %s. %s", result.part, result.label, causes)
         return
     lacking = f" Left out: {', '.join(map(str, result.left_out))}." if result.left_out else ""
     warned = f" The admin panel has its warnings ({len(result.warnings)})." * bool(result.warnings)

@@ -1,16 +1,18 @@
 """Reading what earlier fetches and loads have left."""
 
 from collections.abc import Collection
+from itertools import chain
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from projections.datasets.models import Dataset, Fetched, SourceFile, Upload
+from projections.datasets.models import Action, Dataset, Fetched, SourceFile, Upload
 from projections.datasets.selectors import history
 from projections.fetching.models import DAILY_ACTOR, FetchRun
 from projections.fetching.results import Mode, Outcome, Result
 from projections.geography import BRAZIL, UFS
 from projections.revisions.models import Revision
 from projections.school_age.models import SchoolAgeSet
+from projections.towns.ages.models import TownTables
 from projections.towns.areas.models import MetropolitanSet
 from projections.towns.fit.selectors import load_municipalities
 
@@ -69,11 +71,22 @@ def checksums_on_site(kind: str, name: str = "") -> set[str]:
 def dataset_holding(checksums: Collection[str], kind: str, name: str = "") -> Dataset | None:
     """Return a dataset that was made from all these files: the site's if it was, or the newest."""
     held: dict[int, set[str]] = {}
-    for key, checksum in _loaded_files(kind, name).values_list("upload__dataset", "original_id"):
+    files = _loaded_files(kind)
+    if name:
+        files = files.filter(Q(upload__dataset__slug=name) | Q(upload__dataset__amends__slug=name))
+    for key, checksum in files.values_list("upload__dataset", "original_id"):
         held.setdefault(key, set()).add(checksum)
     keys = [*lineage(kind), *sorted(held, reverse=True)]
     found = [key for key in keys if held.get(key, set()) >= set(checksums)]
     return Dataset.objects.filter(pk__in=found[:1]).first()
+
+
+def was_undone(draft: Dataset) -> bool:
+    """Tell whether a draft's tables were on the site, until an operator rolled them back."""
+    added = Action.objects.filter(
+        verb=Action.Verb.EXTENDED, kind=draft.kind, at__gte=draft.created_at
+    )
+    return added.filter(details__draft=draft.slug).exists()
 
 
 def last_fetched_load(part: str) -> Upload | None:
@@ -110,7 +123,9 @@ def files_on_site(revision: str) -> list[SourceFile]:
     others = Dataset.objects.filter(active=True).exclude(kind=Revision.KIND).order_by("pk")
     for kind in others.values_list("kind", flat=True):
         fetched = _loaded_files(kind).exclude(url="")
-        files += next(filter(None, (fetched.filter(upload__dataset=k) for k in lineage(kind))), [])
+        loads = filter(None, (fetched.filter(upload__dataset=key) for key in lineage(kind)))
+        # Each load of ages brings only its own years.
+        files += chain(*reversed([*loads])) if kind == TownTables.KIND else next(loads, [])
     return list({file.url: file for file in files}.values())
 
 

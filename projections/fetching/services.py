@@ -1,25 +1,25 @@
 """Fetching parts: each is downloaded, checked and stored whole, or not at all."""
 
 import gc
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from django.db import transaction
 
 from projections.datasets import activation
 from projections.datasets.downloads.client import Downloader
+from projections.datasets.gate import Acceptance, Stopped
 from projections.datasets.jobs import explain
 from projections.datasets.kinds import Job, Prepared, Progress, ignore_progress, part_of
 from projections.datasets.loading import free_name, store_load
 from projections.datasets.models import Dataset, SourceFile
 from projections.datasets.publishing import lock_datasets, publish
 from projections.fetching import selectors
-from projections.fetching.gathering import Gathering
+from projections.fetching.gathering import Gathering, Publisher
 from projections.fetching.needs import Part
 from projections.fetching.parts import PARTS, parts_named
-from projections.fetching.parts.municipalities import MUNICIPALITIES
 from projections.fetching.parts.revisions import list_revisions
-from projections.fetching.publisher import Publisher
+from projections.fetching.parts.towns import MUNICIPALITIES
 from projections.fetching.results import Mode, Outcome, Result
 from projections.messages import Finding, Message, Rejected, Severity
 
@@ -37,6 +37,7 @@ class Order:
     actor: str
     names: Sequence[str] = ()  # none asks for all that the mode covers
     mode: Mode = Mode.LIVE
+    accept: Acceptance = False
     watch: Watch = lambda part, position, count: ignore_progress
     downloader: Downloader = field(default_factory=Downloader)
 
@@ -93,12 +94,12 @@ def _fetch_part(part: Part, order: Order, progress: Progress) -> Result:
             return result
         if peek:
             return _result(gathering, Outcome.NEW, gathering.warnings())
-        job = _job(gathering, order.actor, progress, draft=_must_wait(gathering, order.mode))
+        job = _job(gathering, order.actor, progress, draft=True)
         if load := gathering.try_load(job):
             break
     job, prepared = load
     if order.mode is Mode.DRY_RUN:
-        return _result(gathering, Outcome.NEW, prepared.findings)
+        return _result(gathering, Outcome.NEW, [*prepared.findings, *_rehearse(job, prepared)])
     progress(1, Message("Saving"))
     return _store(gathering, order, job, prepared)
 
@@ -133,20 +134,51 @@ def _store(gathering: Gathering, order: Order, job: Job, prepared: Prepared) -> 
     if result := _without_loading(gathering, order):  # another fetch was quicker
         return result
     result = _result(gathering, Outcome.ADDED, prepared.findings)
-    # Tables that are added to a revision never change which revision is active.
-    activate = not job.draft and not gathering.part.dataset
-    dataset = store_load(job=job, prepared=prepared, activate=activate).dataset
+    dataset = store_load(job=job, prepared=prepared).dataset
     assert dataset is not None
     publish()  # the page of sources changes even where the figures do not
-    if dataset.state == Dataset.State.DRAFT:
-        result = replace(result, outcome=Outcome.DRAFT)
-    return replace(result, dataset=dataset.slug)
+    return _go_live(dataset, result, gathering, order)
+
+
+@transaction.atomic
+def _rehearse(job: Job, prepared: Prepared) -> list[Finding]:
+    """Return what the gate would have against a load, and store nothing."""
+    dataset = store_load(job=replace(job, files={}), prepared=prepared).dataset
+    draft = dataset if dataset and dataset.state == Dataset.State.DRAFT else None
+    lines = activation.rehearse(draft).lines if draft else []
+    transaction.set_rollback(True)
+    return _warnings(Message("It would need --accept: {cause}", cause=line) for line in lines)
+
+
+def _go_live(dataset: Dataset, result: Result, gathering: Gathering, order: Order) -> Result:
+    """Pass a draft through the gate, unless it must wait. One that is stopped stays a draft."""
+    result = replace(result, dataset=dataset.slug)
+    if dataset.state != Dataset.State.DRAFT:
+        return result
+    # Tables that are added to a revision never change which revision is active.
+    switches = gathering.part.dataset and not dataset.amends
+    held = dataset.activate_at or selectors.was_undone(dataset) or order.mode in _READ_ONLY
+    if switches or held or _must_wait(gathering, order.mode):
+        return replace(result, outcome=Outcome.DRAFT)
+    try:
+        verdict = activation.activate(dataset=dataset, actor=order.actor, accept=order.accept)
+    except Stopped as stopped:
+        findings = [*stopped.findings, *result.findings]
+        return replace(result, outcome=Outcome.STOPPED, findings=findings)
+    accepted = [Message("Accepted: {cause}", cause=line) for line in verdict.lines]
+    findings = [*_warnings([*accepted, *verdict.notes]), *result.findings]
+    slug = (dataset.amends or dataset).slug
+    return replace(result, outcome=Outcome.ADDED, dataset=slug, findings=findings)
+
+
+def _warnings(messages: Iterable[Message]) -> list[Finding]:
+    return [Finding(Severity.WARNING, each) for each in messages]
 
 
 def _without_loading(gathering: Gathering, order: Order) -> Result | None:
     """Return the result where these very files were loaded before, or else None."""
     part, mode = gathering.part, order.mode
-    checksums = {file.sha256 for file in gathering.files}
+    checksums = {file.sha256 for file in gathering.to_load}
     dataset = selectors.dataset_holding(checksums, part.kind, part.dataset)
     if dataset is None and not (mode is Mode.DAILY and selectors.was_offered(checksums)):
         return None
@@ -160,10 +192,7 @@ def _without_loading(gathering: Gathering, order: Order) -> Result | None:
         return replace(result, added=[])
     result = replace(result, dataset=dataset.slug)
     if dataset.state == Dataset.State.DRAFT:
-        if mode in _READ_ONLY or dataset.activate_at or part.dataset or _must_wait(gathering, mode):
-            return replace(result, outcome=Outcome.DRAFT)
-        activation.activate(dataset=dataset, actor=order.actor)
-        return replace(result, outcome=Outcome.ADDED)
+        return _go_live(dataset, result, gathering, order)
     if not part.dataset and dataset.pk not in selectors.lineage(part.kind):
         undone = Message(
             "These files are loaded as {name}, which is not on the site. To put it there, "

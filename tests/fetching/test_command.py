@@ -5,6 +5,7 @@ import json
 from io import StringIO
 
 import pytest
+import time_machine
 from django.core.management import CommandError, call_command
 
 from popclock.live import store
@@ -12,8 +13,10 @@ from projections.datasets import activation
 from projections.datasets.downloads import transfer
 from projections.fetching import services
 from projections.fetching.aggregates import ALL_MUNICIPALITIES, STATES_AND_ABOVE, Query
-from projections.models import Dataset, MunicipalFit, Revision, SourceFile
+from projections.fetching.selectors import files_on_site
+from projections.models import Action, Dataset, MunicipalFit, Revision, SourceFile
 from tests.support.fetching import (
+    AGES,
     CENSUS,
     ESTIMATES,
     PROJECTIONS,
@@ -26,8 +29,10 @@ from tests.support.fetching import (
     publish_roraima,
 )
 from tests.support.mirror import AGGREGATES, ERROR_PAGE, listing, reply, stall
+from tests.support.municipal import RORAIMA
 from tests.support.registry import write_files
 from tests.support.revisions import active_slug, plain_table, row_counts
+from tests.support.table_files import as_dbase, as_zip
 
 pytestmark = pytest.mark.django_db
 
@@ -95,7 +100,7 @@ def test_a_second_run_gets_only_what_is_new_or_changed(mirror):
     assert {each["outcome"] for each in (*again.values(), *checked.values())} == {"unchanged"}
     assert (mirror.sent, row_counts()) == ([], before)
 
-    mirror.files[newer := issue(2025, "POP2025_20260828.xls")] = estimates(2025, 490_000)
+    mirror.files[newer := issue(2025, "POP2025_20260828.xls")] = estimates(2025, 470_000)
     found = fetch("municipalities", "--check")["municipalities"]
     assert (found["outcome"], found["added"]) == ("new", ["estimates for 2025"])
     assert (mirror.sent, row_counts()) == ([], before)
@@ -174,6 +179,71 @@ def test_the_old_censuses_alone_are_not_loaded(mirror):
     assert CENSUS in part["errors"][0]
 
 
+def test_what_the_gate_stops_stays_a_draft_until_it_is_accepted(mirror):
+    fetch("municipalities")
+    people, mirror.files[LATEST] = boa_vista(), estimates(2025, 600_000)
+    before = row_counts()
+    (warning, *_) = fetch("municipalities", "--dry-run")["municipalities"]["warnings"][::-1]
+    assert ("It would need --accept" in warning, row_counts()) == (True, before)
+    for _ in range(2):
+        with pytest.raises(CommandError, match="does not look right: municipalities.*--accept"):
+            call_command("fetch", "municipalities", stdout=StringIO(), stderr=(err := StringIO()))
+        assert "Roraima add up to 880" in err.getvalue()
+        assert (boa_vista(), Dataset.objects.filter(state="draft").count()) == (people, 1)
+    assert fetch("municipalities", "--accept")["municipalities"]["outcome"] == "added"
+    assert boa_vista() > people
+    assert Action.objects.get(verb="accepted").slug == "municipalities-2"
+
+
+def test_the_address_tells_the_kind_and_the_publisher_of_a_plain_table(mirror, client):
+    fetch("municipalities")
+    store.refresh()
+    figures = client.get("/api/v1/official/1400100").json()
+    kinds = {each["date"][:4]: each["kind"] for each in figures if "IBGE" in each["source"]}
+    assert kinds.items() >= {"2022": "census", "2024": "estimate", "2025": "estimate"}.items()
+
+
+def publish_ages(mirror, *years):
+    for year in years:
+        rows = [["COD_MUN", "ANO", "SEXO", "IDADE", "POP"]]
+        for code, people in zip(RORAIMA, [440_000, *[20_000] * 14], strict=True):
+            cell = round(people * 1.03 ** (year - 2024) / 34)
+            rows += [[code, year, sex, age, cell] for sex in "12" for age in range(0, 85, 5)]
+        mirror.files[f"{AGES}POPSBR{year % 100:02}.zip"] = as_zip({"POP.dbf": as_dbase(rows)})
+
+
+def test_ages_come_for_every_year_newest_first_and_then_only_what_is_new(mirror):
+    fetch("municipalities")
+    publish_ages(mirror, 2021, 2023, 2024)
+    mirror.files[f"{AGES}POPSBR22.zip"] = b"PK\3\4" + bytes(500)
+    mirror.sent.clear()
+    part = fetch("ages")["ages"]
+    assert [each[-6:-4] for each in mirror.sent] == ["24", "23", "22", "21"]
+    assert (part["outcome"], part["left_out"]) == ("added", ["ages in 2022"])
+    assert not any("9514" in each for each in mirror.asked)
+
+    publish_ages(mirror, 2022, 2025)
+    mirror.sent.clear()
+    assert fetch("ages")["ages"]["added"] == ["ages in 2025", "ages in 2022"]
+    read = Dataset.objects.get(kind="town-ages", active=True).uploads.get().files.all()
+    assert len(mirror.sent) == len(read) == 2
+    assert (fetch("ages")["ages"]["outcome"], len(mirror.sent)) == ("unchanged", 2)
+    assert sum("POPSBR" in each.name for each in files_on_site("ibge-2024")) == 5
+
+
+def test_ages_are_found_by_their_usual_names_where_the_folder_is_not_listed(mirror):
+    fetch("municipalities")
+    publish_ages(mirror, *range(2000, 2025))
+    mirror.script(f"{AGES}$", reply(403))
+    with time_machine.travel("2026-12-01"):
+        assert len(fetch("ages", "--dry-run")["ages"]["files"]) == 25
+
+
+def test_the_outlines_of_version_4_are_asked_for_first(mirror):
+    fetch("outlines")
+    assert [each.split("/")[2] for each in mirror.asked] == ["v4", "v3"]
+
+
 def test_a_rollback_is_not_undone():
     fetch("municipalities")
     activation.roll_back(dataset=MunicipalFit.objects.get(active=True), actor="ana")
@@ -195,14 +265,17 @@ def test_a_new_revision_becomes_a_draft_until_it_is_activated(mirror):
     mirror.files[name] = plain_table().content
     assert fetch()["ibge-2027"]["outcome"] == "draft"
     assert (Revision.objects.get(slug="ibge-2027").state, active_slug()) == ("draft", "ibge-2024")
-    call_command("fetch", "ibge-2027", "--activate", stdout=StringIO(), stderr=StringIO())
+    # It has only a few states, so the others would lose their clocks.
+    call_command(
+        "fetch", "ibge-2027", "--activate", "--accept", stdout=StringIO(), stderr=StringIO()
+    )
     assert active_slug() == "ibge-2027"
 
 
 def test_offline_with_no_mirror_every_part_says_why(settings):
     settings.POPCLOCK_MIRROR = None
     parts = fetch()
-    assert len(parts) == 8
+    assert len(parts) == 9
     assert all("POPCLOCK_OFFLINE" in each["errors"][0] for each in parts.values())
 
 

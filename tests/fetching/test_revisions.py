@@ -1,4 +1,4 @@
-"""Fetching one of IBGE's revisions, as version 1.0 did it."""
+"""Fetching one revision, which is reported as `load` reports it."""
 
 import json
 from io import StringIO
@@ -6,10 +6,13 @@ from io import StringIO
 import pytest
 from django.core.management import CommandError, call_command
 
-from projections import tasks
 from projections.catalog import load_catalog
-from projections.models import Upload
-from tests.support.mirror import AGGREGATES, ERROR_PAGE, reply
+from projections.datasets.activation import roll_back
+from projections.fetching import services
+from projections.fetching.parts import part_named
+from projections.fetching.results import Mode
+from projections.models import Revision, SourceFile, Upload
+from tests.support.mirror import AGGREGATES, ERROR_PAGE, published, reply
 from tests.support.revisions import clock_bytes, row_counts
 from tests.support.shared import real_file
 
@@ -54,19 +57,32 @@ def test_an_error_page_sent_as_a_workbook_changes_nothing(ibge):
     assert row_counts() == before
 
 
-def test_a_fetch_that_was_queued_before_the_upgrade_runs(ibge):
-    ibge.files[f"Projecao_da_Populacao_2018/{INDICATORS}"] = real_file(f"ibge-2018/{INDICATORS}")
-    options = {"title": "IBGE 2018", "window": [2010, 2030], "publisher": "IBGE"}
-    upload = Upload.objects.create(kind="revision", slug="ibge-2018", options=options, fetch=True)
-    tasks.run_upload(upload.pk)
-    upload.refresh_from_db()
-    assert (upload.report["outcome"], upload.files.get().name) == ("extended", INDICATORS)
+def test_the_uns_files_stay_packed_and_only_an_activator_makes_them_public(mirror):
+    mirror.files |= {address: file for address, file in published().items() if "WPP" in address}
+
+    def outcome(mode):
+        (result,) = services.fetch(services.Order(actor="ana", names=["un-2024"], mode=mode))
+        return result.outcome, "anchored" in load_catalog().active["world"].methods
+
+    assert outcome(Mode.DRAFT) == ("draft", False)
+    assert outcome(Mode.LIVE) == ("added", True)
+    assert len(mirror.sent) == 3
+    assert load_catalog().read("world", now=0, at="2027-07-01").population == 8_369_094_344
+    assert {each.to_source().content[:2] for each in SourceFile.objects.all()} == {b"\x1f\x8b"}
+    roll_back(dataset=Revision.objects.get(slug="un-2024"), actor="ana")
+    assert outcome(Mode.LIVE) == ("draft", False)
+
+
+def test_the_uns_next_edition_waits_as_a_draft():
+    part = part_named("un-2027")
+    assert part.needs_review()
+    assert "WPP2027_Demographic" in part.needs(None)[0].options[0][0].url
 
 
 def test_a_revision_s_button_fetches_that_revision(
     ibge, admin_client, django_capture_on_commit_callbacks
 ):
     with django_capture_on_commit_callbacks(execute=True):
-        started = admin_client.post("/admin/projections/upload/fetch/", {"name": "ibge-2018"})
+        started = admin_client.post("/admin/projections/fetchrun/add/", {"name": "ibge-2018"})
     assert INDICATORS in admin_client.get(started.url).text
     assert not any("2024" in each for each in ibge.asked)

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import select
 import subprocess
 
@@ -33,7 +34,10 @@ def estimates_of_2025():
 
 
 def test_a_running_site_gets_everything_and_never_misses_a_tick(product):
-    with Mirror(published()) as mirror:
+    files = {
+        key: file for key, file in published().items() if not re.search("POPSBR(00|10|22)", key)
+    }
+    with Mirror(files) as mirror:
         product.env |= {"POPCLOCK_MIRROR": mirror.url, "no_proxy": "*"}
         server = product.serve("--fetch")
         with Viewer(server) as viewer:
@@ -42,7 +46,7 @@ def test_a_running_site_gets_everything_and_never_misses_a_tick(product):
             )
             wait_until(lambda: server.get("/api/v1/ages/campinas").is_success, what="the ages")
             viewer.check_ticks()
-    assert server.log.read_text().count(": added.") == 7
+    assert server.log.read_text().count(": added.") == 8
     # A real file that a reader wrongly refused would be hidden by its other source.
     assert not any(f"agregados/{table}/" in str(mirror.asked) for table in (4714, 6579, 7358, 9514))
     assert not any("estimativa_dou" in each for each in mirror.asked)

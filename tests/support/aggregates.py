@@ -19,12 +19,6 @@ MAX_VALUES = 50_000
 MAX_CODES = 20
 LEVELS = {"N1": "Brasil", "N2": "Grande Região", "N3": "Unidade da Federação", "N6": "Município"}
 _AGES = [*(f"{age} a {age + 4} anos" for age in range(0, 100, 5)), "100 anos ou mais"]
-# No metadata of these tables is at hand, so their ids are invented.
-_UNSAVED = {
-    "4714": {},
-    "7358": {"Sexo": [], "Idade": [], "Ano": list(map(str, range(2000, 2061)))},
-    "9514": {"Sexo": ["Homens", "Mulheres"], "Idade": _AGES, "Forma de declaração da idade": []},
-}
 _QUERY = re.compile(r"(\d+)/periodos/([^/]+)/variaveis/(\d+)\?(.*)")
 
 
@@ -64,16 +58,6 @@ def answer(address):
 
 @cache
 def metadata(table):
-    if table in _UNSAVED:
-        breakdowns = [
-            {
-                "id": key,
-                "nome": name,
-                "categorias": [{"id": n, "nome": each} for n, each in enumerate(["Total", *parts])],
-            }
-            for key, (name, parts) in enumerate(_UNSAVED[table].items(), start=1)
-        ]
-        return metadata("202") | {"id": int(table), "classificacoes": breakdowns}
     return json.loads(real_file(f"api/metadados/{table}.json").read_bytes())
 
 
@@ -115,7 +99,7 @@ def _breakdown(table, asked):
     for each in metadata(table)["classificacoes"]:
         names = {str(category["id"]): category["nome"] for category in each["categorias"]}
         about = {"id": str(each["id"]), "nome": each["nome"]}
-        keys = chosen.get(about["id"], "0").split(",")
+        keys = chosen.get(about["id"], next(iter(names))).split(",")
         axes.append([about | {"categoria": {key: names[key]}} for key in keys])
     return [
         (

@@ -7,13 +7,14 @@ from io import StringIO
 from django.core.management import CommandError, call_command
 
 from projections.catalog import load_catalog
-from projections.fetching.parts import municipalities
+from projections.fetching.parts import towns
 from tests.support.mirror import AGGREGATES, API, reply
 from tests.support.municipal import RORAIMA, roraima
 
 PROJECTIONS = "ftp.ibge.gov.br/Projecao_da_Populacao/"
-ESTIMATES = municipalities.ESTIMATES.removeprefix("https://")
-CENSUS = f"{municipalities.CENSUS[8:]}CD2022_Populacao_2010_Compatibilizada_20231222.xlsx"
+ESTIMATES = towns.ESTIMATES.removeprefix("https://")
+CENSUS = f"{towns.CENSUS[8:]}CD2022_Populacao_2010_Compatibilizada_20231222.xlsx"
+AGES = towns.DATASUS.removeprefix("ftp://")
 REGIONS = f"{API}api/v1/localidades/regioes-metropolitanas"
 BOA_VISTA = RORAIMA[0]
 
@@ -24,7 +25,7 @@ def issue(year, name):
 
 def estimates(year, capital):
     """A year's table. It is text under a workbook's name, since readers go by content."""
-    return roraima(years=[year], columns=[[capital, *[20_000] * 14]]).encode()
+    return roraima(years=[year], columns=[[capital, *[20_000] * 14]], plain=True).encode()
 
 
 def regions(*entries):
@@ -46,7 +47,7 @@ def publish_roraima(mirror):
     census = [[280_000, *[12_000] * 14], [410_000, *[16_000] * 14]]
     capital = {BOA_VISTA: "Boa Vista", RORAIMA[1]: "Vila A"}
     mirror.files |= {
-        CENSUS: roraima(years=(2010, 2022), columns=census).encode(),
+        CENSUS: roraima(years=(2010, 2022), columns=census, plain=True).encode(),
         issue(2021, "estimativa_dou_2021.xls"): estimates(2021, 400_000),
         issue(2024, "estimativa_dou_2024.xls"): estimates(2024, 440_000),
         issue(2024, "POP2024_20241230.xls"): estimates(2024, 441_000),

@@ -31,7 +31,7 @@ def published():
     """Return the publishers' files by their address, which has no scheme."""
     with real_file("addresses.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    return {row["address"].partition("://")[2]: real_file(row["file"]) for row in rows}
+    return {unquote(row["address"].partition("://")[2]): real_file(row["file"]) for row in rows}
 
 
 def reply(status=200, body=b"", **headers):

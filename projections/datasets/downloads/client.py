@@ -127,7 +127,7 @@ class Downloader:
 def _attempt(route: Route, request: Request) -> Reply:
     get = get_over_ftp if route.parts.scheme == "ftp" else get_over_http
     reply = get(route, request)
-    if reply.content is None:
+    if reply.content is None or route.packed:
         return reply
     content = gunzip(reply.content, request.limit)
     if not reply.measured and is_cut_short(content):

@@ -51,7 +51,7 @@ def get_over_http(route: Route, request: Request) -> Reply:
 
 def _client(route: Route, request: Request) -> httpx.Client:
     headers = {
-        "Accept-Encoding": "gzip",
+        "Accept-Encoding": "identity" if route.packed else "gzip",
         "User-Agent": f"popclock/{version('popclock')} (Popclock, a population clock for Brazil)",
     }
     name, _, value = request.version.partition(": ")

@@ -28,6 +28,11 @@ class Route:
         return urlsplit(self.url)
 
     @property
+    def packed(self) -> bool:
+        """Whether the file itself is gzip, and is kept so: the UN's ages are ten times its size."""
+        return self.parts.path.endswith(".gz")
+
+    @property
     def server(self) -> str:
         """Return the scheme, host and port, without any password."""
         return f"{self.parts.scheme}://{self.parts.netloc.rpartition('@')[2]}"

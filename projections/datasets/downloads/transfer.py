@@ -1,7 +1,4 @@
-"""What one attempt at a download shares over HTTP and FTP: its limits, result and failures.
-
-Telling from a reply's bytes whether it is compressed, cut short, or a web page.
-"""
+"""What downloads over HTTP and FTP share: limits, failures, and the checks of a reply's bytes."""
 
 import gzip
 import io

@@ -4,9 +4,8 @@ from collections.abc import Iterable
 
 from projections.fetching.needs import Part
 from projections.fetching.parts import revisions
-from projections.fetching.parts.municipalities import MUNICIPALITIES
 from projections.fetching.parts.school_age import SCHOOL_AGE
-from projections.fetching.parts.town_data import AGES, METROPOLITAN, OUTLINES
+from projections.fetching.parts.towns import AGES, METROPOLITAN, MUNICIPALITIES, OUTLINES
 from projections.messages import Unknown
 
 PARTS = {
@@ -17,6 +16,7 @@ PARTS = {
         METROPOLITAN,
         OUTLINES,
         AGES,
+        revisions.UN_2024,
         revisions.IBGE_2018,
         SCHOOL_AGE,
     )

@@ -1,4 +1,4 @@
-"""The workbooks of IBGE's state projections."""
+"""The files of IBGE's projections of the states, and of the UN's of the world."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -13,6 +13,7 @@ from projections.fetching.needs import (
     Need,
     Option,
     Part,
+    Remote,
     issues,
     workbooks,
     years_in,
@@ -21,9 +22,16 @@ from projections.fetching.selectors import has_files
 from projections.messages import Message
 from projections.revisions import bundle
 from projections.revisions.models import Revision
+from projections.world import edition
 
 _STEM = "Projecao_da_Populacao"
-_NEWEST_BUNDLED = 2024
+_NEWEST_BUNDLED = 2024  # of both publishers
+_UN = f"{edition.SITE}assets/Excel%20Files/1_Indicator%20(Standard)/CSV_FILES/"
+_UN_TABLES = (  # in the order of its files
+    Message("totals and indicators"),
+    Message("five-year age groups"),
+    Message("prediction intervals"),
+)
 # Patterns of folded names. The folder of 2018 also has a "retroprojeção", for other years.
 _INDICATORS = r"^projec.*indicadores"
 _OTHERS = {
@@ -96,10 +104,40 @@ IBGE_2018 = _part(2018, {"window": list(bundle.IBGE_2018.window)})
 IBGE_2024 = _part(2024, {"window": list(bundle.IBGE_2024.window)})
 
 
+def _un_part(year: int) -> Part:
+    name, files = f"un-{year}", [each.format(year=year) for each in edition.FILES]
+    needs = [
+        Need(title, [[Remote(_UN + file, file)]], required=file == files[0])
+        for title, file in zip(_UN_TABLES, files, strict=True)
+    ]
+    return Part(
+        name=name,
+        title=Message("The UN's tables of the world, edition of {year}", year=str(year)),
+        kind=Revision.KIND,
+        needs=lambda finder: needs,
+        by_hand=Message(
+            "Download {files} from {url} in a browser, and load them in the admin panel or with "
+            "`popclock load FILE… --name {name}`.",
+            files=", ".join(files),
+            url=edition.SITE,
+            name=name,
+        ),
+        is_loaded=partial(has_files, Revision.KIND, name),
+        dataset=name,
+        options={"title": f"UN WPP {year}"},
+        needs_review=lambda: year > _NEWEST_BUNDLED,
+    )
+
+
+UN_2024 = _un_part(2024)
+
+
 def later_revision(name: str) -> Part | None:
-    """Return the part for a name such as `ibge-2027`, if it is later than the bundled revisions."""
-    found = re.fullmatch(r"ibge-(20[0-9]{2})", name)
-    return _part(int(found[1]), {}) if found and int(found[1]) > _NEWEST_BUNDLED else None
+    """Return the part for a name such as `ibge-2027` or `un-2027`, if it is not bundled yet."""
+    found = re.fullmatch(r"(ibge|un)-(20[0-9]{2})", name)
+    if not found or (year := int(found[2])) <= _NEWEST_BUNDLED:
+        return None
+    return _part(year, {}) if found[1] == "ibge" else _un_part(year)
 
 
 def list_revisions(finder: Finder) -> tuple[list[Part], Message | None]:

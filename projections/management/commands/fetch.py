@@ -17,16 +17,24 @@ from projections.management.revision_loading import RevisionCommand
 from projections.messages import Message, Refusal
 
 _MOST_WARNINGS = 8  # a part; the admin panel and --json have them all
+_ENDINGS = {
+    Outcome.FAILED: "Not fetched: {}. Running it again is safe.",
+    Outcome.STOPPED: (
+        "Kept as a draft, because it does not look right: {}. If it is right, run the command "
+        "again with --accept. The log records who did."
+    ),
+}
 
 
 class Command(RevisionCommand):
-    help = "Download every municipality, IBGE's full tables and more, and put them on the site."
+    help = "Download the towns, the states and the world from their publishers, onto the site."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         names = ", ".join(PARTS)
         parser.add_argument("parts", nargs="*", metavar="PART", help=f"{names}; default: all")
         parser.add_argument("--check", action="store_true", help="only say what is new")
         super().add_arguments(parser)
+        self.add_accept(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         from projections.fetching.services import Order, fetch, prepare_part
@@ -43,7 +51,9 @@ class Command(RevisionCommand):
             raise Refusal("--activate takes one revision, as in `fetch ibge-2018 --activate`.")
         mode = Mode.CHECK if options["check"] else Mode.DRY_RUN if options["dry_run"] else Mode.LIVE
         with self._watching() as watch:
-            order = Order(actor=self.actor, names=options["parts"], mode=mode, watch=watch)
+            order = Order(
+                actor=self.actor, names=options["parts"], mode=mode, accept=self.accept, watch=watch
+            )
             results = list(fetch(order))
         for result in results:
             self._print_findings(result)
@@ -52,8 +62,13 @@ class Command(RevisionCommand):
             self.print_json(read_only | {"parts": list(map(_as_json, results))})
         else:
             self._print_table(results)
-        if failed := [each.part for each in results if each.outcome is Outcome.FAILED]:
-            raise CommandError(f"Not fetched: {', '.join(failed)}. Running it again is safe.")
+        endings = [
+            ending.format(", ".join(names))
+            for outcome, ending in _ENDINGS.items()
+            if (names := [each.part for each in results if each.outcome is outcome])
+        ]
+        if endings:
+            raise CommandError("\n".join(endings))
 
     @contextmanager
     def _watching(self) -> Iterator[Any]:
