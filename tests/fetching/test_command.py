@@ -9,6 +9,8 @@ import time_machine
 from django.core.management import CommandError, call_command
 
 from popclock.live import store
+from projections.catalog import load_catalog
+from projections.clocks.official import official_figures
 from projections.datasets import activation
 from projections.datasets.downloads import transfer
 from projections.fetching import services
@@ -186,7 +188,7 @@ def test_what_the_gate_stops_stays_a_draft_until_it_is_accepted(mirror):
     (warning, *_) = fetch("municipalities", "--dry-run")["municipalities"]["warnings"][::-1]
     assert ("It would need --accept" in warning, row_counts()) == (True, before)
     for _ in range(2):
-        with pytest.raises(CommandError, match="does not look right: municipalities.*--accept"):
+        with pytest.raises(CommandError, match=r"does not look right: municipalities.*--accept"):
             call_command("fetch", "municipalities", stdout=StringIO(), stderr=(err := StringIO()))
         assert "Roraima add up to 880" in err.getvalue()
         assert (boa_vista(), Dataset.objects.filter(state="draft").count()) == (people, 1)
@@ -195,12 +197,15 @@ def test_what_the_gate_stops_stays_a_draft_until_it_is_accepted(mirror):
     assert Action.objects.get(verb="accepted").slug == "municipalities-2"
 
 
-def test_the_address_tells_the_kind_and_the_publisher_of_a_plain_table(mirror, client):
+def test_the_address_tells_the_kind_and_the_publisher_of_a_plain_table():
     fetch("municipalities")
-    store.refresh()
-    figures = client.get("/api/v1/official/1400100").json()
-    kinds = {each["date"][:4]: each["kind"] for each in figures if "IBGE" in each["source"]}
-    assert kinds.items() >= {"2022": "census", "2024": "estimate", "2025": "estimate"}.items()
+    catalog = load_catalog()
+    figures = official_figures(catalog, catalog.places[RORAIMA[0]])
+    assert [(each.date.year, each.kind, each.publisher) for each in figures[-3:]] == [
+        (2022, "census", "IBGE"),
+        (2024, "estimate", "IBGE"),
+        (2025, "estimate", "IBGE"),
+    ]
 
 
 def publish_ages(mirror, *years):
