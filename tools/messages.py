@@ -69,7 +69,8 @@ def updated() -> Catalog:
         for _, key, _, context in found:
             where = [(path.relative_to(ROOT).as_posix(), 0)]
             known = old.get(key, context)
-            catalogue.add(key, known and known.string, where, context=context)
+            alike = known and known.pluralizable == isinstance(key, tuple)
+            catalogue.add(key, known.string if alike else None, where, context=context)
     return catalogue
 
 
