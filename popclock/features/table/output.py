@@ -32,6 +32,10 @@ class TableCommand(ProductCommand):
             raise Refusal("A workbook cannot be printed. Name a file with --out.")
         return file_format
 
+    def check_fits(self, rows: int, file_format: str) -> None:
+        if file_format == "xlsx":
+            sheets.check_fits_worksheet(rows)
+
     def write(
         self,
         sheet: sheets.Sheet,
@@ -42,8 +46,6 @@ class TableCommand(ProductCommand):
         clocks: Sequence[Clock],
         sources: Iterable[str] = (),
     ) -> None:
-        if file_format == "xlsx":
-            sheets.check_fits_worksheet(rows)
         pieces = file_of(
             sheet, file_format=file_format, clocks=clocks, sources=sources, lang=options["lang"]
         )

@@ -29,6 +29,7 @@ class Command(TableCommand):
         spans = {clock.span(method): clock for clock in clocks}
         lengths = {span: len(columns_between(clock, *asked)[0]) for span, clock in spans.items()}
         rows = sum(lengths[clock.span(method)] for clock in clocks)
+        self.check_fits(rows, file_format)
 
         def blocks() -> Iterator[Block]:
             for clock in clocks:

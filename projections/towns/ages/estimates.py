@@ -12,8 +12,9 @@ import numpy as np
 
 from projections.clocks.catalog import Catalog
 from projections.clocks.clock import Clock
+from projections.clocks.ranking import has_every_town, ufs_within
 from projections.clocks.revision import LoadedRevision
-from projections.geography import Place
+from projections.geography import ABOVE_COUNTRIES, MADE_OF_TOWNS, Place
 from projections.messages import Uncovered, shortened
 from projections.methods.age_counts import AgeCounts, add_up, shared_ages
 from projections.methods.clocks import Method
@@ -61,7 +62,7 @@ class TownEstimates:
                 for entry in self._entries.get((AGES, uf), [])
                 for year in range(entry.year - REACH, entry.year + REACH + 1)
             }
-            for uf in self.catalog.municipalities.members(place)
+            for uf in self._members(place)
         ]
         return sorted(set.intersection(*reached)) if reached else []
 
@@ -75,7 +76,7 @@ class TownEstimates:
         """Return the people of a town or area on 1 July, or raise `Uncovered` with the cause."""
         self.check_reach(clock.place, year)
         parts, used, shown, from_parents, fitted = [], [], [], False, True
-        for uf, rows in self.catalog.municipalities.members(clock.place).items():
+        for uf, rows in self._members(clock.place).items():
             state = self.of_state(clock.revision, uf, year, method)
             if lacking := [state.codes[row] for row in rows if state.group_of[row] < 0]:
                 clock.read(first_of_july(clock.revision, year), method)
@@ -135,6 +136,15 @@ class TownEstimates:
             parts += [add_up([self._table(entry.key).by_age]) for entry in same_year]
         return add_up(parts) if parts else None
 
+    def _members(self, place: Place) -> dict[str, Ints]:
+        """Return the rows of a place's towns by state. A state or country needs all of its own."""
+        towns = self.catalog.municipalities
+        if place.kind in MADE_OF_TOWNS:
+            return towns.members(place)
+        if place.kind in ABOVE_COUNTRIES or not has_every_town(self.catalog, place):
+            return {}
+        return {uf: np.arange(len(towns.ufs[uf].codes)) for uf in ufs_within(self.catalog, place)}
+
     def labels(self, codes: Iterable[str]) -> str:
         return shortened([self.catalog.places[code].label for code in sorted(codes)])
 
@@ -167,8 +177,6 @@ class TownEstimates:
         clock, at = self.catalog.clock(uf, revision.slug), first_of_july(revision, year)
         codes = self.catalog.municipalities.ufs[uf].codes
         towns = self.catalog.municipalities.towns(uf, revision, at, method)
-        # Only `anchored` can meet a published figure. A named method or revision is followed.
-        anchored = towns is not None and clock.method_at(at) is Method.ANCHORED
         return carry_tables(
             [partial(self._table, entry.key) for entry in self.nearest(AGES, uf, year)],
             codes=codes,
@@ -177,7 +185,7 @@ class TownEstimates:
             year=year,
             state_ages=self._revision_ages(revision, uf),
             parents=self.parents,
-            exact=anchored or method is not None or not revision.active,
+            exact=method is not None or is_followed(clock, at),
         )
 
 
@@ -209,6 +217,16 @@ def ages_by_year(revision: LoadedRevision, place: str) -> dict[int, AgeCounts]:
     assert males.ages is not None
     years = zip(males.years.tolist(), np.stack([males.values, females.values], axis=1), strict=True)
     return {year: AgeCounts(males.ages, people) for year, people in years if people.sum() > 0}
+
+
+def is_followed(clock: Clock, at: int) -> bool:
+    """Tell whether a clock's count stands even where a published figure differs from it.
+
+    Only `anchored` can meet such a figure, so a cubic gives way to it, unless its revision is not
+    the active one and so was asked for by name.
+    """
+    covered = clock.span().month_at(at) is not None
+    return not clock.revision.active or (covered and clock.method_at(at) is Method.ANCHORED)
 
 
 def first_of_july(revision: LoadedRevision, year: int) -> int:
