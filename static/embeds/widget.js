@@ -64,13 +64,10 @@ function nameOf({ place, name, name_en }, words) {
 
 /** Returns the place's own date and time or, for a fixed instant, those of the revision's zone. */
 function timeOf({ at, reading }, fixed, locale) {
-  // Swedish writes dates as ISO 8601 does.
-  const own = new Date(at * 1000).toLocaleString("sv", { timeZone: reading.time_zone });
-  const time = new Date(`${fixed ? reading.at.slice(0, 19) : own.replace(" ", "T")}Z`);
-  const minutes = (time / 1000 - at) / 60;
-  const hours = `${minutes < 0 ? "-" : "+"}${Math.abs(minutes / 60) | 0}`;
-  const offset = minutes % 60 ? `${hours}:${Math.abs(minutes % 60)}` : minutes ? hours : "";
-  return `${time.toLocaleString(locale, { timeZone: "UTC" })} UTC${offset}`;
+  const time = new Date(fixed ? `${reading.at.slice(0, 19)}Z` : at * 1000);
+  return fixed
+    ? `${time.toLocaleString(locale, { timeZone: "UTC" })} UTC${+reading.at.slice(19, 22) || ""}`
+    : time.toLocaleString(locale, { timeZone: reading.time_zone, timeZoneName: "short" });
 }
 
 /** Returns the `lang` of the nearest ancestor that has one, also outside a shadow root. */

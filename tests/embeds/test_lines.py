@@ -10,9 +10,11 @@ pytestmark = pytest.mark.browser
 
 
 @pytest.fixture
-def widget(server, page):
+def widget(server, new_page):
+    page = new_page(bypass_csp=True)
+
     def show(attributes):
-        page.goto(f"{server.url}/robots.txt")
+        page.goto(f"{server.url}/search")
         page.set_content(
             f'<script src="{server.url}/widget.js"></script>'
             f'<div style="width:300px"><pop-clock lang="en" {attributes}></pop-clock></div>'
@@ -25,16 +27,16 @@ def widget(server, page):
 @pytest.mark.parametrize(
     ("place", "name", "zone", "offset"),
     [
-        ("AC", "Acre", "America/Rio_Branco", "-5"),
-        ("IND", "India", "Asia/Kolkata", "+5:30"),
-        ("world", "World", "UTC", ""),
+        ("AC", "Acre", "America/Rio_Branco", "GMT-5"),
+        ("IND", "India", "Asia/Kolkata", "GMT+5:30"),
+        ("world", "World", "UTC", "UTC"),
     ],
 )
 def test_the_name_and_the_time_are_the_places_own(widget, place, name, zone, offset):
     before = datetime.now(ZoneInfo(zone))
     clock = widget(f'place="{place}" show="name,time"')
     expect(clock.locator(".name")).to_have_text(f"{name} · population")
-    time, _, shown = clock.locator(".time").text_content().partition(" UTC")
+    time, _, shown = clock.locator(".time").text_content().rpartition(" ")
     moment = datetime.strptime(f"{time} {before:%z}", "%d/%m/%Y, %H:%M:%S %z")
     assert (shown, abs(moment - before).total_seconds() < 60) == (offset, True)
 

@@ -58,6 +58,7 @@ def test_the_iframes_official_figure_is_the_last_up_to_its_day(client, monkeypat
         Official(date(2022, 8, 1), 2000, FigureKind.CENSUS, ""),
     ]
     monkeypatch.setattr("projections.clocks.official._loaded", lambda *_: published)
+    monkeypatch.setattr("projections.clocks.official._kept", {})
     assert line in words(client.get(f"/embed/RR?lang=en&show=official&at={at}"))
 
 

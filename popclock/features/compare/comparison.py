@@ -106,7 +106,8 @@ class Comparison:
         named = (
             v.revision for v in self.visits if v.revision is not v.catalog.revision_for(v.place)
         )
-        return self.first.query | {"revision": revision.slug for revision in named}
+        revision = next(named, None)
+        return self.first.query | ({"revision": revision.slug} if revision else {})
 
     @cached_property
     def end(self) -> int:

@@ -200,7 +200,7 @@ def _links(visit: Visit, choices: Choices, members: Sizes, sought: str) -> dict[
 
 
 def _address(visit: Visit, choices: Choices, **more: object) -> str:
-    return visit.link(page="ranking", **choices.query, **more)
+    return link(f"/{visit.place.code}/ranking", **visit.query, **choices.query, **more)
 
 
 def _matching(visit: Visit, ranking: Ranking, text: str) -> Ranking:
