@@ -6,6 +6,7 @@ import numpy as np
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import get_language, gettext
 
+from popclock.features.maps.countries import draw_countries, has_map_of_countries
 from popclock.features.maps.figures import atlas_of, states_layout, towns_layout, towns_title
 from popclock.features.maps.rows import official_sources, query_within
 from popclock.features.maps.scales import GROWTH, SCALES, SIZE, Scale
@@ -32,6 +33,8 @@ _SVG = "image/svg+xml; charset=utf-8"
 def towns_svg(request: HttpRequest, place: str) -> HttpResponse:
     visit, scale = Visit.of(request, place), SCALES[chosen(request, "by", By.GROWTH)]
     bare = bool(request.GET.get("bare"))
+    if has_map_of_countries(visit.place):
+        return HttpResponse(draw_countries(visit, scale.by, bare=bare), content_type=_SVG)
     return HttpResponse(_draw_towns(visit, scale, bare=bare), content_type=_SVG)
 
 

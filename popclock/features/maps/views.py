@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy
 
+from popclock.features.maps.countries import has_map_of_countries
 from popclock.features.maps.figures import Figure, atlas_of, towns_figure, towns_layout
 from popclock.features.maps.rows import (
     is_beyond_horizon,
@@ -36,6 +37,9 @@ _MOST_ROWS = 1000  # more than any state has; a larger map is tabulated state by
 @page
 def map_page(request: HttpRequest, place: str) -> HttpResponse:
     visit, by = Visit.of(request, place), chosen(request, "by", By.GROWTH)
+    if has_map_of_countries(visit.place):
+        anchor = "#in-the-world" if visit.place.kind is Kind.COUNTRY else "#map"
+        return redirect(visit.link() + anchor)
     towns_layout(visit)  # a place with no outlines is refused first
     if visit.place.kind is Kind.MUNICIPALITY:
         return redirect(visit.link() + "#neighbours")

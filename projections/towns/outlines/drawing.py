@@ -236,7 +236,7 @@ class Drawing:
         )
 
     def _disc(self, code: str, em: float) -> str:
-        (x, y), radius = centre(self.layout, code), round(0.8 * em)
+        (x, y), radius = centre(self.layout, code), round(self.layout.disc_radius * em)
         half = f"a{radius} {radius} 0 1 0"
         return f"M{x - radius} {y}{half} {2 * radius} 0{half} {-2 * radius} 0z"
 

@@ -73,6 +73,7 @@ class Layout:
     frame: Frame
     codes: Sequence[str]  # what the map is about
     discs: Sequence[str] = ()  # those of them that are too small to tap, and are drawn as discs
+    disc_radius: float = 0.8  # in heights of a label
     insets: Sequence[str] = ()  # more of that, drawn out of place and out of scale
     states: Layer | None = None  # whose borders are drawn over the shapes
     surrounded: bool = False  # whether the other shapes in the frame are drawn too, with no colour
