@@ -152,6 +152,7 @@ def install(staged: Path, *, keep_in: str = "") -> None:
         with scratch_database(staged):
             migrations = Schema().applied
         create_tables(live, migrations)
+        _execute("SET CONSTRAINTS ALL DEFERRED")  # a migration may have left them immediate
         with scratch_database(staged) as scratch:
             copy_rows(current_models(), scratch, live)
         advance_sequences()

@@ -33,8 +33,16 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
+J = TypeVar("J", bound=BackgroundJob)
+State = BackgroundJob.State
+
+HEARTBEAT = timedelta(seconds=10)
+PRESUMED_DEAD = timedelta(seconds=60)
+MAX_ATTEMPTS = 2  # a file that kills its worker must not do so for ever
+_PROGRESS_SECONDS = 0.2
 _NICENESS = 10
 _TIME_LIMIT = 3600  # seconds; a child that hangs would hold up every later job
+_CHILD = f"import django; django.setup(); import {__name__} as jobs; jobs.run_as_child()"
 
 _inline = ContextVar("inline", default=False)
 
@@ -102,7 +110,7 @@ def _run_in_child(name: str, arguments: str) -> None:
     """Run a task in a child process. A thread would slow the ticker down."""
     try:
         subprocess.run(
-            [sys.executable, "-P", "-m", __name__, name, arguments],
+            [sys.executable, "-P", "-c", _CHILD, name, arguments],
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
             stdin=subprocess.DEVNULL,
             timeout=_TIME_LIMIT,
@@ -112,27 +120,12 @@ def _run_in_child(name: str, arguments: str) -> None:
         logger.error("The task %s failed: %s", name, error)
 
 
-def _run_as_child(name: str, arguments: str) -> None:
-    import django
-
+def run_as_child() -> None:
+    name, arguments = sys.argv[1:]
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl+C on the server ends it quietly too
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
-    django.setup()
     current_app.tasks[name](*json.loads(arguments))
-
-
-if __name__ == "__main__":
-    _run_as_child(*sys.argv[1:])
-
-
-J = TypeVar("J", bound=BackgroundJob)
-State = BackgroundJob.State
-
-HEARTBEAT = timedelta(seconds=10)
-PRESUMED_DEAD = timedelta(seconds=60)
-MAX_ATTEMPTS = 2  # a file that kills its worker must not do so for ever
-_PROGRESS_SECONDS = 0.2
 
 
 def run_claimed(row: QuerySet[J], work: Callable[[J, QuerySet[J]], None]) -> None:

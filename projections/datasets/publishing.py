@@ -47,7 +47,7 @@ def waiting_briefly() -> Iterator[None]:
 
     A step that went ahead minutes later would surprise whoever had given up on it.
     """
-    seconds = getattr(settings, "POPCLOCK_BUSY_SECONDS", 10)
+    seconds = settings.POPCLOCK_BUSY_SECONDS
     usual = connection.settings_dict["OPTIONS"].get("timeout", 5)
     outermost = _wait.get() != seconds
     token = _wait.set(seconds)

@@ -29,25 +29,31 @@ def replay_the_log(apps, schema_editor):
     )
     for kind, country in sorted(set(datasets.values_list("kind", "country"))):
         rivals = {each.slug: each for each in datasets.filter(kind=kind, country=country)}
-        names = []  # None stands for a site with none of the kind
-        for action in actions.filter(kind=kind, slug__in=rivals).order_by("pk"):
-            if action.verb == "activated":
-                if not action.details.get("previous") and action.actor != "bundle":
-                    names.append(None)
-                names.append(action.slug)
-            elif action.verb == "rolled_back":
-                while names and names.pop() != action.slug:
-                    pass
-                names.append(action.slug)
-            elif action.verb == "withdrawn":
-                names.clear()
-            elif action.verb == "deleted":  # and its name was used again
-                names = [name for name in names if name != action.slug]
+        names = _replayed(actions.filter(kind=kind, slug__in=rivals).order_by("pk"))
         names += [name for name, each in rivals.items() if each.active and names[-1:] != [name]]
         if country == "PT":  # beneath whatever an operator chose is now the world's revision
             names = [None, *filter(None, names)] * any(each.active for each in rivals.values())
         for name in names:
             steps.create(kind=kind, country=country, dataset=rivals.get(name))
+
+
+def _replayed(actions):
+    """Return the names that were active in turn. None stands for a site with none of the kind."""
+    names = []
+    for action in actions:
+        if action.verb == "activated":
+            if not action.details.get("previous") and action.actor != "bundle":
+                names.append(None)
+            names.append(action.slug)
+        elif action.verb == "rolled_back":
+            while names and names.pop() != action.slug:
+                pass
+            names.append(action.slug)
+        elif action.verb == "withdrawn":
+            names.clear()
+        elif action.verb == "deleted":  # and its name was used again
+            names = [name for name in names if name != action.slug]
+    return names
 
 
 def _dataset(related_name="+", **options):

@@ -361,6 +361,24 @@ def test_a_restore_waits_for_a_reader_and_leaves_other_tables(site, upgraded, ba
     site.execute("SELECT n FROM notes")
 
 
+def test_a_rollback_gives_up_on_a_frozen_writer_and_never_happens_later(site, settings):
+    settings.POPCLOCK_BUSY_SECONDS = 0.2
+    before = site.rows()
+    with closing(psycopg.connect(site.url) if site.url else sqlite3.connect(site.file)) as frozen:
+        frozen.execute("UPDATE projections_generation SET token = 'frozen'")
+        assert "The site is busy" in refusal(site, "activate", "second", "--undo")
+    assert site.rows() == before
+    assert "first is active again" in command(site, "activate", "second", "--undo")
+
+
+def test_places_that_a_release_adds_are_installed_and_are_no_damage(site):
+    site.execute("DELETE FROM projections_place WHERE code = 'SP'")
+    with site.connected():
+        check_database()
+    command(site, "prepare")
+    assert ("SP",) in site.rows()["projections.Place"]
+
+
 DAMAGE = {
     "no series": (["DELETE FROM projections_series"], "lost their monthly series"),
     "no table": (["DROP TABLE projections_fit"], "tables are missing .projections_fit"),

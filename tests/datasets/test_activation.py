@@ -14,6 +14,7 @@ from projections.datasets.activation import (
     unschedule,
 )
 from projections.datasets.admin.log import what_was_done
+from projections.datasets.gate import Stopped
 from projections.datasets.loading import load
 from projections.messages import Refusal
 from projections.methods.clocks import Method
@@ -49,7 +50,8 @@ def test_activation_publishes_a_draft_and_leaves_other_countries(draft):
     before = load_catalog()
     activate(dataset=draft, actor="bia", accept=True)
     after = load_catalog()
-    assert (after.active["BR"].slug, after.active["PT"].slug) == ("new", before.active["PT"].slug)
+    assert after.active["BR"].slug == "new"
+    assert after.clock("PT").revision.slug == before.clock("PT").revision.slug
     assert after.generation != before.generation
     assert Action.objects.filter(actor="bia", verb="activated", slug="new").exists()
 
@@ -74,6 +76,30 @@ def test_rolling_back_retraces_the_activations(draft):
     with pytest.raises(Refusal, match="nothing to return to"):
         roll_back(dataset=first, actor="caio")
     assert active_slug() == "ibge-2024"
+
+
+def test_rolling_back_never_alternates_and_passes_over_what_was_deleted():
+    first, older = (Revision.objects.get(slug=slug) for slug in ("ibge-2024", "ibge-2018"))
+    doomed = loaded()
+    for each in (older, first, doomed, older):
+        activate(dataset=each, actor="bia", accept=True)
+    delete_dataset(dataset=doomed, actor="bia")
+    for active, previous in ((older, first), (first, older), (older, first)):
+        assert roll_back(dataset=active, actor="bia").slug == active_slug() == previous.slug
+    with pytest.raises(Refusal, match="nothing to return to"):
+        roll_back(dataset=first, actor="bia")
+
+
+def test_a_schedule_goes_through_the_gate_when_it_is_set_and_when_it_is_due(draft):
+    at = timezone.now() + HOUR
+    with pytest.raises(Stopped):
+        schedule(dataset=draft, at=at, actor="bia")
+    activate(dataset=(alike := loaded(name="alike")), actor="bia", accept=True)
+    schedule(dataset=draft, at=at, actor="bia", accept=True)  # with nothing to accept yet
+    roll_back(dataset=alike, actor="bia")
+    run_due(HOUR)
+    assert (active_slug(), last_action()) == ("ibge-2024", ("bia", "unscheduled", "new"))
+    assert "lose their clocks" in str(Action.objects.first().details)
 
 
 def test_a_scheduled_activation_happens_once_at_its_time(scheduled):

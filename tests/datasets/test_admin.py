@@ -9,22 +9,17 @@ from django.contrib.auth.models import Group, User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 
+from projections.catalog import load_catalog
 from projections.datasets.admin.base import dataset_admins, url_of
 from projections.datasets.setup import GROUPS
 from projections.models import Dataset, Revision, Upload
+from tests.support.panel import client_of, hidden
 from tests.support.revisions import active_slug, loaded, plain_table, row_counts
 
 pytestmark = pytest.mark.django_db
 
+TICK = {"understood": "on"}
 ADD = "/admin/projections/revision/add/"
-
-
-def client_of(*permissions, language="en"):
-    user = User.objects.create(username=f"user{User.objects.count()}", is_staff=True)
-    user.groups.set(Group.objects.filter(name__in=[GROUPS[each] for each in permissions]))
-    client = Client(headers={"Accept-Language": language})
-    client.force_login(user)
-    return client
 
 
 @pytest.fixture
@@ -127,7 +122,7 @@ def test_a_drafts_window_and_method_can_change_until_it_is_activated(operator, d
     assert "fitted again" in refit(2025, 2035)
     assert "too short" in refit(2025, 2026)
     assert "reaches past" in refit(1990, 2035)
-    operator.post(url_of(draft, "activate"), {"understood": "on"})
+    operator.post(url_of(draft, "activate"), TICK)
     assert "is not a draft" in refit(2020, 2040)
     draft.refresh_from_db()
     assert (draft.first_year, draft.last_year, draft.default_method) == (2025, 2035, "anchored")
@@ -136,7 +131,7 @@ def test_a_drafts_window_and_method_can_change_until_it_is_activated(operator, d
 def test_losing_places_must_be_acknowledged(operator, draft):
     assert "tick the box" in operator.post(url_of(draft, "activate")).text
     assert active_slug() == "ibge-2024"
-    operator.post(url_of(draft, "activate"), {"understood": "on"})
+    operator.post(url_of(draft, "activate"), TICK)
     assert active_slug() == "new"
 
 
@@ -174,7 +169,7 @@ def test_loading_and_activating_are_separate_permissions(draft):
     ):
         assert {url: client.post(url).status_code for url in urls} == dict.fromkeys(urls, 403)
     assert row_counts() == before
-    client_of("activate_dataset").post(url_of(older, "activate"), {"understood": "on"})
+    client_of("activate_dataset").post(url_of(older, "activate"), TICK)
     client_of("load_dataset").post(url_of(draft, "delete"))
     assert (active_slug(), Revision.objects.filter(slug="new").exists()) == ("ibge-2018", False)
 
@@ -216,8 +211,66 @@ def test_every_list_changes_its_language(admin_client):
         assert 'href="?lang=pt"' in page.text
 
 
-def test_a_link_activates_nothing(operator, draft):
-    assert operator.get(url_of(draft, "activate")).status_code == 405
+def test_signing_in_again_after_a_press_leads_back_to_the_draft(client, draft):
+    user = User.objects.create_user("ana", password="the right one", is_staff=True)
+    user.groups.set(Group.objects.all())
+    login = client.post(url_of(draft, "activate"), TICK).url
+    fields = {"username": "ana", "password": "the right one"}
+    page = client.post(login, fields, follow=True, headers={"Accept-Language": "en"})
+    assert (page.status_code, page.request["PATH_INFO"]) == (200, url_of(draft))
+    assert "Press the button again" in page.text
+    assert active_slug() == "ibge-2024"
+
+
+def test_every_refusal_is_a_page_with_a_way_on(operator, draft):
+    expired = Client(enforce_csrf_checks=True, headers={"Accept-Language": "en"})
+    for page, status, said in (
+        (client_of("activate_dataset").get(ADD), 403, "Your account may not do this"),
+        (expired.post(url_of(draft, "activate")), 403, "Open it again"),
+        (operator.get("/admin/projections/revision/0/change/"), 404, "may have been deleted"),
+        (operator.get("/admin/logout/"), 405, "only by its button"),
+    ):
+        assert (page.status_code, said in page.text) == (status, True)
+        assert '<a class="action" href="/admin/">' in page.text
+
+
+def test_a_draft_that_changed_since_its_preview_is_not_activated(operator, draft):
+    fields = hidden(operator.get(url_of(draft))) | TICK
+    refit = {"first_year": 2025, "last_year": 2035, "default_method": "anchored"}
+    client_of("load_dataset").post(url_of(draft, "refit"), refit)
+    page = operator.post(url_of(draft, "activate"), fields, follow=True)
+    assert "user1 changed new (revision, 2025–2035, anchored)" in page.text
+    assert active_slug() == "ibge-2024"
+    operator.post(url_of(draft, "activate"), hidden(page) | TICK)
+    assert active_slug() == "new"
+
+
+def test_a_tick_accepts_only_the_objections_that_were_shown(operator, draft):
+    operator.post(url_of(loaded(plain_table(extra=600_000), name="high"), "activate"), TICK)
+    fields = hidden(operator.get(url_of(draft))) | TICK  # that Roraima's count would halve
+    operator.post(url_of(Revision.objects.get(slug="high"), "rollback"))
+    page = operator.post(url_of(draft, "activate"), fields)
+    assert ("not those that you accepted" in page.text, active_slug()) == (True, "ibge-2024")
+    assert "lose their clocks" in page.text
+    assert "--accept" not in page.text
+
+
+def test_a_loaders_tables_wait_for_an_activator_and_can_be_undone(operator, upload):
+    def last_year():
+        return load_catalog().active["BR"].annual["SP"]["population"].years[-1]
+
+    live = loaded(plain_table(range(2015, 2051)), name="live")
+    operator.post(url_of(live, "activate"), TICK)
+    page = upload(plain_table().content, name="live")
+    assert ("It adds its tables to “live”" in page.text, last_year()) == (True, 2050)
+    addition = page.context["dataset"]
+    assert client_of("load_dataset").post(url_of(addition, "activate")).status_code == 403
+    page = operator.post(url_of(addition, "activate"), hidden(page), follow=True)
+    assert ("Undo the last added tables" in page.text, last_year()) == (True, 2060)
+    for _ in range(2):  # a double click goes no further
+        operator.post(url_of(live, "rollback"), hidden(page))
+        assert (active_slug(), last_year(), live.uploads.count()) == ("live", 2050, 1)
+    assert (Revision.objects.get(pk=addition.pk).state, addition.uploads.count()) == ("draft", 1)
 
 
 @pytest.mark.parametrize("key", ["0", "x", "9" * 30])
@@ -241,7 +294,7 @@ def test_every_page_opens_with_no_inline_script_or_style(language, draft):
 
 
 def test_the_first_page_names_the_next_step(operator):
-    assert "Fetch them from IBGE" in operator.get("/admin/").text
+    assert "Fetch them from the publisher" in operator.get("/admin/").text
     loaded(draft=True)
     assert "The draft new waits to be checked." in operator.get("/admin/").text
     assert "Próximo passo" in operator.get("/admin/?lang=pt").text
@@ -253,9 +306,10 @@ def test_the_first_page_warns_when_the_clock_is_about_to_stop():
 
 
 def test_the_log_says_who_did_what(operator, draft):
-    operator.post(url_of(draft, "activate"), {"understood": "on"})
+    operator.post(url_of(draft, "activate"), TICK)
     page = operator.get(url_of(draft, "history"), follow=True).text
     assert re.search(r"user0.*activated new \(revision, in place of ibge-2024\)", page)
+    assert re.search(r"user0.*accepted the objections to new .*lose their clocks: ", page)
 
 
 def test_five_wrong_passwords_lock_a_login_for_a_quarter_of_an_hour():

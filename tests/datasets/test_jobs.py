@@ -1,8 +1,10 @@
+import os
 from unittest.mock import Mock
 
 from celery import current_app
 from kombu.exceptions import OperationalError
 
+from projections.datasets import jobs
 from projections.datasets.jobs import enqueue
 
 
@@ -25,3 +27,9 @@ def test_a_broker_that_is_down_is_logged(
         enqueue("mock", 7)
     task.assert_not_called()
     assert "could not be run" in caplog.text
+
+
+def test_a_child_process_runs_a_task(product, monkeypatch, caplog):
+    monkeypatch.setattr(os, "environ", product.env)
+    jobs._run_in_child("projections.activate_due", "[]")
+    assert not caplog.text

@@ -98,10 +98,8 @@ class Logged(_Mixin):
             sign_actions(after=seen, signature=signature)
             return response
 
-    def get_form(
-        self, request: HttpRequest, obj: Any = None, change: bool = False, **options: Any
-    ) -> Any:
-        base: Any = super().get_form(request, obj, change, **options)
+    def get_form(self, request: HttpRequest, obj: Any = None, *args: Any, **options: Any) -> Any:
+        base: Any = super().get_form(request, obj, *args, **options)
         if obj is None:
             return base
         kind, name = kind_of(self.model), self.name_in_log(obj)
