@@ -1,6 +1,5 @@
 """The servers and the crowd of clients, as processes on loopback. Linux only."""
 
-import io
 import json
 import os
 import resource
@@ -8,22 +7,28 @@ import shutil
 import socket
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import httpx
 import psutil
 
-from benchmarks.report import ROOT
+from benchmarks.report import ROOT, real_files
 
 NODE_DIR = ROOT / "benchmarks" / "node"
-RELEASE = "0257adf"  # the commit that changes are measured against
+_LOADS = [
+    ("load --name ibge-2024", "ibge-2024/*tab4*", "ibge-2024/*idade*.csv"),
+    ("load --name un-2024", "un/*.gz"),
+    ("municipalities", "municipal/*"),
+    ("municipalities", "datasus/POPSBR*.zip"),
+    ("municipalities", "datasus/nascidos*"),
+    ("municipalities", "api/malha*"),
+]
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,12 @@ class Server:
 
     def memory(self) -> int:
         return psutil.Process(self.pid).memory_info().rss
+
+    def client(self, address: str = "") -> httpx.Client:
+        """Return a client, which the server takes to be at `address` if one is given."""
+        headers = {"X-Forwarded-For": address} if address else {}
+        url = f"http://127.0.0.1:{self.port}"
+        return httpx.Client(base_url=url, headers=headers, trust_env=False, timeout=300)
 
 
 def require(*programs: str, files: int = 0) -> None:
@@ -89,53 +100,67 @@ PLAIN_ASGI = (  # uvicorn's own protocols, with the options that make them cheap
 )
 
 
-def manage(source: Path, command: Sequence[str | Path], **environment: str) -> None:
-    """Run a command of the Popclock in that folder."""
-    done = subprocess.run(
-        [sys.executable, "manage.py", *command],
-        cwd=source,
-        env=_inherited() | environment,
-        capture_output=True,
-        text=True,
-    )
-    if done.returncode:
-        raise SystemExit(done.stderr)
+class Usage(NamedTuple):
+    status: int
+    errors: str
+    seconds: float  # of CPU, with its children's
+    megabytes: float  # at the peak
+
+
+@dataclass(frozen=True)
+class Installation:
+    folder: Path
+
+    def measure(self, *command: str | Path) -> Usage:
+        """Run a command of Popclock's, and return what it used."""
+        environment = _inherited() | self._environment("popclock.settings")
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
+        words = [sys.executable, "manage.py", *command]
+        with subprocess.Popen(words, cwd=ROOT, env=environment, **quiet) as process:
+            errors = process.stderr.read()
+            _, status, used = os.wait4(process.pid, 0)
+        seconds = used.ru_utime + used.ru_stime
+        return Usage(os.waitstatus_to_exitcode(status), errors, seconds, used.ru_maxrss / 1000)
+
+    @contextmanager
+    def serve(
+        self, settings: str = "popclock.settings", server: Sequence[str] = SERVE
+    ) -> Iterator[Server]:
+        with started(sys.executable, *server, **self._environment(settings)) as running:
+            with running.client() as http:
+                http.get("/healthz")
+            yield running
+
+    def _environment(self, settings: str) -> dict[str, str]:
+        return {"POPCLOCK_DATA_DIR": str(self.folder), "DJANGO_SETTINGS_MODULE": settings}
 
 
 @contextmanager
 def popclock(
-    settings: str = "popclock.settings",
-    *,
-    source: Path = ROOT,
-    first: Sequence[Sequence[str | Path]] = (),
-    server: Sequence[str] = SERVE,
+    settings: str = "popclock.settings", *, server: Sequence[str] = SERVE
 ) -> Iterator[Server]:
-    """Serve from a new data folder, after running each of the `first` commands on it."""
-    import httpx
-
-    with tempfile.TemporaryDirectory() as folder:
-        environment = {"POPCLOCK_DATA_DIR": folder, "DJANGO_SETTINGS_MODULE": settings}
-        for command in first:
-            manage(source, command, **environment)
-        with started(sys.executable, *server, cwd=source, **environment) as running:
-            httpx.get(f"http://127.0.0.1:{running.port}/healthz", timeout=60, trust_env=False)
-            yield running
+    """Serve from a new data folder."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Installation(Path(folder)).serve(settings, server) as running,
+    ):
+        yield running
 
 
 @contextmanager
-def release() -> Iterator[Path]:
-    """Yield a folder with the source of the release, taken from this repository's history."""
-    require("git")
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        raise SystemExit(f"This benchmark needs commit {RELEASE}: run it in a full clone.")
+def loaded_installation(copy_of: Path | None = None) -> Iterator[Installation]:
+    """Yield a copy of a data folder, or else a new one with the publishers' files loaded."""
     with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
-        if not find_spec("leather"):  # the release draws its charts with it
-            install = ["-m", "pip", "install", "--quiet", "--target", folder, "leather"]
-            subprocess.run([sys.executable, *install], check=True)
-        yield Path(folder)
+        installation = Installation(Path(folder))
+        if copy_of:
+            shutil.copytree(copy_of, folder, dirs_exist_ok=True)
+        for command, *patterns in [] if copy_of else _LOADS:
+            files = [
+                file for each in patterns for file in sorted(real_files().resolve().glob(each))
+            ]
+            if (done := installation.measure(*command.split(), *files)).status:
+                raise SystemExit(done.errors)
+        yield installation
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Requests that one process answers in a second of CPU, beside the release."""
+"""Requests that one process answers in a second of CPU, beside a view that does nothing."""
 
 import argparse
 
@@ -6,17 +6,18 @@ from benchmarks import processes
 from benchmarks.processes import Crowd, Server
 from benchmarks.report import Result, report
 
-_EMPTY = "/benchmark/empty"  # Django answers each one: no reply is shared
+EMPTY = "/benchmark/empty"  # Django answers each one: no reply is shared
 _CLEAN, _TRACKED = "/SP", "/SP?fbclid={n}"
-# Each with the least that it must reach, as a multiple of the release.
+_STATE, _COUNTRY = "/api/v1/population/SP", "/api/v1/population/IND"
+_BUSTED = f"{_STATE}?_={{n}}"
+# Each with the least that it must reach, as a multiple of the empty view.
 PATHS = {
-    "An empty view, through all the middleware": (_EMPTY, 4),
-    "A reading": ("/api/v1/population/BR", None),
+    "A reading": (_STATE, 2),
     "A reading by name, at an instant": ("/api/v1/population/sao%20paulo?at=2030-07-01", None),
     "Readings of two places": ("/api/v1/population?places=BR,SP", None),
     "The iframe": ("/embed/BR", None),
     "A state's page": (_CLEAN, None),
-    "The same, with a tracking parameter": (_TRACKED, None),
+    "A script": ("/static/popclock/feed.js", None),
 }
 _ROUNDS = 3
 
@@ -41,24 +42,20 @@ def main() -> None:
     parser.add_argument("--small", action="store_true", help="shorter rounds")
     seconds = 0.3 if parser.parse_args().small else 0.6
     processes.require("node")
-    ours = {path: 0.0 for path, _ in PATHS.values()}
-    theirs = dict(ours)
-    with (
-        processes.release() as source,
-        processes.popclock("benchmarks.peers.settings") as server,
-        processes.popclock("benchmarks.peers.settings", source=source) as released,
-        Crowd(server) as crowd,
-        Crowd(released) as their_crowd,
-    ):
-        # In turns, so that a busy spell of the machine falls on all alike.
-        for path in list(ours) * _ROUNDS:
-            for best, *side in ((ours, server, crowd), (theirs, released, their_crowd)):
-                best[path] = max(best[path], per_cpu_second(*side, [path], seconds))
+    paths = [EMPTY, *(path for path, _ in PATHS.values()), _COUNTRY, _BUSTED, _TRACKED]
+    best = dict.fromkeys(paths, 0.0)
+    with processes.popclock("benchmarks.peers.settings") as server, Crowd(server) as crowd:
+        for path in paths * _ROUNDS:  # in turns, so that a busy spell falls on all alike
+            best[path] = max(best[path], per_cpu_second(server, crowd, [path], seconds))
     results = [
-        rate(name, ours[path], theirs[path], "release", least)
+        rate(name, best[path], best[EMPTY], "an empty view", least)
         for name, (path, least) in PATHS.items()
     ]
-    results.append(rate("The same", ours[_TRACKED], ours[_CLEAN], "the clean address", 0.8))
+    results += [
+        rate("A country's reading", best[_COUNTRY], best[_STATE], "a state's", 0.9),
+        rate("A reading with a cache-busting parameter", best[_BUSTED], best[_STATE], "none", 0.8),
+        rate("A page with a tracking parameter", best[_TRACKED], best[_CLEAN], "none", 0.8),
+    ]
     report("Requests", results)
 
 

@@ -12,11 +12,13 @@ from typing import TypeVar
 from benchmarks import processes
 from benchmarks.processes import Crowd, Server
 from benchmarks.report import Result, report
+from projections import geography
 from projections.geography import BRAZILIAN_PLACES
 
 T = TypeVar("T")
 
 PLACES = [place.code for place in BRAZILIAN_PLACES]
+COUNTRIES = [place.code for place in geography.PLACES.values() if place.kind == "country"]
 BRAZIL = ["/ws/clock?places=BR"]
 FRONT_PAGE = [f"/ws/clock?places={','.join(PLACES)}&mode=change"]
 # No two sockets share a subscription, so every frame is built for one socket alone.
@@ -148,6 +150,9 @@ def measure(plan: Plan) -> list[Result]:
         page = watch(server, FRONT_PAGE, many, plan.quiet_seconds)
     with processes.popclock() as server:
         small = watch(server, BRAZIL, few, seconds)
+        state = watch(server, ["/ws/clock?places=SP"], few, seconds)
+        country = watch(server, ["/ws/clock?places=IND"], few, seconds)
+        ranking = watch(server, [f"/ws/clock?places={','.join(COUNTRIES)}"], few, seconds)
         churned = churn(server, plan.churn)
         troubled = beside_bad_clients(server, seconds)
     with processes.popclock(server=processes.PLAIN_ASGI) as server:
@@ -185,6 +190,13 @@ def measure(plan: Plan) -> list[Result]:
         ),
         cost("CPU a tick, no two subscriptions alike", spread.per_tick, ours.per_tick, "all alike"),
         cost(f"CPU a tick, {many:,} against {few:,}", ours.per_tick, small.per_tick, "few", 1.25),
+        cost("CPU a tick of a country", country.per_tick, state.per_tick, "a state's", 1.15),
+        cost(
+            "CPU a tick of all countries, on one socket",
+            ranking.per_tick,
+            state.per_tick,
+            "the same",
+        ),
         cost("CPU a new socket, with its snapshot", ours.per_arrival, node.per_arrival, "ws", 1.7),
         Result(
             f"{many:,} reconnecting at once",

@@ -52,8 +52,9 @@ def _as_deployed(stack, operator):
 def viewers(stack):
     with Viewer(stack.web) as polling, Viewer(stack.deaf) as deaf:
         yield polling, deaf
+        with ThreadPoolExecutor() as threads:
+            list(threads.map(Viewer.check_ticks, (polling, deaf)))
         for viewer in (polling, deaf):
-            viewer.check_ticks()
             assert "Traceback" not in viewer.server.log.read_text()
 
 
