@@ -16,7 +16,6 @@ from popclock.embeds.figures import figure_words
 from popclock.languages import LANGUAGES
 from popclock.site.pace import pace_words
 from popclock.site.visit import CHOICES
-from projections.geography import UFS
 from projections.scenarios.bundled import REVISION_PREFIX
 
 _STATIC = settings.ASSETS_DIR / "static"
@@ -72,7 +71,6 @@ def _words_in(language: str) -> dict[str, Any]:
 
 @cache
 def _widget_code() -> str:
-    ufs = {uf.ibge_code or 0: uf.code for uf in UFS}
     constants = {
         "HOME": _HOME,
         "INE": REVISION_PREFIX,
@@ -83,7 +81,6 @@ def _widget_code() -> str:
         "PARTS": options.PARTS,
         "DEFAULT_PARTS": options.DEFAULT_PARTS,
         "WIDTH": options.WIDTH,
-        "UFS": ",".join(ufs.get(code, "") for code in range(max(ufs) + 1)),  # by IBGE's code
         "WORDS": {language: _words_in(language) for language in LANGUAGES},
     }
     source = re.sub(r"^export |^import .*", "", _read(*_SOURCES), flags=re.MULTILINE)
@@ -96,7 +93,7 @@ def _declared(constants: dict[str, Any]) -> str:
 
 def _css() -> str:
     css = re.sub(r"/\*.*?\*/", "", _read("embeds/widget.css"))
-    return re.sub(r"\s*([{};,>!])\s*|(?<=:) ", r"\1", css).replace(";}", "}")
+    return re.sub(r"\s*([{};,>!/])\s*|(?<=:) ", r"\1", css).replace(";}", "}")
 
 
 def _read(*names: str) -> str:

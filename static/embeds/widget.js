@@ -56,8 +56,7 @@ function write(element, text) {
 }
 
 /** Returns the place's heading. A municipality's has its state, to tell it from its namesakes. */
-function nameOf({ place, name, name_en }, words) {
-  const uf = /^\d{7}$/.test(place) && UFS.split(",")[place.slice(0, 2)];
+function nameOf({ name, name_en, uf }, words) {
   const label = uf ? `${name} (${uf})` : (words === WORDS.en && name_en) || name;
   return label.length > 28 ? label : words.name.replace("{}", () => label);
 }
@@ -105,7 +104,6 @@ class PopClock extends HTMLElement {
     count.setAttribute("role", "timer");
     count.setAttribute("translate", "no");
     Object.assign(source, { target: "_blank", rel: "noopener" });
-    source.addEventListener("click", (event) => this.#follow(event));
     // The parser adds the children after it has connected the element.
     root.addEventListener("slotchange", () => this.attributeChangedCallback());
   }
@@ -153,20 +151,6 @@ class PopClock extends HTMLElement {
     if (this.#stop) this.connectedCallback();
   }
 
-  /** Follows the link from a sandbox. One that forbids new windows gets the address as text. */
-  #follow(event) {
-    const { source } = this.#parts;
-    if (window.origin !== "null" || !source.href) return;
-    event.preventDefault();
-    try {
-      if (open(source.href)) return;
-    } catch {
-      // Firefox throws where other browsers return null.
-    }
-    source.textContent = source.host + source.pathname;
-    source.removeAttribute("href");
-  }
-
   #show(state) {
     const { reading, perSecond, progress = 0, error } = state;
     const { fill, source } = this.#parts;
@@ -187,19 +171,17 @@ class PopClock extends HTMLElement {
     const query = new URLSearchParams({ lang: this.#words.locale.slice(0, 2), ...this.#query });
     const address = `${feed.origin}/${place}?${query}`;
     if (source.address !== address) source.href = source.address = address;
-    const lines = reading ? this.#lines(state) : this.#linesWithoutCount();
+    const lines = reading
+      ? this.#lines(state)
+      : {
+          name: () => this.#place,
+          count: () => DASH,
+          cause: () => this.#card.title,
+          source: () => "Popclock",
+        };
     for (const [name, part] of Object.entries(this.#parts)) {
       if (!part.hidden && name !== "bar" && part !== fill) write(part, lines[name]?.() ?? "\xa0");
     }
-  }
-
-  #linesWithoutCount() {
-    return {
-      name: () => this.#place,
-      count: () => DASH,
-      cause: () => this.#card.title,
-      source: () => "Popclock",
-    };
   }
 
   /** Returns a function for each part's text, so that a hidden part costs no request. */

@@ -145,6 +145,7 @@ def _readings(
             "place": place.code,
             "name": place.name,
             "name_en": place.name,
+            "uf": place.parent,
             "time_zone": place.zone.key,
             "population": people,
             "per_second": per_second,
