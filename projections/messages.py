@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
+__all__ = ["Refusal"]
+
 Translate = Callable[[str], str]
 
 _MOST_LISTED = 10

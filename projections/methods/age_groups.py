@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from projections.tables import Floats
 
+__all__ = ["pool", "spread_counts", "spread_rates"]
+
 
 def pool(counts: Floats, ages: ArrayLike, into: ArrayLike) -> Floats:
     """Add up counts [..., age] in wider groups, of which the last is open."""

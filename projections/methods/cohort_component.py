@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 
 from projections.tables import Floats, Ints
 
+__all__ = ["FEMALE", "MALE", "Assumptions", "Conventions", "project", "survival_ratios"]
+
 MALE, FEMALE = 0, 1
 
 

@@ -15,6 +15,8 @@ from projections.methods.indicators import net_reproduction_rate
 from projections.methods.replication import Replication
 from projections.tables import Floats, Ints
 
+__all__ = ["decompose"]
+
 SCENARIOS = ("official", "residual", "natural", "replacement", "momentum")
 
 

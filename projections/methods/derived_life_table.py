@@ -11,6 +11,8 @@ from projections.methods.life_table import LifeTable, from_rates
 from projections.methods.mortality_level import level_for, with_life_expectancy
 from projections.tables import Floats
 
+__all__ = ["derive"]
+
 _OLD_AGE = 60
 _BLEND = 15  # years before old age, over which one band's level gives way to the other's
 

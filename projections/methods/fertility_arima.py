@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from projections.methods.forecast import Forecast
 from projections.tables import Floats
 
+__all__ = ["forecast_fertility"]
+
 
 @dataclass(frozen=True, slots=True)
 class Arima:

@@ -6,6 +6,8 @@ from typing import Self
 
 from projections.tables import Floats
 
+__all__ = ["Forecast"]
+
 
 @dataclass(frozen=True, eq=False)
 class Forecast:

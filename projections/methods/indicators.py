@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from projections.methods.cohort_component import FEMALE, MALE, Assumptions, Projection
 from projections.tables import Floats
 
+__all__ = ["age_structure", "dynamics", "net_reproduction_rate"]
+
 
 @dataclass(frozen=True, eq=False)
 class AgeStructure:

@@ -14,6 +14,8 @@ from projections.methods.life_table import from_rates
 from projections.methods.mortality_level import level_for
 from projections.tables import Floats, Ints
 
+__all__ = ["LeeCarter", "fit"]
+
 
 @dataclass(frozen=True, eq=False)
 class LeeCarter:

@@ -13,6 +13,8 @@ from numpy.typing import ArrayLike
 from projections.methods.age_groups import pool
 from projections.tables import Floats, Ints
 
+__all__ = ["LifeTable", "abridge", "from_probabilities", "from_rates"]
+
 _REED_MERRELL = 0.008
 _TINY = 1e-200  # stands for zero where the formula's limit is wanted
 _HIGH_INFANT_RATE = 0.107  # Coale and Demeny's values are constant from here on

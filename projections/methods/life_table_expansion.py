@@ -9,6 +9,8 @@ import numpy as np
 
 from projections.methods.life_table import LifeTable, from_probabilities
 
+__all__ = ["expand"]
+
 _SMOOTHING_ROUNDS = 3  # each narrows the steps that the scaling leaves between groups
 
 

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from projections.methods.forecast import Forecast
 from projections.tables import Floats
 
+__all__ = ["forecast_balance", "forecast_differences", "forecast_emigration", "smooth_balance"]
+
 FEWEST_YEARS = 6
 _MOST_PERSISTENCE = 0.98  # a cubic's differences can fit a coefficient above 1, which explodes
 

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from projections.tables import Floats
 
+__all__ = ["model_profile"]
+
 
 def model_profile(population: ArrayLike) -> Floats:
     """Return the share of migrants of each sex and single age, for a population [..., sex, age]."""

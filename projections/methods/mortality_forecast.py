@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from projections.methods.forecast import Forecast
 from projections.tables import Floats
 
+__all__ = ["fit_logistic", "forecast_random_walk"]
+
 
 @dataclass(frozen=True, slots=True)
 class Logistic:

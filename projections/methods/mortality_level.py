@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from projections.methods.life_table import LifeTable, from_rates
 from projections.tables import Floats
 
+__all__ = ["level_for", "with_life_expectancy"]
+
 _TOLERANCE = 1e-7  # years
 _MOST_ROUNDS = 60
 

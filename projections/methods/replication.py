@@ -20,6 +20,8 @@ from projections.methods.cohort_component import (
 from projections.methods.life_table import LifeTable, from_rates
 from projections.tables import Floats, Ints
 
+__all__ = ["Replication"]
+
 # The paper's matrix: the mothers are the women at the start of the year.
 LESLIE = Conventions(sex_ratio=1.05, birth_timing=0, migrant_mothers=False)
 _LARGEST_FACTOR = 2

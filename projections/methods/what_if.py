@@ -16,6 +16,8 @@ from projections.methods.mortality_level import with_life_expectancy
 from projections.methods.replication import Replication
 from projections.tables import Floats, Ints
 
+__all__ = ["Changes", "what_if"]
+
 
 @dataclass(frozen=True, slots=True)
 class Changes:

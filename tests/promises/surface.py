@@ -109,14 +109,8 @@ def public_modules():
 def python_promises():
     for name in public_modules():
         module = importlib.import_module(name)
-        own = [key for key, value in vars(module).items() if _module_of(value) == name]
-        for key in getattr(module, "__all__", own):
-            if not key.startswith("_"):
-                yield from _object_promises(f"{name}.{key}", getattr(module, key))
-
-
-def _module_of(value):
-    return value.__module__ if inspect.isclass(value) or inspect.isfunction(value) else None
+        for key in module.__all__:
+            yield from _object_promises(f"{name}.{key}", getattr(module, key))
 
 
 def _object_promises(name, value):

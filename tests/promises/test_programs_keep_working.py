@@ -1,5 +1,6 @@
 import copy
 import json
+from importlib.util import find_spec
 
 import pytest
 from websockets.sync.client import connect
@@ -57,3 +58,12 @@ def test_a_break_is_told_from_an_addition():
     assert all(part in breaks for part in ("needs ['place']", "$.population:", "$.per_second"))
     assert surface.broken(["f takes a"], ["f takes a b? *c?"]) == []
     assert surface.broken(["f takes a"], ["f takes a b"]) == ["f takes a"]
+
+
+def test_the_modules_that_the_manual_names_keep_their_paths():
+    methods = (
+        "cubic fitting clocks segments months rates turning aibi aibi_tracks imputation school_age"
+    )
+    names = [f"projections.methods.{name}" for name in methods.split()]
+    names += ["projections.geography", "projections.tables", "popclock.asgi", "popclock.celery"]
+    assert [name for name in names if not find_spec(name)] == []
