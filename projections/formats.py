@@ -9,6 +9,7 @@ from django.utils.translation import get_language, ngettext
 from projections.charts.numbers import Format, Writer
 
 _MINUTE, _HOUR, _DAY, _YEAR = 60, 3600, 86_400, 31_557_600
+_LARGE = ((1e9, "billion", "bilhão", "bilhões"), (1e6, "million", "milhão", "milhões"))
 
 
 @cache
@@ -42,12 +43,18 @@ def trimmed(value: float) -> str:
     return number(value, 2).rstrip("0").rstrip(".,")
 
 
+def significant(value: float) -> str:
+    """Write a coefficient with the 15 digits that a reader needs to redo a sum: `−1,25e−10`."""
+    return f"{value:.15g}".replace("-", "−").replace(".", "." if language() == "en" else ",")
+
+
 def rounded(value: float) -> str:
-    """Round a number for a sentence: `220,4 milhões`, `24,4 mil`, `845,000`."""
-    if abs(value) >= 999_500:
-        millions = round(value / 1e6, 1 if abs(value) >= 1e7 else 2)
-        unit = "million" if language() == "en" else "milhão" if abs(millions) < 2 else "milhões"
-        return f"{trimmed(millions)}\u00a0{unit}"
+    """Round a number for a sentence: `8,34 bilhões`, `220,4 milhões`, `24,4 mil`, `845,000`."""
+    for power, english, one, several in _LARGE:
+        if abs(value) >= 0.9995 * power:
+            many = round(value / power, 1 if abs(value) >= 10 * power else 2)
+            unit = english if language() == "en" else one if abs(many) < 2 else several
+            return f"{trimmed(many)}\u00a0{unit}"
     if abs(value) < 10_000:
         return number(value)
     value = round(value, -3 if abs(value) >= 100_000 else -2)
@@ -71,14 +78,33 @@ def long_date(day: date) -> str:
     return f"{'1º' if day.day == 1 else day.day} de {month_year(day)}"
 
 
+def abnt_date(day: date) -> str:
+    """Write a date as a Brazilian reference does: `2 jan. 2027`. Only `maio` is not shortened."""
+    month = str(MONTHS[day.month]).lower()
+    return f"{day.day} {month if len(month) <= 4 else month[:3] + '.'} {day.year}"
+
+
+def utc_offset(moment: datetime) -> str:
+    """Write a moment's offset: `UTC`, `UTC−5`, `UTC+5:30`."""
+    sign, hours, minutes = (zone := f"{moment:%z}")[0], int(zone[1:3]), zone[3:5]
+    if not hours and minutes == "00":
+        return "UTC"
+    return f"UTC{sign.replace('-', '−')}{hours}:{minutes}".removesuffix(":00")
+
+
 def date_time(moment: datetime) -> str:
     """Write a moment in its own offset."""
     return f"{long_date(moment)}, {moment:%H:%M:%S}"
 
 
 def duration(seconds: float) -> str:
-    """Write a duration as pace.js does: `43 seconds`, `4 min 42 s`, `3 h 20 min`, `5 days`."""
+    """Write a duration as pace.js does: `2.5 seconds`, `4 min 42 s`, `3 h 20 min`, `5 days`."""
     seconds = abs(seconds)
+    if seconds < 10:
+        shown = round(seconds, 1)
+        singular = shown == 1 if language() == "en" else shown < 2  # 1,5 segundo
+        words = ngettext("%(count)s second", "%(count)s seconds", 1 if singular else 2)
+        return (words % {"count": trimmed(shown)}).replace(" ", "\u00a0")
     if (count := round(seconds)) < 2 * _MINUTE:
         words = ngettext("%(count)s second", "%(count)s seconds", count)
     elif count < _HOUR:

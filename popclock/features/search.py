@@ -1,6 +1,7 @@
 """Finding a place by name, and the list of places."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -8,11 +9,12 @@ from django.shortcuts import redirect, render
 from popclock.live import store
 from popclock.routes import route
 from popclock.site import wording
-from popclock.site.links import place_link
+from popclock.site.links import HOME, place_link
 from popclock.site.matches import is_metropolitan, matches
 from popclock.site.replies import page
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
-from projections.geography import REGIONS, Kind, Place, fold, ufs_of
+from projections.geography import PLACES, WORLD, Kind, Place, fold
+from projections.translation import name_of
 
 _MOST_FOUND = 30
 _MOST_LISTED = 60  # municipalities; a site with more leaves them to the search
@@ -21,27 +23,34 @@ _MOST_LISTED = 60  # municipalities; a site with more leaves them to the search
 @route("search", "q")
 @page
 def search(request: HttpRequest) -> HttpResponse:
-    """List the matches. Only a whole name redirects, since a near one may be another town."""
+    """List the matches. Only a whole name of one place redirects: a near one may be another's."""
     catalog = store.catalog()
     places = catalog.places
     typed = wording.as_typed(request.GET.get("q", ""))
-    try:
-        return redirect(place_link(places.find(typed)))
-    except (UnknownPlace, AmbiguousPlace):
-        found = places.search(typed, limit=_MOST_FOUND)
+    namesakes = places.namesakes(typed)
+    if not namesakes:
+        with suppress(UnknownPlace, AmbiguousPlace):
+            return redirect(place_link(places.find(typed)))
+    found = namesakes or places.search(typed, limit=_MOST_FOUND)
     towns = [each for each in places if each.kind is Kind.MUNICIPALITY]
-    others = [each for each in places if each.kind in (Kind.COUNTRY, Kind.AREA)]
+    areas = _by_name(each for each in places if each.kind is Kind.AREA)
     context = {
         "typed": typed,
         "found": matches(found, place_link, typed),
         "unknown": not found,
-        "regions": [(region, _by_name(ufs_of(region.code))) for region in REGIONS],
+        "ambiguous": bool(namesakes),
+        "regions": [(each, _by_name(each.children())) for each in PLACES[HOME].children()],
+        "continents": [
+            (each, _by_name(each.descendants(Kind.COUNTRY)))
+            for each in PLACES[WORLD].children()
+            if WORLD in catalog.active
+        ],
         "towns": len(towns) <= _MOST_LISTED and _by_name(towns),
-        "elsewhere": [each for each in others if not is_metropolitan(catalog, each)],
-        "metropolitan": _by_name(each for each in others if is_metropolitan(catalog, each)),
+        "areas": [each for each in areas if not is_metropolitan(catalog, each)],
+        "metropolitan": [each for each in areas if is_metropolitan(catalog, each)],
     }
     return render(request, "site/search.html", context)
 
 
 def _by_name(places: Iterable[Place]) -> list[Place]:
-    return sorted(places, key=lambda place: fold(place.name))
+    return sorted(places, key=lambda place: fold(name_of(place)))

@@ -6,7 +6,6 @@ from importlib.resources import files
 from typing import TYPE_CHECKING, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
-from django.utils.translation import gettext
 
 from popclock.routes import Cost, route
 from popclock.site import wording
@@ -46,14 +45,13 @@ class Bar(NamedTuple):
 @page
 def card(request: HttpRequest, place: str) -> HttpResponse:
     visit = to_the_minute(Visit.of(request, place))
-    disclaimer = gettext("Not an IBGE service.")
     state = f" ({visit.place.parent})" if visit.place.kind is Kind.MUNICIPALITY else ""
     texts = (
         Text(wording.heading(visit.place) + state, 182, 62),
         Text(formats.number(visit.reading.population), 362, 200, "Bold"),
         Text(pace(visit.reading.per_second), 468, 42),
         Text(moment_of(visit), 530, 28, "Regular", SOFT),
-        Text(f"{visit.provenance} {disclaimer}", 568, 28, "Regular", SOFT),
+        Text(f"{visit.provenance} {visit.disclaimer}", 568, 28, "Regular", SOFT),
     )
     return HttpResponse(draw_card(texts, (Bar(402, 5, 1, GOLD),)), content_type="image/png")
 

@@ -1,15 +1,15 @@
-"""Addresses within the site. Each carries on the language that the visitor chose.
-
-The links in every page's header and footer.
-"""
+"""Addresses within the site. Each carries on the language that the visitor chose."""
 
 from functools import lru_cache
 from urllib.parse import quote, quote_plus
 
 from django.utils.translation import gettext_lazy as _
 
+from popclock.live import store
 from popclock.site.middleware import chosen_language
 from projections.geography import Place
+
+HOME = "BR"  # the place whose page is the site's first
 
 
 def link(path: str, **query: object) -> str:
@@ -28,10 +28,11 @@ def _quoted(value: str) -> str:
 
 
 def place_path(place: Place, page: str = "") -> str:
-    code = place.code if place.code.isascii() and place.code.isalnum() else quote(place.code)
+    code = store.catalog().places.address(place) if place.un_code else place.code
+    code = code if code.isascii() and code.isalnum() else quote(code)
     if page:
         return f"/{code}/{page}"
-    return "/" if code == "BR" else f"/{code}"
+    return "/" if code == HOME else f"/{code}"
 
 
 def place_link(place: Place, page: str = "", **query: object) -> str:
@@ -39,14 +40,17 @@ def place_link(place: Place, page: str = "", **query: object) -> str:
 
 
 # A label, its address, and a pattern for the pages under which it is marked as the current one.
+# A narrow screen has the first few in its row, and the others in a menu.
 NAVIGATION = [
-    (_("Brazil"), "/", r"/(BR/?)?"),
-    (_("Places"), "/search", r"/search/?"),
-    (_("Rankings"), "/BR/ranking", r"/[^/]+/(ranking|map)/?"),
+    (_("Brazil"), "/", rf"/({HOME}/?)?"),
+    (_("World"), "/world", r"/world/?"),
+    (_("Rankings"), f"/{HOME}/ranking", r"/[^/]+/(ranking|map)/?"),
     (_("Compare"), "/compare", r"/compare/?"),
+    (_("Tables"), "/table", r"/table/?"),
     (_("Causes"), "/drivers", r"/drivers(/.*)?"),
     (_("Lab"), "/lab", r"/lab/?"),
-    (_("Methodology"), "/BR/method", r"/[^/]+/method/?"),
+    (_("All places"), "/search", r"/search/?"),
+    (_("Methodology"), f"/{HOME}/method", r"/[^/]+/method/?"),
     (_("Embed"), "/widget", r"/widget/?"),
     (_("API"), "/api/docs", r"/api/docs/?"),
 ]

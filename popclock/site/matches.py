@@ -34,6 +34,9 @@ class Matches(NamedTuple):
 def kinds() -> dict[str, str]:
     """Return the word for each kind of place."""
     return {
+        Kind.WORLD: gettext("all countries"),
+        Kind.CONTINENT: gettext("continent"),
+        Kind.SUBREGION: gettext("part of the world"),
         Kind.COUNTRY: gettext("country"),
         Kind.REGION: gettext("region"),
         Kind.UF: gettext("state"),

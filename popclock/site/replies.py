@@ -1,7 +1,4 @@
-"""What every page's view shares.
-
-The page that says why an address has no clock, and where to go instead.
-"""
+"""What every page's view shares: a refusal becomes a page that says where to go instead."""
 
 import logging
 from collections.abc import Callable
@@ -19,14 +16,17 @@ from django.views.decorators.http import require_safe
 from popclock import database
 from popclock.live import store
 from popclock.site import wording
-from popclock.site.alternatives import alternatives, covers
 from popclock.site.links import link, place_link
 from popclock.site.matches import matches
-from popclock.site.visit import OutOfReach
+from popclock.site.visit import OutOfReach, alternatives, covers
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
 from projections.clocks.instants import to_datetime
 from projections.messages import Refusal, Uncovered, Unknown
 from projections.translation import say
+
+logger = logging.getLogger(__name__)
+
+View = Callable[..., HttpResponse]
 
 
 def refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
@@ -57,7 +57,7 @@ def _reach(refusal: OutOfReach, kept: dict[str, str | None]) -> dict[str, Any]:
     """Return both ends of the clock, and the revisions that do cover the instant."""
     clock, place = refusal.clock, refusal.clock.place
     span = clock.span(refusal.method)
-    first, last = (to_datetime(end, place.country) for end in (span.start, span.end))
+    first, last = (to_datetime(end, clock.basis) for end in (span.start, span.end))
     nearest = first if refusal.at < span.start else last
     return {
         "clock": clock,
@@ -71,11 +71,6 @@ def _reach(refusal: OutOfReach, kept: dict[str, str | None]) -> dict[str, Any]:
             if covers(other, refusal.at)
         ],
     }
-
-
-logger = logging.getLogger(__name__)
-
-View = Callable[..., HttpResponse]
 
 
 def page(view: View) -> View:

@@ -1,28 +1,32 @@
 """What a visitor asked to see: a place, under a revision and a method, at an instant."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from urllib.parse import quote, urlencode
 
 from django.http import HttpRequest
 from django.utils.functional import cached_property
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from popclock.live import store
-from popclock.site.links import place_link
-from projections.clocks.catalog import Catalog
+from popclock.site.links import link, place_link
+from projections import formats
+from projections.clocks.catalog import Catalog, answering
 from projections.clocks.clock import Clock
 from projections.clocks.instants import parse_instant, to_datetime
 from projections.clocks.reading import Reading
 from projections.clocks.revision import LoadedRevision
-from projections.geography import Kind, Place
+from projections.geography import MADE_OF_TOWNS, WORLD, Place
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.scenarios.bundled import is_ines
 
 CHOICES = ("at", "revision", "method")
 """The parameters that `Visit.of` reads."""
+
+_ZONE_NAMES = {-3 * 3600: gettext_lazy("Brasília time")}  # of revisions, by their offset
 
 
 class OutOfReach(Uncovered):
@@ -49,7 +53,7 @@ class Visit:
         at, revision, method_name = (request.GET.get(name, "").strip() for name in CHOICES)
         clock = catalog.clock(place, revision)
         method = Method.parse(method_name) if method_name else None
-        instant = parse_instant(at, clock.place.country) if at else int(time.time())
+        instant = parse_instant(at, clock.basis) if at else int(time.time())
         if clock.span(method).month_at(instant) is None:
             raise OutOfReach(clock, instant, method)
         return cls(catalog, clock, clock.read(instant, method), method, live=not at)
@@ -71,16 +75,36 @@ class Visit:
 
     @cached_property
     def moment(self) -> datetime:
-        return to_datetime(self.at, self.place.country)
+        """The instant in the revision's zone, in which `at` is read and the figures are dated."""
+        return to_datetime(self.at, self.clock.basis)
 
     @property
     def zone(self) -> str:
-        return gettext("Brasília time") if self.place.country.code == "BR" else "UTC"
+        """The name of the zone of `moment`."""
+        return str(_ZONE_NAMES.get(self.clock.basis.utc_offset) or formats.utc_offset(self.moment))
+
+    @cached_property
+    def local(self) -> datetime:
+        """The instant on the place's own clocks."""
+        return self.moment.astimezone(self.place.zone)
+
+    @property
+    def local_zone(self) -> str:
+        """The name of the zone of `local`."""
+        if self.local.utcoffset() == self.moment.utcoffset():
+            return self.zone
+        return gettext("local time, {offset}").format(offset=formats.utc_offset(self.local))
 
     @cached_property
     def derived(self) -> bool:
         """Whether the place has no projection of its own, only a share of its state's."""
-        return self.place.kind in (Kind.MUNICIPALITY, Kind.AREA)
+        return self.place.kind in MADE_OF_TOWNS
+
+    @property
+    def disclaimer(self) -> str:
+        if self.revision.scope == WORLD:
+            return gettext("Not a service of IBGE or the UN.")
+        return gettext("Not an IBGE service.")
 
     @property
     def provenance(self) -> str:
@@ -94,6 +118,10 @@ class Visit:
             words = gettext("Modelled by Popclock in the scenario “{}”. Not an official figure.")
         elif self.derived:
             words = gettext("Modelled by Popclock from the {} projection for the state.")
+        elif self.revision.scope == WORLD and self.revision.sources:
+            source = self.revision.sources[0]  # its licence asks for the credit in full
+            credit = ", ".join(filter(None, (source.publisher, source.title)))
+            return gettext("Computed by Popclock. Source: {}.").format(credit)
         else:
             words = gettext("Computed by Popclock from the official {} projection.")
         return words.format(self.revision.title)
@@ -101,9 +129,10 @@ class Visit:
     @cached_property
     def query(self) -> dict[str, str]:
         """The parameters that tell this visit from the plain address, in their normal form."""
+        usual = self.revision is answering(self.catalog.active, self.place)
         query = {
             "at": "" if self.live else f"{self.moment:%Y-%m-%dT%H:%M:%S}",
-            "revision": "" if self.revision.active else self.revision.slug,
+            "revision": "" if usual else self.revision.slug,
             "method": self.method or "",
         }
         return {name: str(value) for name, value in query.items() if value}
@@ -118,6 +147,11 @@ class Visit:
             query["method"] = self.method
         return f"/api/v1/series/{quote(self.place.code)}?{urlencode(query)}"
 
+    def table_link(self, parameter: str) -> str:
+        """Return the page that builds a table, with the place as its `places` or `within`."""
+        chosen = {parameter: self.catalog.places.address(self.place)}
+        return link("/table", **chosen, revision=self.query.get("revision"))
+
     def clock_of(self, place: Place) -> Clock | None:
         try:
             return self.catalog.clock(place, self.revision.slug)
@@ -130,3 +164,22 @@ class Visit:
             return self.catalog.clock(place, self.revision.slug).read(self.at, self.method)
         except Uncovered:
             return None
+
+
+def alternatives(catalog: Catalog, place: Place, shown: LoadedRevision) -> list[Clock]:
+    """Return a place's other clocks: under its usual revision, then the official ones."""
+    usual, clocks = answering(catalog.active, place), []
+    newest_first = list(catalog.revisions.values())[::-1]
+    for revision in sorted(newest_first, key=lambda each: (each is not usual, each.active)):
+        if revision is not shown and (revision.official or revision.active):
+            with suppress(Uncovered):
+                clocks.append(catalog.clock(place, revision.slug))
+    return clocks
+
+
+def covers(clock: Clock, at: int, method: Method | None = None) -> bool:
+    try:
+        clock.read(at, method)
+    except Uncovered:
+        return False
+    return True

@@ -1,17 +1,12 @@
-"""A place's name within a sentence. Portuguese needs its article: no Acre, na Bahia, em Goiás.
+"""A place's name within a sentence. Portuguese needs its article: no Acre, na Bahia, em Goiás."""
 
-What the site calls each method, and how it explains it.
-"""
-
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext
 
 from projections.formats import language
-from projections.geography import PLACES, UFS, Kind, Place
-from projections.methods.clocks import Method
+from projections.geography import NATIONAL_PLACES, PLACES, Kind, Place
 from projections.translation import name_of
 
-_MASCULINE = "BR NO ND SD SU CO AC AP AM CE DF ES MA PA PR PI RJ RN RS TO 3304557 2611606"
-_ARTICLES = dict.fromkeys(_MASCULINE.split(), "o") | {"BA": "a", "PB": "a"}
+_TOWN_ARTICLES = {"3304557": "o", "2611606": "o"}  # o Rio de Janeiro, o Recife
 # An operator names an area, so its article can only be told from its first word.
 _AREA_ARTICLES = {
     word: article
@@ -21,7 +16,7 @@ _AREA_ARTICLES = {
     )
     for word in words.split()
 }
-_UF_NAMES = {uf.name for uf in UFS}
+_STATE_NAMES = {place.name for place in PLACES.values() if place.kind is Kind.UF}
 _NAMED_AS_CAPITAL = ("SP", "RJ")
 _LONGEST = 120  # characters; no place's name is longer
 
@@ -29,7 +24,7 @@ _LONGEST = 120  # characters; no place's name is longer
 def _parts(place: Place) -> tuple[str, str]:
     """Split a place's name into its article and the rest, with "city" or "state" if needed."""
     english, name, article = language() == "en", name_of(place), _article(place)
-    if place.kind is Kind.MUNICIPALITY and name in _UF_NAMES:
+    if place.kind is Kind.MUNICIPALITY and name in _STATE_NAMES:
         return ("the", f"city of {name}") if english else ("a", f"cidade d{article or 'e'} {name}")
     if place.code in _NAMED_AS_CAPITAL:
         return ("", f"{name} state") if english else ("o", f"estado d{article or 'e'} {name}")
@@ -38,10 +33,10 @@ def _parts(place: Place) -> tuple[str, str]:
 
 def _article(place: Place) -> str:
     if language() == "en":
-        return "the" if place.kind is Kind.REGION else ""
+        return place.english_article
     if place.kind is Kind.AREA:
         return _AREA_ARTICLES.get(place.name.lower().partition(" ")[0], "")
-    return _ARTICLES.get(place.code, "")
+    return place.article or _TOWN_ARTICLES.get(place.code, "")
 
 
 def the(place: Place) -> str:
@@ -71,6 +66,11 @@ def _after(place: Place, *, english: str, alone: str, joined: str) -> str:
     return f"{joined + article if article else alone} {name}"
 
 
+def verb_count(place: Place) -> int:
+    """Return the count that picks a verb's number: `a Índia tem`, `os Estados Unidos têm`."""
+    return 2 if place.plural else 1
+
+
 def heading(place: Place) -> str:
     return gettext("Population {of_place}").format(of_place=of(place))
 
@@ -82,7 +82,7 @@ def label(place: Place) -> str:
 
 def translated_names() -> dict[str, str]:
     """Return, by code, the names that differ from the API's in the present language."""
-    return {p.code: name for p in PLACES.values() if (name := name_of(p)) != p.name}
+    return {p.code: name for p in NATIONAL_PLACES.values() if (name := name_of(p)) != p.name}
 
 
 def printable(text: str) -> str:
@@ -93,25 +93,3 @@ def printable(text: str) -> str:
 def as_typed(text: str) -> str:
     """Clean a visitor's text so that it can be searched for and shown back."""
     return printable(text)[:_LONGEST]
-
-
-METHODS = {
-    Method.MONTHLY: (
-        gettext_lazy("Monthly"),
-        gettext_lazy(
-            "The method of IBGE's note: the curve gives the 1st of each month, and growth within "
-            "the month is geometric."
-        ),
-    ),
-    Method.CONTINUOUS: (
-        gettext_lazy("Continuous"),
-        gettext_lazy("What IBGE's own clock computed: the curve, read directly at each instant."),
-    ),
-    Method.ANCHORED: (
-        gettext_lazy("Anchored"),
-        gettext_lazy(
-            "A smooth line through every yearly figure. It misses none of them, and covers the "
-            "whole projection."
-        ),
-    ),
-}

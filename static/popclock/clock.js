@@ -1,21 +1,24 @@
-// Keeps a place's page ticking: the count, the time, the bars, the other counts and the countdown.
+// Keeps a page ticking: the count, the time, the bars, the other counts and the countdown. What
+// the server wrote around them is fetched again when it no longer fits the clock.
 
-import { Feed } from "./feed.js";
-import { Flows } from "./flows.js";
-import { dateTime, locale, number, twoDigits, write } from "./format.js";
-import { fill } from "./meter.js";
+import { compile, Feed, stateAt } from "./feed.js";
+import { fill, Flows } from "./flows.js";
+import { dateTime, enhance, locale, localTime, number, twoDigits, write } from "./format.js";
 import { duration, pace } from "./pace.js";
 
-const byId = (id) => document.getElementById(id);
-const start = JSON.parse(byId("start").textContent);
+const DAY = 86400;
+const SPREAD = 8000; // ms
+const LINGER = 60; // seconds for which a countdown stays at zero
+const byId = (id, page = document) => page.getElementById(id);
+const startOf = (page) => JSON.parse(byId("start", page).textContent);
+let start = startOf(document);
 const feed = new Feed({ now: start.now, readings: [start.reading], query: start.query });
-const flows = start.events && new Flows(start);
-const countdown = document.querySelector("[data-countdown]");
-let revision = start.reading.revision;
+const renewal = { at: 0, tries: 0 };
+let flows;
 
 /** Returns a wait in words. Under two days it is to the second, so that it is seen to run. */
 function timeLeft(seconds) {
-  if (seconds < 120 || seconds >= 2 * 86400) return duration(seconds, locale);
+  if (seconds < 120 || seconds >= 2 * DAY) return duration(seconds, locale);
   const hours = seconds < 3600 ? "" : `${Math.floor(seconds / 3600)} h `;
   const text = `${hours}${Math.floor(seconds / 60) % 60} min ${twoDigits(seconds % 60)} s`;
   return text.replaceAll(" ", "\xa0");
@@ -33,56 +36,98 @@ function showCount(element, text) {
 }
 
 function showPace({ perSecond, progress }) {
-  write(byId("pace"), pace(perSecond, start.words, locale));
-  const left = perSecond && timeLeft(Math.ceil((1 - progress) / Math.abs(perSecond)));
+  write(byId("pace"), pace(perSecond, start.words.pace, locale));
+  const rate = Math.abs(perSecond);
+  const left = rate && rate <= 0.2 && timeLeft(Math.ceil((1 - progress) / rate));
   write(byId("next"), left ? start.words.next.replace("{}", left) : "");
   byId("pulse").classList.toggle("falling", perSecond < 0);
   fill(byId("pulse").querySelector(".meter"), progress, perSecond);
 }
 
-function showCountdown(at) {
+function showCountdown(countdown, at) {
   const left = Math.max(0, countdown.dataset.countdown - at);
   const rest = [Math.floor(left / 3600) % 24, Math.floor(left / 60) % 60, left % 60];
-  const parts = [number(Math.floor(left / 86400)), ...rest.map(twoDigits)];
+  const parts = [number(Math.floor(left / DAY)), ...rest.map(twoDigits)];
   countdown.querySelectorAll("b").forEach((part, index) => write(part, parts[index]));
 }
 
-/** Another revision became active. The line that names the source must follow the count. */
-async function renew() {
-  byId("news").hidden = "unattended" in byId("clock").dataset;
-  write(byId("provenance"), "");
+/** Says why there is no count, and hides all that would pass for the present. */
+function showNoCount(reason) {
+  byId("clock").dataset.state = "stopped";
+  byId("offline").hidden = true;
+  write(byId("count"), "–");
+  write(byId("pace"), reason);
+  write(byId("next"), "");
+}
+
+/** Says whether a page was written from the figures that the clock now runs on. */
+function hasSameFigures({ reading, generation }, state) {
+  const own = stateAt(compile(reading), state.at) ?? state;
+  const same = reading.revision === state.reading.revision && own.population === state.population;
+  return same && generation === (state.generation || generation);
+}
+
+function isCurrent(page, begun, state) {
+  const day = (at) => Math.floor(localTime(at, begun.zone) / DAY);
+  const offset = (at) => localTime(at, begun.zone) - at;
+  const written = Math.floor(begun.now / 1000);
+  const passed = page.querySelector("[data-countdown]")?.dataset.countdown < state.at - LINGER;
+  const sameDay = day(written) >= day(state.at) && offset(written) === offset(state.at);
+  return hasSameFigures(begun, state) && sameDay && !passed;
+}
+
+/** Replaces each `data-renewed` part of the page by the server's present one. */
+async function renew(state) {
+  // Every open page learns the news in the same second, so each waits a while of its own.
+  renewal.at ||= performance.now() + SPREAD * Math.random();
+  if (performance.now() < renewal.at) return;
+  renewal.at = performance.now() + Math.min(30, 2 ** renewal.tries++) * SPREAD;
+  let page, fresh;
   try {
-    const text = await (await fetch(location.href)).text();
-    const fresh = new DOMParser().parseFromString(text, "text/html").getElementById("provenance");
-    write(byId("provenance"), fresh.textContent);
+    page = new DOMParser().parseFromString(await (await fetch(location.href)).text(), "text/html");
+    fresh = startOf(page);
   } catch {
-    // Better no source than the old one.
+    // No connection, or no clock at this address any more.
+  }
+  byId("offline").hidden = Boolean(fresh);
+  if (!fresh || !isCurrent(page, fresh, state)) return; // a cache may still hold the old page
+  if (byId("news") && fresh.reading.revision !== start.reading.revision) byId("news").hidden = false;
+  [start, flows] = [fresh, undefined];
+  Object.assign(renewal, { at: 0, tries: 0 });
+  for (const part of document.querySelectorAll("[data-renewed]")) {
+    const successor = byId(part.id, page);
+    (part.closest(".section") ?? part).hidden = !successor;
+    if (!successor || part.querySelector("input:focus")) continue;
+    part.replaceChildren(...successor.childNodes);
+    part.dispatchEvent(new Event("renewed", { bubbles: true }));
   }
 }
 
-feed.watch(start.reading.place, (state) => {
+function tick(state) {
   byId("clock").dataset.online = Boolean(state.online);
-  if (state.error) {
-    write(byId("count"), "–");
-    write(byId("pace"), state.error);
-    write(byId("next"), "");
-    return;
-  }
+  if (state.error) return showNoCount(state.error);
+  const replaced = state.reading.revision !== start.reading.revision;
+  byId("clock").dataset.state = replaced ? "replaced" : "running";
   showCount(byId("count"), number(state.population));
-  write(byId("time"), dateTime(state.at + start.offset));
+  write(byId("time"), dateTime(localTime(state.at, start.zone)));
   byId("time").dateTime = new Date(state.at * 1000).toISOString();
   showPace(state);
-  if (flows) flows.show(state);
-  if (countdown) showCountdown(state.at);
-  if (state.reading.revision !== revision) {
-    revision = state.reading.revision;
-    renew();
-  }
-});
-
-for (const element of document.querySelectorAll("[data-count]")) {
-  feed.watch(element.dataset.count, ({ population }) => {
-    showCount(element, number(population ?? null));
-    if ("value" in element.dataset) element.dataset.value = population ?? 0;
-  });
+  if (!replaced) flows?.show(state);
+  for (const each of document.querySelectorAll("[data-countdown]")) showCountdown(each, state.at);
+  if (!isCurrent(document, start, state)) renew(state);
 }
+
+enhance("#flows", (element) => (flows = new Flows(element, start)));
+feed.watch(start.reading.place, tick, { offline: () => showNoCount(start.words.offline) });
+addEventListener("online", () => (renewal.at = 0));
+
+enhance("[data-count]", (element) => {
+  const show = ({ population = null } = {}) => {
+    if (!element.isConnected) return stop();
+    showCount(element, number(population));
+    if ("value" in element.dataset) element.dataset.value = population ?? 0;
+  };
+  const { count: place, revision } = element.dataset;
+  const query = revision ? { ...start.query, revision } : start.query;
+  const stop = feed.watch(place, show, { query, offline: show });
+});

@@ -49,6 +49,7 @@ export class Feed {
   #socket = null;
   #subscribed = [];
   #online = false;
+  #generation; // of all that the server holds, as the socket last gave it
   #heard = 0;
   #failures = 0;
   #retryAt = 0;
@@ -162,7 +163,7 @@ export class Feed {
     const online = this.#online || (this.#leavingUntil > 0 && !this.#failures);
     for (const [listener, offline] of listeners) {
       if (error) listener({ error });
-      else if (state) listener({ ...state, online });
+      else if (state) listener({ ...state, online, generation: this.#online && this.#generation });
       else if (entry.misses) offline?.();
     }
   }
@@ -197,6 +198,7 @@ export class Feed {
 
   #hear(frame) {
     this.#heard = performance.now();
+    this.#generation = frame.generation ?? this.#generation;
     const about = (code) =>
       [...this.#entries.values()].filter((entry) => entry.clock && codeOf(entry) === code);
     if (frame.type === "snapshot") {

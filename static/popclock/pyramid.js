@@ -1,75 +1,76 @@
 // Moves the age pyramid through the years. They are fetched when the slider is first used.
 
-import { number, percent, write } from "./format.js";
+import { enhance, number, percent, write } from "./format.js";
 
-const root = document.querySelector(".pyramid");
-const slider = root.querySelector("input");
-const play = root.querySelector(".slider button");
-const groups = root.dataset.groups?.split(",").map(Number);
 const sum = (values) => values.reduce((total, value) => total + value, 0);
-let loading, timer;
 
-async function load() {
-  const reply = await fetch(root.dataset.source);
-  if (!reply.ok) throw new Error(reply.statusText);
-  return reply.json();
-}
+enhance(".pyramid .slider", (controls) => {
+  const root = controls.closest(".pyramid");
+  const slider = root.querySelector("input");
+  const play = root.querySelector(".slider button");
+  const groups = root.dataset.groups.split(",").map(Number);
+  let loading, timer;
 
-function pooled(row, ages) {
-  return groups.map((first, index) =>
-    sum(row.filter((_, each) => ages[each] >= first && !(ages[each] >= groups[index + 1]))),
-  );
-}
+  async function load() {
+    const reply = await fetch(root.dataset.source);
+    if (!reply.ok) throw new Error(reply.statusText);
+    return reply.json();
+  }
 
-function draw({ ages, years, males, females }) {
-  const distances = years.map((year) => Math.abs(year - slider.value));
-  const row = distances.indexOf(Math.min(...distances));
-  const sexes = [pooled(males[row], ages), pooled(females[row], ages)];
-  const table = root.querySelector("table");
-  root.querySelectorAll("[data-full]").forEach((side, sex) => {
-    const { full, width } = side.dataset;
-    [...side.children].forEach((bar, group) => {
-      const length = (sexes[sex][group] / full) * width;
-      bar.setAttribute("width", `${length}%`);
-      if (sex === 0) bar.setAttribute("x", `${width - length}%`);
-      write(table.tBodies[0].rows[group].cells[sex + 1], number(sexes[sex][group]));
+  function pooled(row, ages) {
+    return groups.map((first, index) =>
+      sum(row.filter((_, each) => ages[each] >= first && !(ages[each] >= groups[index + 1]))),
+    );
+  }
+
+  function draw({ ages, years, males, females }) {
+    const distances = years.map((year) => Math.abs(year - slider.value));
+    const row = distances.indexOf(Math.min(...distances));
+    const sexes = [pooled(males[row], ages), pooled(females[row], ages)];
+    const table = root.querySelector("table");
+    root.querySelectorAll("[data-full]").forEach((side, sex) => {
+      const { full, width } = side.dataset;
+      [...side.children].forEach((bar, group) => {
+        const length = (sexes[sex][group] / full) * width;
+        bar.setAttribute("width", `${length}%`);
+        if (sex === 0) bar.setAttribute("x", `${width - length}%`);
+        write(table.tBodies[0].rows[group].cells[sex + 1], number(sexes[sex][group]));
+      });
+      const header = table.tHead.rows[0].cells[sex + 1];
+      write(header, header.textContent.replace(/\d+$/, years[row]));
     });
-    const header = table.tHead.rows[0].cells[sex + 1];
-    write(header, header.textContent.replace(/\d+$/, years[row]));
-  });
-  const both = groups.map((_, group) => sexes[0][group] + sexes[1][group]);
-  for (const share of root.querySelectorAll("[data-ages]")) {
-    const [from, to] = share.dataset.ages.split(",").map(Number);
-    const inside = both.filter((_, group) => groups[group] >= from && groups[group] < to);
-    write(share, percent((100 * sum(inside)) / sum(both)));
+    const both = groups.map((_, group) => sexes[0][group] + sexes[1][group]);
+    for (const share of root.querySelectorAll("[data-ages]")) {
+      const [from, to] = share.dataset.ages.split(",").map(Number);
+      const inside = both.filter((_, group) => groups[group] >= from && groups[group] < to);
+      write(share, percent((100 * sum(inside)) / sum(both)));
+    }
+    write(root.querySelector("output"), `${years[row]}`);
   }
-  write(root.querySelector("output"), `${years[row]}`);
-}
 
-async function update() {
-  const failure = root.querySelector("[role=alert]");
-  try {
-    draw(await (loading ??= load()));
-    failure.hidden = true;
-  } catch {
-    loading = undefined;
-    failure.hidden = false;
-    pause();
+  async function update() {
+    const failure = root.querySelector("[role=alert]");
+    try {
+      draw(await (loading ??= load()));
+      failure.hidden = true;
+    } catch {
+      loading = undefined;
+      failure.hidden = false;
+      pause();
+    }
   }
-}
 
-function pause() {
-  timer = clearInterval(timer);
-  play.textContent = play.dataset.start;
-}
+  function pause() {
+    timer = clearInterval(timer);
+    play.textContent = play.dataset.start;
+  }
 
-function advance() {
-  slider.stepUp();
-  update();
-  if (slider.value === slider.max) pause();
-}
+  function advance() {
+    slider.stepUp();
+    update();
+    if (slider.value === slider.max) pause();
+  }
 
-if (slider) {
   play.dataset.start = play.textContent;
   slider.addEventListener("input", () => {
     pause();
@@ -81,4 +82,4 @@ if (slider) {
     play.textContent = play.dataset.stop;
     timer = setInterval(advance, 160);
   });
-}
+});

@@ -1,4 +1,4 @@
-// What every page has: suggestions for a place's name, sharing and copying.
+// What every page has: a menu, suggestions for a place's name, sharing and copying.
 
 if (document.querySelector(".chart")) import("./readout.js");
 if (document.querySelector("[data-sortable]")) import("./tables.js");
@@ -8,6 +8,18 @@ for (const input of document.querySelectorAll("[data-suggest]")) {
   if (input === document.activeElement) load();
   else input.addEventListener("focus", load, { once: true });
 }
+
+// The header's menu closes as menus do.
+const menu = document.querySelector(".more");
+document.addEventListener("click", ({ target }) => menu?.contains(target) || menu?.removeAttribute("open"));
+menu?.addEventListener("focusout", ({ relatedTarget }) => {
+  if (relatedTarget && !menu.contains(relatedTarget)) menu.open = false;
+});
+menu?.addEventListener("keydown", ({ key }) => {
+  if (key !== "Escape") return;
+  menu.open = false;
+  menu.firstElementChild.focus();
+});
 
 async function copy(text, control) {
   await navigator.clipboard.writeText(text);

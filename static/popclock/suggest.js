@@ -1,7 +1,9 @@
 // A list of matching places under a field: the ARIA combobox pattern.
 
 const PAUSE = 120; // ms after the last key
-const WORDS = JSON.parse(document.querySelector(".search").dataset.words);
+const KINDS = JSON.parse(document.querySelector(".search").dataset.kinds);
+const ENGLISH = document.documentElement.lang === "en";
+const folded = (name) => name.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 let lists = 0;
 
 /** With `data-suggest="go"` a choice opens its page; with "fill" it becomes the field's value. */
@@ -19,8 +21,8 @@ export function suggest(input) {
   let active = -1;
   let timer;
 
-  const label = ({ code, name, kind, parent }) =>
-    kind === "municipality" ? `${name} (${parent})` : (kind !== "area" && WORDS.names[code]) || name;
+  const label = ({ name, name_en: english, kind, parent }) =>
+    kind === "municipality" ? `${name} (${parent})` : ENGLISH ? english : name;
 
   function show(found) {
     places = found;
@@ -29,7 +31,7 @@ export function suggest(input) {
       Object.assign(option, { id: `${list.id}-${index}`, textContent: label(place) });
       if (place.kind !== "municipality") {
         option.append(" ", document.createElement("small"));
-        option.lastChild.textContent = WORDS.kinds[place.kind];
+        option.lastChild.textContent = KINDS[place.kind];
       }
       option.setAttribute("role", "option");
       option.addEventListener("click", () => choose(place));
@@ -53,14 +55,18 @@ export function suggest(input) {
   }
 
   function choose(place) {
-    show([]);
     input.value = label(place);
     if (input.dataset.suggest === "fill") {
+      // A country's name may be a town's too, so the field says which with the code.
+      const { name } = place;
+      const shared = places.some((each) => each !== place && folded(each.name) === folded(name));
+      if (shared && place.kind === "country") input.value = place.code;
       input.dispatchEvent(new Event("change", { bubbles: true }));
     } else {
       const chosen = input.form.elements.lang?.value;
       location.assign(`/${encodeURIComponent(place.code)}${chosen ? `?lang=${chosen}` : ""}`);
     }
+    show([]);
   }
 
   async function ask() {

@@ -1,6 +1,6 @@
 // Tables that sort by a column, and that unfold where a phone shows only some of their rows.
 
-import { locale } from "./format.js";
+import { enhance, locale } from "./format.js";
 
 function sortBy(header) {
   const table = header.closest("table");
@@ -17,20 +17,20 @@ function sortBy(header) {
   table.tBodies[0].append(...rows);
   table.querySelector("[aria-sort]")?.removeAttribute("aria-sort");
   header.setAttribute("aria-sort", ascending ? "ascending" : "descending");
-  table.classList.remove("folded");
+  table.closest(".abridged")?.classList.remove("abridged");
 }
 
-for (const header of document.querySelectorAll("[data-sortable] [data-sort]")) {
+enhance("[data-sortable] [data-sort]", (header) => {
   const button = Object.assign(document.createElement("button"), { type: "button" });
   button.append(...header.childNodes);
   button.addEventListener("click", () => sortBy(header));
   header.append(button);
-}
+});
 
-for (const button of document.querySelectorAll(".folded + .unfold")) {
+enhance(".abridged .unfold", (button) => {
   button.addEventListener("click", () => {
-    const table = button.previousElementSibling;
-    table.classList.remove("folded");
-    table.querySelector("tbody a").focus(); // the button that had the focus is gone
+    const box = button.closest(".abridged");
+    box.classList.remove("abridged");
+    box.querySelector("tbody a").focus(); // the button that had the focus is gone
   });
-}
+});

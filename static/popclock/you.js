@@ -1,27 +1,28 @@
-// Brazil on the day of a visitor's birth, from figures in the page. It sends and stores nothing.
+// A place on the day of a visitor's birth, from figures in the page. The date is kept in this
+// browser for the next visit, and is never sent.
 
-import { locale, number, percent, write } from "./format.js";
+import { enhance, locale, localTime, longDate, number, percent, write } from "./format.js";
 
 const DAY = 86400_000; // ms
 const YEAR = 365.2425 * DAY;
-const BRASILIA = -3 * 3600_000;
+const KEY = "popclock-birth-date";
 const byId = (id) => document.getElementById(id);
-const { censuses, start, months, ages, words } = JSON.parse(byId("you-figures").textContent);
-const [form, field] = [byId("you-form"), byId("you-date")];
-const dates = new Intl.DateTimeFormat(locale, { dateStyle: "long", timeZone: "UTC" });
-const first = new Date(start);
+const rounded = new Intl.NumberFormat(locale, { notation: "compact", compactDisplay: "long" });
 // A day is its midnight in UTC here, as a date field gives it.
-const knots = [
-  ...censuses.map(([year, count]) => [Date.UTC(year, 6, 1), count]),
-  [first.getTime(), months[0][0]],
-];
-let asked;
+let figures, first, knots, asked;
 
-const say = (key, values) => words[key].replace(/{(\w+)}/g, (_, name) => values[name]);
-const written = (day) => dates.format(day).replace(/^1 de/, "1º de");
-const now = () => Date.parse(byId("time").dateTime) + BRASILIA;
+const say = (key, values) => figures.words[key].replace(/{(\w+)}/g, (_, name) => values[name]);
+const now = () => 1000 * localTime(Date.parse(byId("time").dateTime) / 1000, figures.zone);
 const present = () => Number(byId("count").textContent.replace(/\D/g, ""));
-const millions = (count) => say("million", { count: number(Math.round(count / 1e6)) });
+
+/** Runs a use of the browser's storage, which a visitor may have turned off. */
+function storage(use) {
+  try {
+    return use(localStorage);
+  } catch {
+    return null;
+  }
+}
 
 /** Returns the value at `x` on the line through [x, y] points, or undefined from the last on. */
 function interpolate(points, x) {
@@ -35,7 +36,7 @@ function interpolate(points, x) {
 function populationOn(day) {
   if (day < first) return Math.exp(interpolate(knots.map(([x, y]) => [x, Math.log(y)]), day));
   const [year, month] = [new Date(day).getUTCFullYear(), new Date(day).getUTCMonth()];
-  const row = months[(year - first.getUTCFullYear()) * 12 + month - first.getUTCMonth()];
+  const row = figures.months[(year - first.getUTCFullYear()) * 12 + month - first.getUTCMonth()];
   if (!row) return undefined;
   const [count, gain, bulge] = row;
   const part = (day - Date.UTC(year, month)) / (Date.UTC(year, month + 1) - Date.UTC(year, month));
@@ -43,14 +44,15 @@ function populationOn(day) {
 }
 
 function shareYounger(day) {
+  const { ages } = figures;
   const share = interpolate(ages, (now() - day) / YEAR);
   return share === undefined ? say("over", { share: percent(ages.at(-1)[1]) }) : percent(share);
 }
 
 function faultOf(day) {
-  if (Number.isNaN(day)) return words.invalid;
-  if (day < knots[0][0]) return say("early", { date: written(knots[0][0]) });
-  return day > now() || populationOn(day) === undefined ? words.future : "";
+  if (Number.isNaN(day)) return say("invalid");
+  if (day < knots[0][0]) return say("early", { date: longDate(knots[0][0]) });
+  return day > now() || populationOn(day) === undefined ? say("future") : "";
 }
 
 /** Keeps the difference in step with the clock at the top of the page. */
@@ -59,27 +61,49 @@ function showChange() {
   const more = present() - asked.count;
   const label = byId("you-change");
   write(label, more < 0 ? label.dataset.fewer : label.dataset.more);
-  write(byId("you-more"), asked.rough ? say("about", { count: millions(more) }) : number(more));
+  const rough = say("about", { count: rounded.format(Math.abs(more)) });
+  write(byId("you-more"), asked.rough ? rough : number(more));
   const width = `${Math.min(100, (100 * asked.count) / present())}%`;
   document.querySelector(".you-bar rect + rect").setAttribute("width", width);
 }
 
-form.addEventListener("submit", (event) => {
-  event.preventDefault();
-  const day = field.valueAsNumber;
-  const fault = faultOf(day);
+/** Shows the answer for a day or what is wrong with it. With no day, it shows neither. */
+function answer(day) {
+  const fault = day === undefined ? "" : faultOf(day);
+  asked = fault || day === undefined ? undefined : { count: populationOn(day), rough: day < first };
   write(byId("you-error"), fault);
   byId("you-error").hidden = !fault;
-  byId("you-answer").hidden = Boolean(fault);
-  field.setAttribute("aria-invalid", Boolean(fault));
-  asked = fault ? undefined : { count: populationOn(day), rough: day < first };
+  byId("you-answer").hidden = !asked;
+  byId("you-date").setAttribute("aria-invalid", Boolean(fault));
+  byId("you-form").querySelector("[type=reset]").hidden = !storage((kept) => kept.getItem(KEY));
   if (!asked) return;
-  const [key, count] = asked.rough ? ["roughly", millions] : ["then", number];
-  write(byId("you-then"), say(key, { date: written(day), count: count(asked.count) }));
-  if (ages) write(byId("you-younger"), shareYounger(day));
+  const count = asked.rough ? say("roughly", { count: rounded.format(asked.count) }) : number(asked.count);
+  write(byId("you-then"), say("then", { date: longDate(day), place: figures.words.place, count }));
+  if (figures.ages) write(byId("you-younger"), shareYounger(day));
   byId("you-rough").hidden = !asked.rough;
   showChange();
+}
+
+enhance("#you-form", (form) => {
+  const field = byId("you-date");
+  figures = JSON.parse(byId("you-figures").textContent);
+  first = new Date(figures.start);
+  knots = figures.censuses.map(([year, count]) => [Date.UTC(year, 6, 1), count]);
+  knots.push([first.getTime(), figures.months[0][0]]);
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    if (!faultOf(field.valueAsNumber)) storage((kept) => kept.setItem(KEY, field.value));
+    answer(field.valueAsNumber);
+  });
+  form.addEventListener("reset", () => {
+    storage((kept) => kept.removeItem(KEY));
+    answer();
+    field.focus(); // the button that had the focus is gone
+  });
+  form.hidden = false;
+  field.value = storage((kept) => kept.getItem(KEY)) ?? "";
+  answer(field.value ? field.valueAsNumber : undefined);
+  if (asked) document.querySelector("#you > .fold").ariaExpanded = true;
 });
 
 new MutationObserver(showChange).observe(byId("count"), { childList: true });
-form.hidden = false;

@@ -1,89 +1,41 @@
-"""The clock at the top of a place's page, and what its script starts from.
-
-The births and deaths under a place's clock.
-
-A municipality's latest official figures, as they stand under its clock.
-"""
+"""The top of a place's page: the count, the official figures and the cards under them."""
 
 import math
-import re
 import time
-from dataclasses import fields, replace
+from dataclasses import asdict, replace
+from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
-from django.utils.text import Truncator
 from django.utils.translation import gettext
 
+from popclock.features.towns.sections import standing_in_state
 from popclock.site import wording
 from popclock.site.pace import pace, pace_words, progress
 from popclock.site.population_span import figures_of
-from popclock.site.section import from_database
+from popclock.site.section import from_database, remember
 from popclock.site.visit import Visit
-from popclock.site.wording import METHODS
 from projections import formats
 from projections.clocks.events import Events, Flow
-from projections.clocks.official import FigureKind, Official, latest
-from projections.clocks.shares import CENSUS_DAYS
-from projections.geography import Place
+from projections.clocks.official import FigureKind, Official, latest, latest_official
+from projections.indicators import indicators_in
 from projections.messages import Uncovered
-from projections.methods.months import DAY
-from projections.towns.ages.events import VitalShares, events_of, vital_shares
+from projections.methods.months import DAY, month_start
+from projections.towns.ages.events import events_of
 
-
-def vital_events(visit: Visit) -> tuple[Events | None, VitalShares | None]:
-    """Return the place's events, if it has any, and the shares that a town's or area's are."""
-    find_shares = partial(vital_shares, visit.catalog, visit.clock, visit.at)
-    try:
-        shares = from_database(find_shares) if visit.derived else None
-        if visit.derived and shares is None:
-            return None, None
-        return events_of(visit.catalog, visit.clock, visit.at, visit.method), shares
-    except Uncovered:
-        return None, None
-
-
-# The titles of IBGE's workbooks, and of its tables in SIDRA and in its API.
-_IBGES = re.compile(r"(?i)\bIBGE\b|censo demogr|popula..o residente")
-_LONGEST = 80  # characters of another source
+_FLOWS = ("births", "deaths", "net_migration", "net_change")
+_SIZES = ((10**10, "tens-of-billions"), (10**9, "billions"), (10**8, ""), (10**6, "millions"))
+_NO_WAIT = 0.2  # people a second: the next one comes too soon to count down to
 
 
 class Quoted(NamedTuple):
     label: str
     figure: Official
     credit: str
+    warning: str = ""
 
 
-def latest_figures(visit: Visit) -> list[Quoted]:
-    """Return the latest estimate and the last census of a municipality or area, newest first."""
-    if not visit.derived:
-        return []
-    figures = figures_of(visit)
-    found = filter(
-        None, (latest(figures, kind) for kind in (FigureKind.ESTIMATE, FigureKind.CENSUS))
-    )
-    return [Quoted(_label(each), each, _credit(each)) for each in sorted(found, reverse=True)]
-
-
-def _label(figure: Official) -> str:
-    """Return what the figure is. One from before the latest census is not called the latest."""
-    is_recent = figure.date.year >= max(CENSUS_DAYS)
-    if figure.kind is FigureKind.CENSUS:
-        return gettext("Last census") if is_recent else gettext("Earlier census")
-    return (
-        gettext("Latest official estimate") if is_recent else gettext("Earlier official estimate")
-    )
-
-
-def _credit(figure: Official) -> str:
-    """Return the source as a reporter would cite it. IBGE's own titles run to several lines."""
-    if not _IBGES.search(figure.source):
-        return Truncator(figure.source).chars(_LONGEST)
-    survey = "Censo Demográfico" if figure.kind is FigureKind.CENSUS else "Estimativas da População"
-    return f"IBGE, {survey} {figure.date.year}"
-
-
-class Card(NamedTuple):
+class FlowCard(NamedTuple):
     key: str
     title: str
     pace: str
@@ -91,80 +43,178 @@ class Card(NamedTuple):
     signed: bool = False
 
 
-def hero(visit: Visit) -> dict[str, Any]:
-    reading = visit.reading
-    found, shares = vital_events(visit)
-    unusual = visit.method or reading.method is not visit.revision.default_method
-    digits = len(str(reading.population))
+class Fact(NamedTuple):
+    """A card with a figure that does not tick."""
+
+    key: str
+    title: str
+    value: str
+    detail: str = ""
+    section: str = ""  # that says more
+    modelled: bool = True
+
+
+def clock_context(visit: Visit) -> dict[str, Any]:
+    """Return what the clock's template shows, and what its script starts from."""
+    reading, found = visit.reading, _events(visit, visit.at)
+    # Where most days have no birth, cards of "today" would be zeros.
+    slow = found is not None and found.births.per_second * DAY < 1
+    official = _official_figures(visit)
     return {
         "visit": visit,
         "place": visit.place,
         "heading": wording.heading(visit.place),
-        "ancestors": _ancestors(visit),
-        "size": "long" if digits > 8 else "medium" if digits > 6 else "short",
+        "size": next((name for least, name in _SIZES if reading.population >= least), "thousands"),
         "pace": pace(reading.per_second),
+        "fast": abs(reading.per_second) > _NO_WAIT,
         "progress": progress(reading),
-        "method": METHODS[reading.method][0] if unusual else "",
-        "official": latest_figures(visit),
-        "cards": _cards(found, visit) if found else [],
-        "vital_shares": shares,
-        "start": _start(visit, found) if visit.live else None,
+        "official": official,
+        "is_official": not visit.live and any(_is_the_count(each, visit) for each in official),
+        "cards": _flow_cards(found, visit) if found and not slow else [],
+        "facts": [*(_whole_year(visit) if slow else []), *_standing(visit, slow)],
+        "start": _start(visit, None if slow else found) if visit.live else None,
     }
 
 
-def _ancestors(visit: Visit) -> list[Place]:
-    chain, code = [], visit.place.parent
-    while code and code in visit.catalog.places:
-        chain.append(visit.catalog.places[code])
-        code = chain[-1].parent
-    return [place for place in reversed(chain) if visit.clock_of(place)]
+def _official_figures(visit: Visit) -> list[Quoted]:
+    """Return the latest official figure up to the visit's day, and the last census.
+
+    A later figure that an operator loaded comes first, since the clock may follow it.
+    """
+    day, figures = visit.moment.date(), figures_of(visit)
+    if figures and day < figures[0].date:
+        day = figures[0].date
+    known = [each for each in figures if each.date <= day]
+    newest = latest_official(visit.catalog, visit.place, day, visit.revision)
+    other = latest(known, FigureKind.OTHER)
+    shown = [newest, latest(known, FigureKind.CENSUS)]
+    if other and (newest is None or other.date >= newest.date):
+        shown.insert(0, other)
+    last = next((each.date for each in reversed(figures) if each.kind.is_official), None)
+    return [_quoted(each, visit, last) for each in dict.fromkeys(shown) if each]
 
 
-def _every(words: str, flow: Flow) -> str:
-    interval = flow.interval
-    return words.format(formats.duration(interval)) if interval and math.isfinite(interval) else ""
+def _quoted(figure: Official, visit: Visit, last_official: date | None) -> Quoted:
+    label = {
+        FigureKind.CENSUS: gettext("Census of {year}"),
+        FigureKind.ESTIMATE: gettext("Official estimate for {year}"),
+        FigureKind.PROJECTION: gettext("Official projection for {year}"),
+        FigureKind.OTHER: gettext("This site's own figure for {year}"),
+    }[figure.kind].format(year=figure.date.year)
+    warning = ""
+    # A year's estimate is out by the end of its August.
+    successor = date(figure.date.year + 1, 9, 1)
+    if figure.kind is FigureKind.ESTIMATE and figure.date == last_official:
+        stale = min(visit.moment.date(), date.today()) >= successor
+        warning = gettext("The newest on this site") if stale else ""
+    of_revision = figure.source.startswith(visit.revision.title)
+    credit = visit.revision.title if of_revision else figure.publisher or figure.credit
+    return Quoted(label, figure, credit, warning)
 
 
-def _steady(flow: Flow, visit: Visit) -> Flow:
+def _is_the_count(quoted: Quoted, visit: Visit) -> bool:
+    figure = quoted.figure
+    same = (figure.date, figure.population) == (visit.moment.date(), visit.reading.population)
+    return same and figure.kind is not FigureKind.OTHER
+
+
+def _events(visit: Visit, at: int) -> Events | None:
+    read = partial(events_of, visit.catalog, visit.clock, at, visit.method)
+    try:
+        return from_database(read) if visit.derived else read()
+    except Uncovered:
+        return None
+
+
+def _flow_words() -> dict[str, dict[str, str]]:
+    return {
+        "count": {"more": gettext("1 every {}"), "gaining": gettext("{} a second"), "steady": ""},
+        "balance": {
+            "more": gettext("+1 every {}"),
+            "fewer": gettext("−1 every {}"),
+            "gaining": "+" + gettext("{} a second"),
+            "losing": "−" + gettext("{} a second"),
+            "steady": "",
+        },
+    }
+
+
+def _flow_cards(found: Events, visit: Visit) -> list[FlowCard]:
+    words = _flow_words()
+
+    def card(key: str, title: str, flow: Flow) -> FlowCard:
+        signed = key.startswith("net_")
+        said = pace(flow.per_second, words["balance" if signed else "count"])
+        return FlowCard(key, title, said, flow, signed)
+
+    cards = [
+        card("births", gettext("Births"), found.births),
+        card("deaths", gettext("Deaths"), found.deaths),
+    ]
+    if visit.derived:  # its balance would be what two models leave over, not who moves
+        return cards
+    if visit.place.parent:  # nobody moves into the world, or out of it
+        migration = _at_own_pace(found.net_migration, visit)
+        cards.append(card("net_migration", gettext("Migration and other"), migration))
+    return [*cards, card("net_change", gettext("Net change"), found.net_change)]
+
+
+def _at_own_pace(flow: Flow, visit: Visit) -> Flow:
     """Return today's part at its own pace. As a balance of three whole counts, it would waver."""
     if flow.today is None:
         return flow
-    today = math.trunc(flow.per_second * ((visit.at + visit.place.country.utc_offset) % DAY))
+    midnight = visit.local.replace(hour=0, minute=0, second=0).timestamp()
+    today = math.trunc(flow.per_second * (visit.at - midnight))
     this_year = None if flow.this_year is None else flow.this_year - flow.today + today
     return replace(flow, today=today, this_year=this_year)
 
 
-def _cards(found: Events, visit: Visit) -> list[Card]:
-    def balance(key: str, title: str, flow: Flow) -> Card:
-        words = gettext("+1 every {}") if flow.per_second > 0 else gettext("−1 every {}")
-        return Card(key, title, _every(words, flow), flow, signed=True)
-
-    one_every, migration = gettext("1 every {}"), _steady(found.net_migration, visit)
-    vital = [
-        Card("births", gettext("Births"), _every(one_every, found.births), found.births),
-        Card("deaths", gettext("Deaths"), _every(one_every, found.deaths), found.deaths),
-    ]
-    if visit.derived:  # its balance would be what two models leave over, not who moves
-        return vital
+def _whole_year(visit: Visit) -> list[Fact]:
+    """Return the births and deaths on which the visit's year ends."""
+    year = visit.moment.year
+    found = _events(visit, month_start((year + 1) * 12, visit.clock.basis.utc_offset) - 1)
+    if found is None:
+        return []
+    detail = gettext("in all of {year}").format(year=year)
     return [
-        *vital,
-        balance("net_migration", gettext("Migration and other"), migration),
-        balance("net_change", gettext("Net change"), found.net_change),
+        Fact("births", gettext("Births"), formats.number(found.births.this_year), detail),
+        Fact("deaths", gettext("Deaths"), formats.number(found.deaths.this_year), detail),
     ]
 
 
-def _fields(flow: Flow) -> dict[str, Any]:
-    return {field.name: getattr(flow, field.name) for field in fields(flow)}
+def _standing(visit: Visit, slow: bool) -> list[Fact]:
+    """Return the median age and the rank, for a place that has only two other cards."""
+    if not (slow or visit.derived):
+        return []
+    facts, year = [], visit.moment.year
+    read = partial(indicators_in, visit.catalog, visit.clock, year)
+    key = ("indicators", visit.place, visit.revision.slug, year)
+    row = from_database(partial(remember, visit, key, read))
+    if row and row.median_age is not None:
+        age = formats.number(row.median_age, 1)
+        title, modelled = gettext("Median age"), row.status != "official"
+        facts.append(Fact("median", title, age, gettext("years old"), "ages", modelled))
+    if standing := standing_in_state(visit):
+        rank = gettext("No. {rank}").format(rank=formats.number(standing.rank))
+        detail = gettext("of {count} municipalities").format(count=formats.number(standing.count))
+        facts.append(Fact("rank", gettext("Size in its state"), rank, detail, "in-uf"))
+    return facts
 
 
 def _start(visit: Visit, found: Events | None) -> dict[str, Any]:
     reading = visit.reading.to_json()
-    flows = ("births", "deaths", "net_migration", "net_change")
     return {
         "now": round(time.time() * 1000),
+        "generation": visit.catalog.generation,
         "reading": reading,
         "query": visit.query,
-        "offset": visit.place.country.utc_offset,
-        "words": pace_words() | {"next": gettext("next in {}")},
-        "events": found and {"at": reading["at"], **{f: _fields(getattr(found, f)) for f in flows}},
+        "zone": visit.place.zone.key,
+        "offset": visit.clock.basis.utc_offset,
+        "words": {
+            "pace": pace_words(),
+            "next": gettext("next in {}"),
+            "offline": gettext("No connection: the clock has stopped"),
+            **_flow_words(),
+        },
+        "events": found and {"at": reading["at"], **{f: asdict(getattr(found, f)) for f in _FLOWS}},
     }

@@ -1,16 +1,16 @@
-"""The next round number, the peak, and UFs that pass one another."""
+"""The next round number, the peak, and the states that pass one another."""
 
 from functools import partial
 from typing import Any
 
 from django.utils.translation import gettext_lazy
 
-from popclock.site.population_span import course_of
+from popclock.site.population_span import span_of
 from popclock.site.section import Section, remember
 from popclock.site.visit import Visit
 from projections.clocks.instants import to_datetime
-from projections.clocks.milestones import Passing, next_round_number_on, passings
-from projections.geography import UFS, Kind, ufs_of
+from projections.clocks.milestones import Passing, next_round_number, passings
+from projections.geography import PLACES, Kind
 from projections.methods.months import DAY
 
 _MOST_PASSINGS = 4
@@ -18,44 +18,40 @@ _LONGEST_COUNTDOWN = 366 * DAY  # further off, a projection's error moves the da
 
 
 def build(visit: Visit) -> dict[str, Any] | None:
-    course, country = course_of(visit), visit.place.country
+    span, basis = span_of(visit), visit.clock.basis
     context: dict[str, Any] = {}
-    # A municipality's third digit is within its error.
-    if coming := next_round_number_on(course.path, visit.reading, digits=2 if visit.derived else 3):
+    if coming := next_round_number(visit.catalog, visit.clock, visit.at, visit.method):
         context |= {
             "round": coming,
-            "round_at": to_datetime(coming.at, country),
+            "round_at": visit.at_instant(coming.at).local,
             "rising": coming.population > visit.reading.population,
         }
         if not visit.derived and coming.at - visit.at <= _LONGEST_COUNTDOWN:
             minutes, seconds = divmod(coming.at - visit.at, 60)
             hours, minutes = divmod(minutes, 60)
             context["left"] = (*divmod(hours, 24), minutes, seconds)
-    if course.peak:
-        context |= {"peak": course.peak, "peak_at": course.peak_moment}
-    key = ("passings", visit.revision.slug, visit.method)
-    if ours := _ours(visit):
+    if span.peak:
+        context |= {"peak": span.peak, "peak_at": span.peak_moment}
+    place = visit.place
+    ours = {place} if place.kind is Kind.UF else set(place.descendants(Kind.UF))
+    if ours:
+        key = ("passings", place.scope, visit.revision.slug, visit.method)
         context["passings"] = [
-            (to_datetime(each.at, country), each)
-            for each in remember(visit, key, partial(_all_passings, visit))
-            if each.at > visit.at and ours & {each.ahead.code, each.behind.code}
+            (to_datetime(each.at, basis), each)
+            for each in remember(visit, key, partial(_passings_of_states, visit))
+            if each.at > visit.at and ours & {each.ahead, each.behind}
         ][:_MOST_PASSINGS]
     return context if any(context.values()) else None
 
 
-def _ours(visit: Visit) -> set[str]:
-    if visit.place.kind is Kind.UF:
-        return {visit.place.code}
-    return {uf.code for uf in ufs_of(visit.place.code)}
-
-
-def _all_passings(visit: Visit) -> list[Passing]:
-    clocks = [clock for uf in UFS if visit.read(uf) and (clock := visit.clock_of(uf))]
+def _passings_of_states(visit: Visit) -> list[Passing]:
+    states = PLACES[visit.place.scope].descendants(Kind.UF)
+    clocks = [clock for each in states if visit.read(each) and (clock := visit.clock_of(each))]
     sizes = [clock.path(visit.method).populations() for clock in clocks]
     ranges = [(size.min(), size.max()) for size in sizes]
     found = []
     for index, (low, high) in enumerate(ranges):
-        # Only UFs whose ranges overlap can meet, which leaves a few of the 351 pairs.
+        # Only states whose ranges overlap can meet, which leaves few of the pairs.
         rivals = [
             clock
             for clock, (other_low, other_high) in zip(clocks[:index], ranges, strict=False)
@@ -65,4 +61,4 @@ def _all_passings(visit: Visit) -> list[Passing]:
     return sorted(found, key=lambda each: each.at)
 
 
-SECTION = Section("place/milestones", gettext_lazy("Milestones"), build, cached=False)
+SECTION = Section("place/milestones", gettext_lazy("Milestones"), build, folded=True, cached=False)

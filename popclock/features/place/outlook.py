@@ -1,28 +1,30 @@
-"""The past and the future, under each official revision, or with the official figures."""
+"""The past and the future: the clock's curve, the published figures, and other revisions."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext, gettext_lazy
 
+from popclock.features.world.sections import range_of_outlook
 from popclock.site import wording
-from popclock.site.alternatives import alternatives
-from popclock.site.population_span import Course, course_of, figures_of
-from popclock.site.section import Section
-from popclock.site.visit import Visit
+from popclock.site.population_span import PopulationSpan, figures_of, span_of
+from popclock.site.section import Section, from_database
+from popclock.site.visit import Visit, alternatives, covers
 from projections.charts import Band, Line, LineChart, Marker, Tone
 from projections.clocks.clock import Clock
-from projections.clocks.instants import to_datetime
-from projections.clocks.official import FigureKind, Official
+from projections.clocks.instants import parse_instant
+from projections.clocks.milestones import cut
+from projections.clocks.official import FigureKind, Official, latest
 from projections.clocks.revision import LoadedRevision
-from projections.geography import Country
-from projections.messages import Uncovered
-from projections.methods.clocks import Method
-from projections.methods.segments import Track
+from projections.clocks.shares import IBGE
+from projections.methods.segments import Track, whole
 from projections.tables import Measure
 
-_MOST_OTHERS = 3  # revisions; more lines cannot be told apart
+_TONES_OF_OTHERS = (2, 4, 6)  # for other revisions; more lines cannot be told apart
 _STEADY = 1.01  # highest count over lowest: below it, a sentence would repeat one number
-_SLOWED = 0.25  # of a UF's growth in the base period: below it, the trends are visibly damped
+_SLOWED = 0.25  # of a state's growth in the base period: below it, the trends are visibly damped
+_VISIBLE_GAP = 0.1  # percent, between a census and the curve
 
 
 class Other(NamedTuple):
@@ -32,102 +34,150 @@ class Other(NamedTuple):
 
 
 def build(visit: Visit) -> dict[str, Any] | None:
-    course = course_of(visit)
-    years, values = _yearly(course.path, course.country)
+    span = span_of(visit)
+    years, values = _yearly(visit.clock, span.path)
     if len(years) < 2:
         return None
-    others = alternatives(visit.catalog, visit.place, visit.revision)[:_MOST_OTHERS]
-    peak_year = course.peak_moment and course.peak_moment.year
+    find_others = partial(alternatives, visit.catalog, visit.place, visit.revision)
+    others = (from_database(find_others) or [])[: len(_TONES_OF_OTHERS)]
+    figures = [each for each in figures_of(visit) if each.date.year <= years[-1]]
+    peak_year = span.peak_moment and span.peak_moment.year
     context = {
-        "peak": course.peak,
+        "peak": span.peak,
         "peak_year": peak_year,
-        "peaked": course.peak and course.peak.at < visit.at,
+        "peaked": span.peak and span.peak.at < visit.at,
         "first": (int(years[0]), values[0]),
         "last": (int(years[-1]), values[-1]),
         "others": [found for clock in others if (found := _compare(clock, visit))],
+        "census": _census_off_the_curve(visit, figures),
     }
     if visit.derived:
-        return context | _modelled(visit, course, years, values)
-    lines = [Line(visit.revision.title, years, values)]
-    for clock in others:
-        lines.append(
-            Line(clock.revision.title, *_yearly(clock.path(), course.country), dashed=True)
-        )
-    published = _published_peak(visit)
-    return context | {
-        "chart": _chart(visit, course, lines, []),
-        "published_peak": published if peak_year and published != peak_year else None,
-    }
-
-
-def _modelled(
-    visit: Visit, course: Course, years: list[float], values: list[float]
-) -> dict[str, Any]:
-    """Return the chart of a municipality or area: our curve, its band and the official figures."""
-    municipalities = visit.catalog.municipalities
-    span = course.path.span
-    julys = span.edges[span.months % 12 == course.country.reference_month].tolist()
-    errors = municipalities.typical_errors(visit.place, julys)
-    low, high = (
-        [people * (1 + sign * error / 100) for people, error in zip(values, errors, strict=True)]
-        for sign in (-1, 1)
-    )
-    bands = [Band(gettext("Likely range"), years, low, high)] if any(errors) else []
-    figures = [each for each in figures_of(visit) if each.date.year <= years[-1]]
-    lines = [Line(gettext("Popclock's model"), years, values, tone=1)]
-    last_census = municipalities.censuses(visit.place)[-1]
+        return context | _of_town(visit, span, years, values, figures)
+    lines = [Line(_curve_label(visit.clock, years, values), years, values)]
+    for clock, tone in zip(others, _TONES_OF_OTHERS, strict=False):
+        if shown := cut(clock.path(), span.path.span.first_month, span.path.span.end_month):
+            theirs = _yearly(clock, shown)
+            lines.append(Line(_curve_label(clock, *theirs), *theirs, tone, dashed=True))
     censuses = [each for each in figures if each.kind is FigureKind.CENSUS]
-    estimates = [each for each in figures if each.kind is FigureKind.ESTIMATE]
-    older = [each for each in estimates if each.date.year < last_census]
-    series: list[tuple[list[Official], str, Tone, float]] = [
-        (censuses, gettext("Censuses"), 3, 4.5),
-        (estimates[len(older) :], gettext("Official estimates"), 2, 3),
-        (older, gettext("Estimates that a census superseded"), "muted", 2),
+    lines += _dots([each for each in censuses if each.date.year >= int(years[0])], 0)
+    table = visit.revision.annual.get(visit.place.code, {}).get(Measure.POPULATION)
+    published_peak = table and int(table.years[table.values.argmax()])
+    bands, ranges = range_of_outlook(visit.clock, peak_year)
+    return (
+        context
+        | ranges
+        | {
+            "chart": _chart(visit, span, lines, bands),
+            "published": visit.revision.official and lines[0].label == visit.revision.title,
+            "published_peak": published_peak if peak_year and published_peak != peak_year else None,
+        }
+    )
+
+
+def _curve_label(clock: Clock, years: list[float], values: list[float]) -> str:
+    """Return the revision's title where the values are its own figures, and else say whose."""
+    revision = clock.revision
+    table = revision.annual.get(clock.place.code, {}).get(Measure.POPULATION)
+    published = table.by_year() if table else {}
+    pairs = zip(years, values, strict=True)
+    exact = all(whole(published.get(int(year), -1)) == whole(value) for year, value in pairs)
+    if exact or not revision.official:
+        return revision.title
+    return gettext("Popclock's curve for {title}").format(title=revision.title)
+
+
+def _census_off_the_curve(visit: Visit, figures: list[Official]) -> tuple[Official, float] | None:
+    """Return the last census and by what percent it is off the curve, where that can be seen."""
+    census = latest(figures, FigureKind.CENSUS)
+    if census is None:
+        return None
+    at = parse_instant(census.date.isoformat(), visit.clock.basis)
+    people = covers(visit.clock, at, visit.method) and visit.at_instant(at).reading.population
+    gap = 100 * (census.population / people - 1) if people else 0
+    return (census, gap) if abs(gap) >= _VISIBLE_GAP else None
+
+
+def _of_town(
+    visit: Visit,
+    span: PopulationSpan,
+    years: list[float],
+    values: list[float],
+    figures: list[Official],
+) -> dict[str, Any]:
+    """Return the chart of a municipality or area: our curve, its band and every loaded figure."""
+    municipalities, place = visit.catalog.municipalities, visit.place
+    instants = [visit.clock.basis.instant_of_figure(int(year)) for year in years]
+    errors, start = municipalities.typical_errors(place, instants), municipalities.band_start(place)
+    ranges = [
+        (year, people * (1 - error / 100), people * (1 + error / 100))
+        for year, people, at, error in zip(years, values, instants, errors, strict=True)
+        if at >= start and error
     ]
-    for own, label, tone, radius in series:
-        if own:
-            points = [each.date.year + 0.5 for each in own], [each.population for each in own]
-            lines.append(Line(label, *points, tone=tone, dots=True, radius=radius))
+    bands = [Band(gettext("Likely range"), *zip(*ranges, strict=True))] if ranges else []  # type: ignore[arg-type]
+    last_census = municipalities.censuses(place)[-1]
+    lines = [Line(gettext("Popclock's model"), years, values, tone=1), *_dots(figures, last_census)]
     return {
-        "chart": _chart(visit, course, lines, bands),
+        "chart": _chart(visit, span, lines, bands),
         "error": errors[-1],
         "steady": max(values) < _STEADY * min(values) and sum(values) / len(values),
         "between": visit.live and years[0] + 1 < visit.moment.year < years[-1] - 1,
         "last_census": last_census,
-        "has_censuses": bool(censuses),
-        "slowed": bool(bands) and _has_slowed(visit, course),
+        "history": bool(figures) and figures[0].date.year < int(years[0]),
+        "slowed": bool(bands) and _has_slowed(visit, span),
     }
 
 
-def _has_slowed(visit: Visit, course: Course) -> bool:
-    """Say whether the place's one UF grows far less up to the horizon than in the base period."""
+def _dots(figures: list[Official], last_census: int) -> Iterator[Line]:
+    """Return the figures as dots, in one series for each kind and publisher."""
+    series: dict[tuple[int, str, Tone, float], list[Official]] = {}
+    for figure in figures:
+        key: tuple[int, str, Tone, float]  # its order, label, tone and radius
+        if figure.kind is FigureKind.CENSUS:
+            key = 0, gettext("Censuses"), 3, 4.5
+        elif figure.kind is not FigureKind.ESTIMATE:
+            key = 4, gettext("This site's own figures"), 6, 3
+        elif figure.publisher not in ("", IBGE):
+            key = 2, figure.publisher, 4, 2.25
+        elif figure.date.year < last_census:
+            key = 3, gettext("Superseded estimates"), "muted", 2
+        else:
+            key = 1, gettext("Official estimates"), 2, 3
+        series.setdefault(key, []).append(figure)
+    for (_, label, tone, radius), own in sorted(series.items()):
+        years, people = [each.date.year + 0.5 for each in own], [each.population for each in own]
+        yield Line(label, years, people, tone=tone, dots=True, radius=radius)
+
+
+def _has_slowed(visit: Visit, span: PopulationSpan) -> bool:
+    """Say whether the place's one state grows far less up to the horizon than it used to."""
     municipalities = visit.catalog.municipalities
-    uf, *others = municipalities.members(visit.place)
-    division = municipalities.division(uf, visit.revision)
+    state, *others = municipalities.members(visit.place)
+    division = municipalities.division(state, visit.revision)
     (base, last), (before, after) = division.shares.years, division.totals
-    ahead = course.path.span.end_month // 12 - last
+    ahead = span.path.span.end_month // 12 - last
     if others or division.shares.plain or ahead <= 0 or after <= before:
         return False
-    clock = visit.catalog.clock(uf, visit.revision.slug)
-    then = clock.read(course.path.span.end, visit.method).population
+    clock = visit.catalog.clock(state, visit.revision.slug)
+    then = clock.read(span.path.span.end, visit.method).population
     return (then - after) / ahead < _SLOWED * (after - before) / (last - base)
 
 
-def _chart(visit: Visit, course: Course, lines: list[Line], bands: list[Band]) -> LineChart:
-    country, markers = course.country, []
-    if course.path.span.month_at(visit.at) is not None:
+def _chart(visit: Visit, span: PopulationSpan, lines: list[Line], bands: list[Band]) -> LineChart:
+    markers = []
+    if span.path.span.month_at(visit.at) is not None:
         label = gettext("Today") if visit.live else str(visit.moment.year)
-        now = _decimal_year(visit.at, country)
-        markers.append(Marker(label, now, visit.reading.population, below=True))
-    if course.peak and (moment := course.peak_moment):
-        words = gettext("Peak around {year}") if visit.derived else gettext("Peak in {year}")
-        year = _decimal_year(course.peak.at, country)
-        markers.append(Marker(words.format(year=moment.year), year, course.peak.population))
+        markers.append(Marker(label, _decimal_year(visit), visit.reading.population, below=True))
+    if span.peak and span.peak_moment and not visit.derived:  # a town's is within its band
+        label = gettext("Peak in {year}").format(year=span.peak_moment.year)
+        markers.append(
+            Marker(label, _decimal_year(visit.at_instant(span.peak.at)), span.peak.population)
+        )
     return LineChart(
+        name="population",
         title=wording.heading(visit.place),
-        note=gettext("The clock's count on 1 July.")
-        if country.reference_month == 6
-        else gettext("The clock's count on 31 December."),
+        note=gettext("On 1 July.")
+        if visit.clock.basis.reference_month == 6
+        else gettext("On 31 December."),
         axis_note=True,
         lines=lines,
         bands=bands,
@@ -135,32 +185,24 @@ def _chart(visit: Visit, course: Course, lines: list[Line], bands: list[Band]) -
     )
 
 
-def _published_peak(visit: Visit) -> int | None:
-    """Return the year of the revision's highest annual figure, which a fitted curve may miss."""
-    table = visit.revision.annual.get(visit.place.code, {}).get(Measure.POPULATION)
-    return int(table.years[table.values.argmax()]) if table else None
-
-
 def _compare(clock: Clock, visit: Visit) -> Other | None:
-    method: Method | None = visit.method if visit.method in clock.tracks else None
-    try:
-        people = clock.read(visit.at, method).population
-    except Uncovered:
+    method, ours = visit.method if visit.method in clock.tracks else None, visit.reading.population
+    if not ours or not covers(clock, visit.at, method):
         return None
-    ours = visit.reading.population
-    return Other(clock.revision, people, 100 * (people / ours - 1)) if ours else None
+    people = clock.read(visit.at, method).population
+    return Other(clock.revision, people, 100 * (people / ours - 1))
 
 
-def _yearly(path: Track, country: Country) -> tuple[list[float], list[float]]:
+def _yearly(clock: Clock, path: Track) -> tuple[list[float], list[float]]:
+    """Return the path's count on the day of each year's figure, with that day as a decimal year."""
     months = path.span.months
-    figures = months % 12 == country.reference_month % 12
+    figures = months % 12 == clock.basis.reference_month % 12
     # A figure for 31 December stands at the next year's first instant, but belongs to its own.
     return (months[figures] / 12 - 1e-6).tolist(), path.populations()[figures].tolist()
 
 
-def _decimal_year(instant: int, country: Country) -> float:
-    moment = to_datetime(instant, country)
-    return moment.year + (moment.timetuple().tm_yday - 1) / 366
+def _decimal_year(visit: Visit) -> float:
+    return visit.moment.year + (visit.moment.timetuple().tm_yday - 1) / 366
 
 
 SECTION = Section("place/outlook", gettext_lazy("Past and future"), build)

@@ -6,33 +6,37 @@ from popclock.features.place import ages, milestones, outlook, sources, states, 
 from popclock.features.scenarios import sections as scenarios
 from popclock.features.school_age import section as school_age
 from popclock.features.towns import fpm
-from popclock.features.towns import sections as municipal
+from popclock.features.towns import sections as towns
+from popclock.features.world import sections as world
 from popclock.site.section import Section
 
+NOTES = [scenarios.NOTE, towns.CAVEATS]
+"""What stands under the clock, with no heading."""
+
 SECTIONS: list[Section] = [
-    # Notes under the clock.
-    scenarios.NOTE,
-    municipal.NOTE,
-    # The present.
-    maps.MAP,
-    states.SECTION,
-    municipal.OF_UF,
-    municipal.IN_UF,
-    maps.NEIGHBOURS,
-    municipal.MEMBERS,
-    # The future.
+    *NOTES,
+    # What a resident comes for.
+    world.LARGEST,
+    world.GROWTH,
+    states.WITHIN,
+    towns.OF_STATE,
+    towns.MEMBERS,
+    world.IN_THE_WORLD,
     outlook.SECTION,
+    ages.PYRAMID,
+    # Folded on a phone.
+    you.SECTION,
+    world.AHEAD,
+    ages.INDICATORS,
+    towns.IN_STATE,
+    maps.NEIGHBOURS,
+    maps.MAP,
+    states.AMONG,
     milestones.SECTION,
     fpm.SECTION,
     scenarios.SECTION,
-    # Causes and ages.
-    ages.SECTION,
     drivers.SECTION,
     school_age.SECTION,
-    you.SECTION,
-    # Sources.
     sources.DATE,
     sources.ORIGIN,
 ]
-
-NOTES = [section for section in SECTIONS if not section.title]

@@ -1,7 +1,4 @@
-"""The count at any covered instant.
-
-Where the number comes from, in short. The whole account is the place's method page.
-"""
+"""The count at any other instant, and where it comes from, in short."""
 
 from typing import Any
 
@@ -11,16 +8,17 @@ from popclock.site.population_span import figures_of
 from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections.clocks.instants import to_datetime
+from projections.clocks.official import FigureKind
 
 _MOST_SHORTCUTS = 8
 
 
 def _date(visit: Visit) -> dict[str, Any]:
-    span, country = visit.clock.span(visit.method), visit.place.country
-    start, end = to_datetime(span.start, country), to_datetime(span.end, country)
+    span, basis = visit.clock.span(visit.method), visit.clock.basis
+    start, end = to_datetime(span.start, basis), to_datetime(span.end, basis)
     covered = range(start.year + (start.month > 7), end.year + (end.month >= 7))  # on 1 July
     if visit.derived:
-        horizon = to_datetime(visit.catalog.municipalities.horizon(visit.place), country)
+        horizon = to_datetime(visit.catalog.municipalities.horizon(visit.place), basis)
         covered = range(covered.start, min(covered.stop, horizon.year + 1))
     for step in (1, 5, 10, 25, 50):
         years = [year for year in covered if year % step == 0]
@@ -29,6 +27,7 @@ def _date(visit: Visit) -> dict[str, Any]:
     return {
         "start": start,
         "end": end,
+        "action": visit.link().partition("?")[0],
         "field": {
             name: f"{moment:%Y-%m-%dT%H:%M}"
             for name, moment in (("min", start), ("max", end), ("value", visit.moment))
@@ -38,11 +37,15 @@ def _date(visit: Visit) -> dict[str, Any]:
     }
 
 
-DATE = Section("place/date", gettext_lazy("Any date"), _date, cached=False)
-
-
 def _origin(visit: Visit) -> dict[str, Any]:
-    return {"series": visit.series_link("month"), "counted": visit.derived and figures_of(visit)}
+    has_parts = visit.place.children() or visit.place.code in visit.catalog.municipalities.ufs
+    return {
+        "series": visit.series_link("month"),
+        "published": any(each.kind is not FigureKind.OTHER for each in figures_of(visit)),
+        "table": visit.table_link("places"),
+        "table_within": has_parts and visit.table_link("within"),
+    }
 
 
-ORIGIN = Section("place/origin", gettext_lazy("Where it comes from"), _origin)
+DATE = Section("place/date", gettext_lazy("Any date"), _date, folded=True, cached=False)
+ORIGIN = Section("place/origin", gettext_lazy("Sources and downloads"), _origin, folded=True)

@@ -1,5 +1,6 @@
-"""The UFs on a map and in a live ranking."""
+"""A country's states on a map and in a live ranking."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy
@@ -11,10 +12,10 @@ from popclock.site.visit import Visit
 from projections import formats
 from projections.clocks.ranking import size_of
 from projections.clocks.reading import Reading
-from projections.geography import REGIONS, UFS, Kind, Place
+from projections.geography import PLACES, Kind, Place
 
 _MOST_NAMED = 3
-_UNFOLDED = 7  # rows that a phone shows at first: the top, or those around the page's state
+_UNFOLDED = 5  # rows that a phone shows at first: the top, or those around the page's state
 _MOST_WHOLE = 10  # rows of a ranking that is not worth folding
 
 
@@ -35,15 +36,14 @@ class Row(NamedTuple):
 
 def build(visit: Visit) -> dict[str, Any] | None:
     place = visit.place
-    if place.country.code != "BR" or visit.derived:
-        return None
-    readings = sorted(filter(None, map(visit.read, UFS)), key=lambda each: -each.population)
-    shown = [r for r in readings if place.kind is not Kind.REGION or r.place.parent == place.code]
+    country = PLACES[place.scope]
+    whole = visit.read(country) if place.kind is Kind.UF else visit.reading
+    states = (country if place.kind is Kind.UF else place).descendants(Kind.UF)
+    shown = sorted(filter(None, map(visit.read, states)), key=lambda each: -each.population)
     if len(shown) < 2:
         return None
-    whole = visit.reading if place.kind is Kind.REGION else visit.read(visit.catalog.places["BR"])
     rows = [_row(visit, rank, reading, whole) for rank, reading in enumerate(shown, 1)]
-    falling = [wording.the(row.place) for row in rows if row.growth < 0]
+    falling = [wording.the(row.place) for row in rows if round(row.growth, 2) < 0]
     codes = {row.place.code for row in rows}
     own = next((row for row in rows if row.place == place), None)
     first = max(1, min(own.rank - _UNFOLDED // 2, len(rows) - _UNFOLDED + 1)) if own else 1
@@ -60,7 +60,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
         "named": formats.listed(falling) if 0 < len(falling) <= _MOST_NAMED else "",
         "others": [tile for code, tile in tiles.POSITIONS.items() if code not in codes],
         "breaks": [formats.trimmed(each) for each in tiles.BREAKS],
-        "regions": list(filter(None, map(visit.read, REGIONS))),
+        "regions": list(filter(None, map(visit.read, country.descendants(Kind.REGION)))),
     }
 
 
@@ -81,11 +81,13 @@ def _row(visit: Visit, rank: int, reading: Reading, whole: Reading | None) -> Ro
     )
 
 
-SECTION = Section(
+WITHIN = Section(
     "place/states",
     gettext_lazy("State by state"),
     build,
+    kinds=(Kind.COUNTRY, Kind.REGION),
     cached=False,
     scripts=("popclock/map.js",),
     styles=("popclock/map.css",),
 )
+AMONG = replace(WITHIN, kinds=(Kind.UF,), folded=True)

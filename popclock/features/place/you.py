@@ -1,4 +1,4 @@
-"""The section “You and Brazil”: the country on the day of a visitor's birth.
+"""The section “You and…”: a place on the day of a visitor's birth.
 
 The page carries the figures for every day, so the date is never sent anywhere.
 """
@@ -7,48 +7,70 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext, ngettext
 
+from popclock.site import wording
+from popclock.site.population_span import figures_of
 from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections.clocks.instants import to_datetime
+from projections.clocks.official import FigureKind
 from projections.data import PUBLISHED, read_csv
-from projections.geography import BRAZIL, UFS
+from projections.geography import MADE_OF_TOWNS, Kind
+from projections.methods.age_counts import AgeCounts
 from projections.methods.months import first_day
 from projections.methods.segments import whole
+from projections.revisions.selectors import ages_of
+from projections.tables import BY_SEX_AND_AGE
 from projections.towns.ages.estimates import estimates_of
 
+_BUNDLED_CENSUSES = {"BR": "brazil-censuses.csv"}  # IBGE, SIDRA table 1286
 # A projection corrects the undercount, so a census just before it would make a false leap.
 _LEAST_GAP = 3  # years
-
-
-@cache
-def _censuses() -> list[tuple[int, int]]:
-    rows = read_csv(PUBLISHED / "brazil-censuses.csv")
-    return [(int(row["year"]), int(row["population"])) for row in rows]
+_NEAR_AGES = 5  # years from today, of a table of ages that still answers
+_LEAST_REACH = 18  # years; figures that begin later would answer no adult
 
 
 def build(visit: Visit) -> dict[str, Any] | None:
-    """Return the section's context, on the live page of Brazil only."""
-    if visit.place.code != BRAZIL.code or not visit.live:
+    """Return the section's context on a live page whose figures reach far enough back."""
+    if not visit.live:
         return None
     span = visit.clock.span(visit.method)
-    start = to_datetime(span.start, BRAZIL)
-    censuses = [(year, count) for year, count in _censuses() if year + _LEAST_GAP <= start.year]
+    start = to_datetime(span.start, visit.clock.basis)
+    censuses = sorted(
+        each for each in _censuses(visit).items() if each[0] + _LEAST_GAP <= start.year
+    )
+    if (censuses[0][0] if censuses else start.year) + _LEAST_REACH > visit.moment.year:
+        return None
     figures = {
         "censuses": censuses,
         "start": first_day(span.first_month).isoformat(),
+        "zone": visit.place.zone.key,
         "months": _months(visit),
         "ages": _ages(visit),
-        "words": _words(),
+        "words": _words(visit),
     }
-    return {"figures": figures, "censuses": censuses, "start": start}
+    title = gettext("You and {place}").format(place=wording.the(visit.place))
+    return {"title": title, "figures": figures, "censuses": censuses, "start": start}
+
+
+def _censuses(visit: Visit) -> dict[int, int]:
+    loaded = (each for each in figures_of(visit) if each.kind is FigureKind.CENSUS)
+    bundled = _BUNDLED_CENSUSES.get(visit.place.code)
+    return {each.date.year: each.population for each in loaded} | (
+        _read(bundled) if bundled else {}
+    )
+
+
+@cache
+def _read(name: str) -> dict[int, int]:
+    return {int(row["year"]): int(row["population"]) for row in read_csv(PUBLISHED / name)}
 
 
 def _months(visit: Visit) -> list[tuple[int, int, int]]:
     """Return each month as its first count, its gain, and how far its middle is off a line.
 
-    Three small whole numbers follow the clock to a person or two, in a quarter of the bytes.
+    Three small whole numbers follow the clock closely, in a quarter of the bytes.
     """
     path, rows = visit.clock.path(visit.method), []
     end = min(path.span.end_month, (visit.moment.year + 2) * 12)  # a page may be kept for a while
@@ -60,21 +82,34 @@ def _months(visit: Visit) -> list[tuple[int, int, int]]:
 
 
 def _ages(visit: Visit) -> list[tuple[int, float]] | None:
-    """Return the percentage of Brazil that is below each age, where its ages are loaded."""
-    ufs, estimates = [uf.code for uf in UFS], estimates_of(visit.catalog)
-    counts = estimates.ages_of_whole(visit.revision, BRAZIL.code, ufs, visit.moment.year)
+    """Return the percentage of the people who are below each age, where ages are loaded."""
+    place, year = visit.place, visit.moment.year
+    counts = None
+    if states := [place] if place.kind is Kind.UF else place.descendants(Kind.UF):
+        codes = [each.code for each in states]
+        counts = estimates_of(visit.catalog).ages_of_whole(visit.revision, place.code, codes, year)
+    elif visit.revision.measures.get(place.code, frozenset()).issuperset(BY_SEX_AND_AGE):
+        males, females = ages_of(visit.revision.slug, place.code)
+        row = int(np.abs(males.years - year).argmin())
+        if males.ages is not None and abs(males.years[row] - year) <= _NEAR_AGES:
+            counts = AgeCounts(males.ages, np.stack([males.values[row], females.values[row]]))
     if counts is None:
         return None
     younger = np.round(100 * counts.younger_than(counts.ages) / counts.total, 2)
     return list(zip(counts.ages.tolist(), younger.tolist(), strict=True))
 
 
-def _words() -> dict[str, str]:
+def _words(visit: Visit) -> dict[str, str]:
+    had = ngettext(
+        "On {date}, {place} had {count} people.",
+        "On {date}, {place} had {count} people.",
+        wording.verb_count(visit.place),
+    )
     return {
-        "then": gettext("On {date}, Brazil had {count} people."),
-        "roughly": gettext("On {date}, Brazil had roughly {count} people."),
+        "then": had,
+        "place": wording.in_full(visit.place),
         "about": gettext("about {count}"),
-        "million": gettext("{count} million"),
+        "roughly": gettext("roughly {count}"),
         "over": gettext("over {share}"),
         "invalid": gettext("Type a whole date that exists: day, month and year."),
         "future": gettext("That day has not come yet."),
@@ -84,9 +119,10 @@ def _words() -> dict[str, str]:
 
 SECTION = Section(
     "place/you",
-    gettext_lazy("You and Brazil"),
+    "",
     build,
+    kinds=[kind for kind in Kind if kind not in MADE_OF_TOWNS],
+    folded=True,
     database=True,
     scripts=("popclock/you.js",),
-    styles=("popclock/you.css",),
 )

@@ -10,6 +10,7 @@ from popclock.site.visit import Visit
 from projections import formats
 from projections.clocks.fpm import fpm_standing
 from projections.clocks.instants import to_datetime
+from projections.geography import Kind
 from projections.methods.fpm import Band
 
 _SIDE = 18  # percent of the strip's width that a neighbouring band takes
@@ -29,8 +30,6 @@ class Stretch(NamedTuple):
 
 
 def build(visit: Visit) -> dict[str, Any] | None:
-    if not visit.derived:
-        return None
     known = figures_of(visit), path_of(visit)
     standing = fpm_standing(visit.catalog, visit.clock, visit.at, visit.method, *known)
     if standing is None:
@@ -47,7 +46,6 @@ def build(visit: Visit) -> dict[str, Any] | None:
         if each
     ]
     position = start + (end - start) * _fraction(figure.population, band)
-    country = visit.place.country
     return {
         "figure": figure,
         "band": band,
@@ -55,7 +53,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
         "to_fall": band.below and figure.population - band.lower + 1,
         "move": move,
         "moved": move and move.at <= visit.at,
-        "year": str(to_datetime(move.at if move else until - 1, country).year),
+        "year": str(to_datetime(move.at if move else until - 1, visit.clock.basis).year),
         "stretches": stretches,
         "start": start,
         "end": end,
@@ -71,4 +69,6 @@ def _fraction(population: int, band: Band) -> float:
     return (population - band.lower) / (band.upper - band.lower)
 
 
-SECTION = Section("towns/fpm", gettext_lazy("FPM band"), build, styles=("popclock/fpm.css",))
+SECTION = Section(
+    "towns/fpm", gettext_lazy("FPM band"), build, kinds=(Kind.MUNICIPALITY,), folded=True
+)

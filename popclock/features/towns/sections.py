@@ -1,23 +1,29 @@
-"""What a municipal clock is modelled from, a UF's municipalities, and an area's."""
+"""What a town's clock is modelled from, its place in its state, and a state's or area's towns."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from django.utils.translation import gettext_lazy
 
-from popclock.site.section import Section, remember
+from popclock.site.section import Section, from_database, remember
 from popclock.site.visit import Visit
 from projections import formats
 from projections.clocks.division import Towns
 from projections.clocks.reading import Reading
-from projections.geography import Kind, Place
+from projections.geography import MADE_OF_TOWNS, Kind, Place
+from projections.messages import Uncovered
+from projections.methods.months import DAY
+from projections.readers.report import spans
 from projections.tables import Ints
+from projections.towns.ages.events import vital_shares
 
-_LARGEST = 8
+_LARGEST = 6
 _FASTEST = 5
 _NEAREST = 5  # in size, the place itself included
-_MOST_MEMBERS = 12  # the ranking has the rest
+_MOST_MEMBERS = 8  # the ranking has the rest
 _LEAST_CHANGE = 0.5  # people a year: a town that changes less is in neither list
 
 
@@ -28,8 +34,31 @@ class _Row(NamedTuple):
     reading: Reading | None  # for a count that ticks
 
 
+class Standing(NamedTuple):
+    """A town's place among those of its state, by population."""
+
+    rank: int
+    count: int
+    towns: Towns
+    order: Ints  # of `towns`, the largest first
+
+
+def standing_in_state(visit: Visit) -> Standing | None:
+    """Return a town's rank, where its state has other towns and all of them have a clock."""
+    place, municipalities = visit.place, visit.catalog.municipalities
+    state = str(place.parent)
+    if place.kind is not Kind.MUNICIPALITY or not municipalities.ufs[state].is_whole:
+        return None
+    towns = _towns(visit, state)
+    if towns is None or len(towns.codes) == 1:
+        return None
+    order = np.argsort(-towns.people, kind="stable")
+    rank = int(np.argmax(order == municipalities.members(place)[state][0])) + 1
+    return Standing(rank, len(order), towns, order)
+
+
 def _towns(visit: Visit, uf: str) -> Towns | None:
-    return visit.catalog.municipalities.towns(uf, visit.revision, visit.at, visit.reading.method)
+    return visit.catalog.municipalities.towns(uf, visit.revision, visit.at, visit.method)
 
 
 def _rows(visit: Visit, towns: Towns, indexes: Ints, *, live: bool = False) -> list[_Row]:
@@ -73,32 +102,52 @@ def _unlisted_until(visit: Visit) -> str | None:
     return str(first) if max(visit.moment.year, of_others) < first else None
 
 
-def _modelled(visit: Visit) -> dict[str, Any] | None:
-    if not visit.derived:
+def _caveats(visit: Visit) -> dict[str, Any] | None:
+    """Return what a reader must know beside the count: its error, and any change of borders."""
+    municipalities, place, places = visit.catalog.municipalities, visit.place, visit.catalog.places
+    error = round(municipalities.typical_error(place, visit.revision, visit.at))
+    census, split = municipalities.censuses(place)[-1], municipalities.split_from(place)
+    context = {
+        "error": error if visit.at > municipalities.band_start(place) + DAY else 0,
+        "beyond": visit.at > municipalities.horizon(place),
+        "unlisted_until": _unlisted_until(visit),
+        "turned": any(_has_turned(visit, state) for state in municipalities.members(place)),
+        # A split since the census stands between the official figures under the clock.
+        "gave_land": [
+            (places[each.child], each.year)
+            for each in municipalities.gave_land(place)
+            if each.after >= min(census, visit.moment.year) and each.child in places
+        ],
+        "parents": [places[code].name for code in split.parents if code in places]
+        if split and split.after >= census
+        else [],
+    }
+    if not any(context.values()):
         return None
+    # The sentence gives whole percents, and its people must be that part of the count.
+    return context | {"margin": float(f"{visit.reading.population * error / 100:.2g}")}
+
+
+def _basis(visit: Visit) -> dict[str, Any]:
     municipalities, place = visit.catalog.municipalities, visit.place
     members = municipalities.members(place)
-    ufs = [municipalities.ufs[uf] for uf in members]
-    error = municipalities.typical_error(place, visit.revision, visit.at)
-    # The sentence gives whole percents, and its people must be that part of the count.
-    margin = float(f"{visit.reading.population * round(error) / 100:.2g}")
+    states = [municipalities.ufs[code] for code in members]
+    vital = None
+    with suppress(Uncovered):
+        vital = from_database(partial(vital_shares, visit.catalog, visit.clock, visit.at))
     return {
         "basis": place.kind is Kind.MUNICIPALITY
         and municipalities.basis(place.code, visit.revision),
         "members": sum(map(len, members.values())),
-        "years": (min(uf.years[0] for uf in ufs), max(uf.years[1] for uf in ufs)),
-        "knots": formats.listed([str(year) for year in ufs[0].knots]),
-        "sources": dict.fromkeys(source for uf in ufs for source in uf.sources),
-        "error": round(error),
-        "margin": margin,
+        "years": (min(each.years[0] for each in states), max(each.years[1] for each in states)),
+        "knots": spans(states[0].knots),
+        "sources": dict.fromkeys(source for each in states for source in each.sources),
         "undivided": municipalities.is_whole_ufs(place),
-        "beyond": visit.at > municipalities.horizon(place),
-        "unlisted_until": _unlisted_until(visit),
-        "turned": any(_has_turned(visit, uf) for uf in members),
+        "vital": vital,
     }
 
 
-def _of_uf(visit: Visit) -> dict[str, Any] | None:
+def _of_state(visit: Visit) -> dict[str, Any] | None:
     shares = visit.catalog.municipalities.ufs.get(visit.place.code)
     if shares is None or not (towns := _towns(visit, shares.uf)):
         return None
@@ -125,36 +174,26 @@ def _of_uf(visit: Visit) -> dict[str, Any] | None:
     return context
 
 
-def _in_uf(visit: Visit) -> dict[str, Any] | None:
-    place, municipalities = visit.place, visit.catalog.municipalities
-    if place.kind is not Kind.MUNICIPALITY or not place.parent:
+def _in_state(visit: Visit) -> dict[str, Any] | None:
+    place = visit.place
+    if (state := visit.read(visit.catalog.places[str(place.parent)])) is None:
         return None
-    uf, towns = visit.read(visit.catalog.places[place.parent]), _towns(visit, place.parent)
-    if uf is None or towns is None:
-        return None
-    share = 100 * visit.reading.population / uf.population
+    share = 100 * visit.reading.population / state.population
     context: dict[str, Any] = {
-        "uf": uf,
+        "uf": state,
         "share": formats.percent(share, 1 if share >= 1 else 2 if share >= 0.1 else 3),
-        "undivided": municipalities.is_whole_ufs(place),
+        "undivided": visit.catalog.municipalities.is_whole_ufs(place),
         "areas": _areas_with(visit, [place.code]),
     }
-    count = len(towns.codes)
-    if count > 1 and municipalities.ufs[place.parent].is_whole:
-        order = np.argsort(-towns.people, kind="stable")
-        rank = int(np.argmax(order == municipalities.members(place)[place.parent][0]))
-        first = max(0, min(rank - _NEAREST // 2, count - _NEAREST))
-        context |= {
-            "rank": rank + 1,
-            "count": count,
-            "neighbours": _rows(visit, towns, order[first : first + _NEAREST], live=True),
-        }
+    if standing := standing_in_state(visit):
+        rank, count, towns, order = standing
+        first = max(0, min(rank - 1 - _NEAREST // 2, count - _NEAREST))
+        nearest = _rows(visit, towns, order[first : first + _NEAREST], live=True)
+        context |= {"rank": rank, "count": count, "neighbours": nearest}
     return context
 
 
-def _members(visit: Visit) -> dict[str, Any] | None:
-    if visit.place.kind is not Kind.AREA:
-        return None
+def _members(visit: Visit) -> dict[str, Any]:
     members = visit.catalog.municipalities.members(visit.place)
     everyone = [
         row
@@ -171,7 +210,16 @@ def _members(visit: Visit) -> dict[str, Any] | None:
     }
 
 
-NOTE = Section("towns/modelled", "", _modelled)
-OF_UF = Section("towns/municipalities", gettext_lazy("Municipalities"), _of_uf, cached=False)
-IN_UF = Section("towns/in-uf", gettext_lazy("Within its state"), _in_uf, cached=False)
-MEMBERS = Section("towns/members", gettext_lazy("Municipalities"), _members, cached=False)
+_TITLE = gettext_lazy("Municipalities")
+CAVEATS = Section("towns/caveats", "", _caveats, kinds=MADE_OF_TOWNS)
+BASIS = Section("towns/basis", "", _basis, kinds=MADE_OF_TOWNS, cached=False)
+OF_STATE = Section("towns/municipalities", _TITLE, _of_state, kinds=(Kind.UF,), cached=False)
+MEMBERS = Section("towns/members", _TITLE, _members, kinds=(Kind.AREA,), cached=False)
+IN_STATE = Section(
+    "towns/in-uf",
+    gettext_lazy("Within its state"),
+    _in_state,
+    kinds=(Kind.MUNICIPALITY,),
+    folded=True,
+    cached=False,
+)
