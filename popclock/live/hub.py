@@ -8,6 +8,7 @@ from django.conf import settings
 
 from popclock.live import frames, metrics
 from popclock.live.frames import POLICY_VIOLATION, Link
+from projections.catalog import reading_json
 from projections.clocks.catalog import Catalog
 from projections.clocks.reading import Reading
 from projections.messages import Refusal
@@ -73,7 +74,7 @@ class Counter:
     def reading_json(self, catalog: Catalog, second: int) -> str:
         if self._json[0] != second:
             reading = catalog.clock(self.code).read(second)
-            self._json = second, frames.compact_json(reading.to_json())
+            self._json = second, frames.compact_json(reading_json(catalog, reading))
         return self._json[1]
 
 
