@@ -16,9 +16,7 @@ from django.utils.timezone import localtime
 from django.utils.translation import get_language, gettext, ngettext, pgettext
 from markupsafe import Markup, escape
 
-from popclock.site import assets, charts, links
-from popclock.templatetags import pages
-from projections.templatetags import figures
+from popclock.site import assets, templating
 
 
 class _Loader(jinja2.FileSystemLoader):
@@ -60,35 +58,17 @@ def _translated(message: str, language: str | None) -> str:
     return gettext(message)
 
 
-@jinja2.pass_environment
-def _download_links(environment: jinja2.Environment, label: str, address: str) -> SafeString:
-    template = environment.get_template("site/downloads.html")
-    return SafeString(template.render(pages.downloads(label, address)))
-
-
 _FILTERS: dict[str, Callable[..., Any]] = {
-    **figures.register.filters,
-    **pages.register.filters,
+    **templating.FILTERS,
     "capfirst": capfirst,
-    "chart": charts.chart,
     "forceescape": force_escape,  # Jinja2's own leaves Django's safe strings unescaped
     "json_script": json_script,
-    "live_count": pages.count,
-    "meter": pages.meter,
 }
 _FUNCTIONS: dict[str, Any] = {
-    "absolute": pages.absolute,
-    "download_links": _download_links,
+    **templating.FUNCTIONS,
     "get_language": get_language,
-    "in_language": pages.in_language,
     "joined": assets.joined,
-    "keep_language": pages.keep_language,
-    "link": links.link,
     "localtime": localtime,
-    "navigation": pages.navigation,
-    "place_link": jinja2.pass_context(pages.place_link),
     "script_tags": assets.script_tags,
     "static": assets.address,
-    "suggestion_words": pages.suggestion_words,
-    "url": lambda name: "/widget.js",
 }
