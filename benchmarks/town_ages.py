@@ -54,12 +54,8 @@ def serve() -> None:
     """Print a server's memory and tick before and after it has served every town's figures."""
     import popclock.asgi  # noqa: F401
     from popclock.live import store
-<<<<<<< ours
-    from popclock.live.counter import Counter
-    from projections.towns.ages.estimates import town_tables
-=======
     from popclock.live.hub import Counter
->>>>>>> theirs
+    from projections.towns.ages.estimates import town_tables
     from projections.towns.ages.events import events_of
 
     catalog, now = store.catalog(), int(time.time())

@@ -63,16 +63,23 @@ def download(
     name: str,
     file_format: str,
     clocks: Sequence[Clock] = (),
+    places: Iterable[str] = (),
     sources: Iterable[str] = (),
     lang: str | None = None,
     cache: str = REVALIDATED,
 ) -> HttpResponse:
     """Return the table as the file `name.csv`, or as `name.xlsx` with the others after it.
 
-    A workbook names the places and revisions of `clocks`, their sources, and any other `sources`.
+    A workbook names the places and revisions of `clocks`, and any other `places` and `sources`.
     """
     pieces = file_of(
-        sheet, *others, file_format=file_format, clocks=clocks, sources=sources, lang=lang
+        sheet,
+        *others,
+        file_format=file_format,
+        clocks=clocks,
+        places=places,
+        sources=sources,
+        lang=lang,
     )
     return HttpResponse(b"".join(pieces), headers=file_headers(name, file_format, cache))
 
@@ -81,6 +88,7 @@ def file_of(
     *tables: Sheet,
     file_format: str,
     clocks: Sequence[Clock] = (),
+    places: Iterable[str] = (),
     sources: Iterable[str] = (),
     lang: str | None = None,
 ) -> Iterator[bytes]:
@@ -95,9 +103,9 @@ def file_of(
             for revision in revisions
             for source in revision.sources
         ]
-        places = [f"{clock.place.label}, {clock.place.code}" for clock in clocks]
+        named = [*places, *(f"{clock.place.label}, {clock.place.code}" for clock in clocks)]
         titles = [f"{revision.title} ({revision.slug})" for revision in revisions]
-        worded.append(sheets.about(places, titles, [*sources, *cited], say))
+        worded.append(sheets.about(named, titles, [*sources, *cited], say))
     return sheets.stream(*worded, file_format=file_format)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from django.db.models import Q, QuerySet
 from django.db.models.functions import Length
 
+from projections.clocks.catalog import Catalog
 from projections.clocks.directory import AmbiguousPlace, Directory, UnknownPlace
 from projections.datasets.models import Dataset
 from projections.geography import Kind, Place, fold
@@ -23,6 +24,13 @@ from projections.tables import PEOPLE_BY_AGE, Floats, Measure, Table
 class Found(NamedTuple):
     dataset: SchoolAgeSet
     series: Series
+
+
+class Registered(NamedTuple):
+    dataset: SchoolAgeSet
+    year: int
+    stages: Floats  # NaN where unknown
+    provisional: bool
 
 
 def public_series(dataset: str | None = None) -> QuerySet[SchoolAgeSeries]:
@@ -63,6 +71,27 @@ def _public_places(generation: str) -> tuple[set[str], set[str]]:
     """Return the codes and folded names of the public series, in a generation of the catalog."""
     rows = list(public_series().order_by().values_list("code", "folded_name"))
     return {code for code, _ in rows}, {name for _, name in rows}
+
+
+def registered_stages(catalog: Catalog, place: Place, until: int) -> Registered | None:
+    """Return the registry's latest year up to `until`. An area needs all its municipalities."""
+    if place.kind is Kind.AREA:
+        members = catalog.municipalities.areas[place.code].members
+        rows = list(public_series().filter(code__in=members))
+        rows = [row for row in rows if row.dataset == rows[0].dataset]
+        if not rows or len(rows) < len(members):
+            return None
+        dataset, every = rows[0].dataset, [row.to_series() for row in rows]
+    elif found := public_series_of(place, catalog.generation):
+        dataset, every = found.dataset, [found.series]
+    else:
+        return None
+    first, last = max(s.years[0] for s in every), min(until, *(s.years[-1] for s in every))
+    for year in range(last, first - 1, -1):
+        stages = np.sum([series.stages[year - series.first_year] for series in every], axis=0)
+        if not np.isnan(stages).all():
+            return Registered(dataset, year, stages, any(s.is_provisional(year) for s in every))
+    return None
 
 
 def find_series(

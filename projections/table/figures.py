@@ -231,7 +231,7 @@ def _ages_in_revision(clock: Clock, options: Options) -> dict[int, AgeCounts]:
 
 
 def _on_1_july(clock: Clock, by_year: dict[int, AgeCounts], year: int) -> _Year | None:
-    """Return a revision's ages. If they are of 31 December, two are averaged to the clock's count."""
+    """Return a revision's ages. Those of two 31 Decembers are averaged, to the clock's count."""
     revision = clock.revision
     if (counts := by_year.get(year)) is None:
         return None

@@ -13,9 +13,11 @@ from projections.clocks.instants import to_datetime
 from projections.clocks.ranking import has_every_town, ufs_within
 from projections.geography import ABOVE_COUNTRIES, MADE_OF_TOWNS, Kind, Place
 from projections.messages import Refusal, Uncovered
+from projections.methods.school_age import STAGES
 
 MOST_ROWS = 10_000_000  # all towns by sex and five-year age have 189,414 a year
 FIVE_YEARS = ",".join([*(f"{age}-{age + 4}" for age in range(0, 80, 5)), "80+"])
+SCHOOL_STAGES = ",".join(f"{stage.first}-{stage.last}" for stage in STAGES)
 YEARS = range(1800, 2201)  # that can be asked for
 
 _MOST_NAMES = 6000  # more than there are towns

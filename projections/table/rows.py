@@ -1,6 +1,6 @@
 """A table's figures as rows, with their labels."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,11 @@ from numpy.typing import NDArray
 
 from projections.messages import Message, Translate, shortened
 from projections.sheets import Block, Sheet
-from projections.table.figures import Figures, Origin
+from projections.table.figures import Figures
 from projections.table.options import Band
 
 _ROWS_A_BLOCK = 10_000
 _SEXES = (Message("male"), Message("female"))
-_MODELLED, _OFFICIAL = Message("modelled"), Message("official")
 
 
 def to_sheet(figures: Figures, language: str | None = None, say: Translate = str) -> Sheet:
@@ -26,9 +25,11 @@ def to_sheet(figures: Figures, language: str | None = None, say: Translate = str
         codes, names = ["sum"], [shortened(wholes or names)]
     # By origin and band.
     official = np.array([[each.is_official(band) for band in bands] for each in figures.origins])
-    statuses = _texts([_MODELLED.render(say), _OFFICIAL.render(say)])[official.astype(int)]
-    credits = _texts([_credits(origin, say) for origin in figures.origins])
-    sources = np.take_along_axis(credits, official.astype(int), axis=1)
+    statuses = _texts([status_of(each).render(say) for each in (False, True)])[official.astype(int)]
+    both = _texts(
+        [[credit(o.sources, each, say) for each in (False, True)] for o in figures.origins]
+    )
+    sources = np.take_along_axis(both, official.astype(int), axis=1)
     labels: dict[str, NDArray[Any]] = {"year": np.array(options.years)[:, None, None]}
     if options.by_sex:
         labels["sex"] = _texts([sex.render(say) for sex in _SEXES])[:, None]
@@ -52,14 +53,25 @@ def to_sheet(figures: Figures, language: str | None = None, say: Translate = str
     return Sheet(Message("population").render(say), columns, blocks=blocks(), headings=headings)
 
 
+def columns_of(sheet: Sheet) -> dict[str, NDArray[Any]]:
+    """Return all the rows of `to_sheet`, as one flat array for each column."""
+    blocks = [np.broadcast_arrays(*map(np.asarray, block)) for block in sheet.blocks]
+    columns = (np.concatenate(each, axis=None) for each in zip(*blocks, strict=True))
+    return dict(zip(sheet.columns, columns, strict=True))
+
+
 def _texts(texts: Any) -> NDArray[np.object_]:
     return np.array(texts, dtype=object)
 
 
-def _credits(origin: Origin, say: Translate) -> tuple[str, str]:
-    """Return the source of a modelled figure of this origin, and of an official one."""
-    sources = "; ".join(origin.sources)
-    return Message("Popclock from {sources}", sources=sources).render(say), sources
+def status_of(official: bool) -> Message:
+    return Message("official") if official else Message("modelled")
+
+
+def credit(sources: Sequence[str], official: bool, say: Translate = str) -> str:
+    """Return a figure's source. One that is modelled is ours, whatever it was made from."""
+    listed = "; ".join(sources)
+    return listed if official else Message("Popclock from {sources}", sources=listed).render(say)
 
 
 def _in_words(band: Band, say: Translate) -> str:

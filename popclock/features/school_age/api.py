@@ -1,23 +1,30 @@
 """Children by school stage."""
 
-from dataclasses import asdict
-from typing import Annotated, Any, Literal
+from contextlib import suppress
+from dataclasses import asdict, replace
+from typing import Annotated, Any, Literal, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 from ninja import Field, Query, Schema
 
 from popclock.api import schemas
+from popclock.api.downloads import DOWNLOADS, LangParam, download, translator
 from popclock.api.params import FormatParam, PlaceParam, RevisionParam
-from popclock.api.replies import DOWNLOADS, download, json_reply
+from popclock.api.replies import json_reply
 from popclock.live import store
 from popclock.routes import Router
-from projections.geography import fold
-from projections.messages import Uncovered
+from projections.clocks.catalog import Catalog
+from projections.clocks.clock import Clock
+from projections.geography import MADE_OF_TOWNS, fold
+from projections.messages import Message, Uncovered
 from projections.school_age import series as paper
+from projections.school_age.chart import STAGE_NAMES
 from projections.school_age.selectors import Found, find_series, projected_stages, public_series
-from projections.school_age.series import STAGE_KEYS, counts, notes_on, to_sheet
+from projections.school_age.series import AGE_KEYS, STAGE_KEYS, counts, notes_on, to_sheet
 from projections.sheets import Sheet
-from projections.tables import Table
+from projections.table.figures import figures_for, years_covered
+from projections.table.options import SCHOOL_STAGES, Options, items, read_bands
+from projections.table.rows import credit, status_of
 
 router = Router(tags=["School age"])
 
@@ -50,15 +57,37 @@ class SchoolAge(Schema):
     split_15_19: bool = Field(description="Deaths at 15-17 are equal shares of an age group's.")
     years: list[Estimate] = Field(description="From the civil registry, at the end of each year.")
     revision: str | None = Field(examples=["ibge-2024"])
-    projection: list[Stages] = Field(description="The revision's; empty without its single ages.")
+    projection: list[Stages] = Field(
+        description="The revision's single ages, added up. A town's are those of `ages`, on 1 July."
+    )
+    status: list[Literal["official", "modelled"]] = Field(description="Of each of those years.")
 
 
 DatasetParam = Annotated[
     str | None, Query(description="The name of a set of estimates. Default: the active one.")
 ]
 TableParam = Annotated[
-    Literal["registry", "projection"], Query(description="Which of the two a download holds.")
+    Literal["registry", "projection"] | None,
+    Query(description="Which of the two a download holds. Default: the registry's, if any."),
 ]
+_HEADINGS = {
+    **{
+        key: Message("{stage} (children)", stage=name)
+        for key, name in zip(STAGE_KEYS, STAGE_NAMES, strict=True)
+    },
+    **{key: Message("Age {age} (children)", age=age) for age, key in enumerate(AGE_KEYS)},
+    "provisional": Message("Provisional (1 = yes)"),
+    "split_15_19": Message("Deaths at 15-19 split evenly (1 = yes)"),
+}
+
+
+class Projected(NamedTuple):
+    """One year's children by stage, apart from the registry's."""
+
+    year: int
+    stages: list[int | None]
+    official: bool
+    sources: tuple[str, ...]
 
 
 @router.get(
@@ -73,43 +102,87 @@ def school_age(
     dataset: DatasetParam = None,
     revision: RevisionParam = None,
     format: FormatParam = "json",  # noqa: A002
-    table: TableParam = "registry",
+    table: TableParam = None,
+    lang: LangParam = None,
 ) -> HttpResponse:
-    """Births minus deaths in the civil registry, with no migration, beside a revision's figures."""
-    catalog = store.catalog()
-    chosen = catalog.revision(revision) if revision else None
+    """Births minus deaths in the civil registry, with no migration, beside a projection."""
+    catalog, clock, projected = store.catalog(), None, []
+    if revision:
+        catalog.revision(revision)  # refuses an unknown one
     known, found = find_series(place, catalog.places, public_series(dataset))
-    loaded = known and (chosen or catalog.active.get(known.country.code))
-    projection = projected_stages(loaded.slug, known.code) if known and loaded else None
-    slug = loaded.slug if loaded and projection else None
     if known:
         code, name = known.code, known.label
+        with suppress(Uncovered):
+            clock = catalog.clock(known, revision)
+            projected = _projected(catalog, clock)
     else:
         assert found is not None
         code, name = found.series.code, found.series.name
-    if format == "json" and (found or projection):
-        rows = [dict(zip(("year", *STAGE_KEYS), row, strict=True)) for row in _rows(projection)]
-        about = {"place": code, "name": known.name if known else name}
-        return json_reply({**about, **_registry(found), "revision": slug, "projection": rows})
-    stem = f"school-age-{code if known else fold(code).replace(' ', '-')}"
-    if table == "projection":
-        if projection is None:
-            raise Uncovered("The revision has no single ages for {place}.", place=name)
-        columns = ["place", "name", "year", *STAGE_KEYS, "revision"]
-        sheet = Sheet(
-            "projection", columns, ([code, name, *row, slug] for row in _rows(projection))
-        )
-        return download(sheet, name=f"{stem}-{slug}", file_format=format)
-    if found is None:
+    if not (found or projected):
         raise Uncovered("No school-age estimates are loaded for {place}.", place=name)
-    return download(_credited(found), name=stem, file_format=format)
+    slug = clock.revision.slug if clock and projected else None
+    if format == "json":
+        about = {"place": code, "name": known.name if known else name}
+        projection = {
+            "revision": slug,
+            "projection": [
+                {"year": each.year, **dict(zip(STAGE_KEYS, each.stages, strict=True))}
+                for each in projected
+            ],
+            "status": [str(status_of(each.official)) for each in projected],
+        }
+        return json_reply(about | _registry(found) | projection)
+    stem = f"school-age-{code if known else fold(code).replace(' ', '-')}"
+    if found and table != "projection":
+        sheet, sources = _credited(found), [found.dataset.title, paper.CITATION.title]
+        return download(
+            sheet, name=stem, file_format=format, places=[name], sources=sources, lang=lang
+        )
+    if table == "registry":
+        raise Uncovered("No school-age estimates are loaded for {place}.", place=name)
+    if not (clock and projected):
+        raise Uncovered("The revision has no single ages for {place}.", place=name)
+    say = translator(lang)
+    rows = (
+        [
+            code,
+            name,
+            year,
+            *stages,
+            slug,
+            status_of(official).render(say),
+            credit(sources, official, say),
+        ]
+        for year, stages, official, sources in projected
+    )
+    columns = ["place", "name", "year", *STAGE_KEYS, "revision", "status", "source"]
+    return download(
+        Sheet("projection", columns, rows, headings=_HEADINGS),
+        name=f"{stem}-{slug}",
+        file_format=format,
+        clocks=[clock],
+        sources=[source for each in projected for source in each.sources],
+        lang=lang,
+    )
 
 
-def _rows(projection: Table | None) -> list[list[int | None]]:
-    if projection is None:
-        return []
-    pairs = zip(projection.years.tolist(), counts(projection.values), strict=True)
-    return [[year, *stages] for year, stages in pairs]
+def _projected(catalog: Catalog, clock: Clock) -> list[Projected]:
+    """Return the revision's own children or, for a town or area, those of its ages."""
+    revision = clock.revision
+    if clock.place.kind not in MADE_OF_TOWNS:
+        table = projected_stages(revision.slug, clock.place.code)
+        years = zip(table.years.tolist(), counts(table.values), strict=True) if table else ()
+        return [Projected(*each, revision.official, (revision.title,)) for each in years]
+    options = Options(clocks=[clock], years=[], bands=read_bands(items(SCHOOL_STAGES)))
+    options = replace(options, years=years_covered(catalog, clock, options))
+    figures = figures_for(catalog, options)
+    origins = (figures.origins[number] for number in figures.origin_of[0].tolist())
+    return [
+        Projected(year, stages, all(map(origin.is_official, options.bands)), origin.sources)
+        for year, stages, origin in zip(
+            options.years, figures.people[0, :, 0].tolist(), origins, strict=True
+        )
+    ]
 
 
 def _registry(found: Found | None) -> dict[str, Any]:
@@ -140,4 +213,4 @@ def _registry(found: Found | None) -> dict[str, Any]:
 def _credited(found: Found) -> Sheet:
     sheet = to_sheet([found.series], ages=found.series.ages is not None)
     rows = ([*row, found.dataset.title] for row in sheet.rows)
-    return Sheet(sheet.name, [*sheet.columns, "source"], rows)
+    return Sheet(sheet.name, [*sheet.columns, "source"], rows, headings=_HEADINGS)

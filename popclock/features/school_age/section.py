@@ -73,5 +73,6 @@ SECTION = Section(
     gettext_lazy("School-age children"),
     _build,
     database=True,
+    folded=True,
     styles=("projections/school-age.css",),
 )

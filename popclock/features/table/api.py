@@ -59,7 +59,7 @@ def table(
     format: FormatParam = "json",  # noqa: A002
     lang: LangParam = None,
 ) -> HttpResponseBase:
-    """A flat list of up to 10,000,000 rows, or 1,048,575 in a workbook. The figures are of 1 July."""
+    """People on 1 July, in up to 10,000,000 rows, or 1,048,575 in a workbook."""
     catalog = store.catalog()
     options = read_options(
         catalog,

@@ -9,7 +9,6 @@ from datetime import date, datetime
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
-import numpy as np
 from django.apps import apps
 from django.conf import settings
 from django.db import connections
@@ -35,12 +34,10 @@ def table(**asked: Any) -> "DataFrame":
     def frame(catalog: Catalog) -> pd.DataFrame:
         from projections.table.figures import figures_for
         from projections.table.options import read_options
-        from projections.table.rows import to_sheet
+        from projections.table.rows import columns_of, to_sheet
 
-        sheet = to_sheet(figures_for(catalog, read_options(catalog, **asked)))
-        blocks = [np.broadcast_arrays(*block) for block in sheet.blocks]  # type: ignore[arg-type]
-        columns = (np.concatenate(each, axis=None) for each in zip(*blocks, strict=True))
-        return pd.DataFrame(dict(zip(sheet.columns, columns, strict=True)))
+        figures = figures_for(catalog, read_options(catalog, **asked))
+        return pd.DataFrame(columns_of(to_sheet(figures)))
 
     return _with_catalog(frame).astype({"population": "int64"})
 
@@ -80,7 +77,7 @@ def _catalog_of(generation: str) -> Catalog:
 
 
 def _set_up() -> None:
-    """Set Django up and prepare the data folder. The program keeps its own logging and time zone."""
+    """Set Django and the data folder up. The program keeps its own logging and time zone."""
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "popclock.settings")
     zone = os.environ.get("TZ")
     apps.populate(settings.INSTALLED_APPS)
