@@ -163,7 +163,7 @@ def project_ages(job: Job, ages: AgeGroup) -> tuple[Fitted, list[Yearly]]:
 
 def _revision(slug: str | None) -> LoadedRevision:
     revision = public_revision(slug)
-    if revision is None or revision.country != BRAZIL:
+    if revision is None or revision.scope != BRAZIL.code:
         raise Refusal("Municipalities need a revision of Brazil.")
     return revision
 
