@@ -28,7 +28,7 @@ import time, psutil, popclock.asgi
 from popclock.live import store
 catalog = store.catalog()
 for place in catalog.places:
-    if place.country.code == "BR":
+    if place.scope == "BR":
         catalog.read(place.code, now=int(time.time()))
 print(psutil.Process().memory_info().rss)
 """

@@ -27,11 +27,11 @@ _MOST_CEDED = 0.9  # of a parent's people
 
 
 def with_yearly_totals(shares: UfShares, tables: Sequence[YearlyTotals]) -> UfShares:
-    """Return a UF with the tables among its figures, and each one of the whole UF as a knot.
+    """Return a UF with its tables among its figures, and each one of the whole UF as a knot.
 
     The trend after the last knot is still drawn from the fit's own base.
     """
-    if not tables:
+    if not (tables := [each for each in tables if each.uf == shares.uf]):
         return shares
     codes, headings, columns = (*shares.codes, *shares.other_codes), [], []
     knots = dict(zip(shares.knots, zip(shares.totals, shares.shares.T, strict=True), strict=True))

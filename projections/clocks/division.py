@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import Curves, UfShares, level, levels, monthly_totals
-from projections.geography import BRAZIL
+from projections.clocks.shares import BASIS, Curves, UfShares, level, levels, monthly_totals
 from projections.methods.aibi import AiBi
 from projections.methods.aibi_tracks import Partition, PartTrack
 from projections.methods.clocks import Method
@@ -124,17 +123,17 @@ class DriftDivision(Division):
 
     def __init__(self, shares: UfShares, revision: LoadedRevision, curves: Curves) -> None:
         super().__init__(shares, revision, curves)
-        knots = [BRAZIL.month_of_figure(year) for year in shares.knots]
+        knots = [BASIS.month_of_figure(year) for year in shares.knots]
         spans = [each.span for each in self.wholes.values()]
         self._first = first = min([knots[0], *(span.first_month for span in spans)])
         end = max([knots[-1], *(span.end_month for span in spans)])
         years = range(shares.knots[0], end // 12 + 1)
         exact = self.wholes.get(Method.ANCHORED) or self.wholes.get(revision.default_method)
         covered = range(exact.span.first_month, exact.span.end_month + 1) if exact else ()
-        outside = (year for year in years if BRAZIL.month_of_figure(year) not in covered)
+        outside = (year for year in years if BASIS.month_of_figure(year) not in covered)
         july = {y: people for y in outside if (people := level(revision, shares.uf, y, curves))}
         totals = monthly_totals(july | self.levels, np.arange(first, end + 2), exact)
-        base = BRAZIL.month_of_figure(shares.base) - first
+        base = BASIS.month_of_figure(shares.base) - first
         parts, trend = shares.with_rest(shares.shares), shares.with_rest(shares.trend)
         self.paths = SharePaths(totals, [knot - first for knot in knots], parts, base, trend[:, 0])
         self.partitions = {m: SharedTrack(t, self.paths, first) for m, t in self.wholes.items()}
@@ -147,7 +146,7 @@ class DriftDivision(Division):
         return np.flatnonzero(self.paths.limits[self._everyone] < self.paths.weights[-1])
 
     def on_july_first(self, figures: Mapping[int, float]) -> Floats:
-        months = np.array([BRAZIL.month_of_figure(year) for year in figures]) - self._first
+        months = np.array([BASIS.month_of_figure(year) for year in figures]) - self._first
         return np.multiply(self.paths.shares(self._everyone, months), list(figures.values())).T
 
     def _segments(self, method: Method | None, month: int) -> Floats:

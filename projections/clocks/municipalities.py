@@ -10,8 +10,18 @@ import numpy as np
 from projections.clocks.clock import Clock
 from projections.clocks.division import Division, Towns, divide
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import Area, Curves, Heading, Origin, Parent, Split, UfShares
-from projections.geography import BRAZIL, PLACES, Kind, Place
+from projections.clocks.shares import (
+    BASIS,
+    COUNTRY,
+    Area,
+    Curves,
+    Heading,
+    Origin,
+    Parent,
+    Split,
+    UfShares,
+)
+from projections.geography import PLACES, Kind, Place
 from projections.messages import Uncovered, shortened
 from projections.methods import uncertainty
 from projections.methods.aibi_tracks import sum_of_parts
@@ -197,13 +207,13 @@ class Municipalities:
                 last_knot = date(shares.knots[-1], 7, 1)
                 days.append(shares.published[column].day if column >= 0 else last_knot)
         day = min(days)
-        month = month_start(12 * day.year + day.month - 1, BRAZIL.utc_offset)
+        month = month_start(12 * day.year + day.month - 1, BASIS.utc_offset)
         return month + (day.day - 1) * DAY
 
     def horizon(self, place: Place) -> int:
         """Return the instant past which a page says nothing of the place's future."""
         year = self.censuses(place)[-1] + uncertainty.HORIZON_YEARS
-        return month_start(BRAZIL.month_of_figure(year), BRAZIL.utc_offset)
+        return BASIS.instant_of_figure(year)
 
     def is_whole_ufs(self, place: Place) -> bool:
         """Say whether the place is all of its UFs, as Brasília is, so that nothing is divided."""
@@ -224,8 +234,7 @@ class Municipalities:
         size = 0.0
         for uf, indexes in self.members(place).items():
             size += float(self.ufs[uf].shares[indexes, -1].sum()) * self.ufs[uf].totals[-1]
-        months = map(BRAZIL.month_of_figure, self.censuses(place))
-        censuses = [month_start(month, BRAZIL.utc_offset) for month in months]
+        censuses = map(BASIS.instant_of_figure, self.censuses(place))
         gaps = _years_from_nearest(tuple(instants), tuple(censuses))
         exact = self.is_whole_ufs(place)
         return [0.0 if exact else uncertainty.typical_error(size, gap) for gap in gaps]
@@ -252,7 +261,7 @@ class Municipalities:
     def _enclosing(self, area: Area) -> str:
         """Return the area's UF, where it lies in one."""
         ufs = {self._positions[code][0] for code in area.members if code in self}
-        return ufs.pop() if len(ufs) == 1 else BRAZIL.code
+        return ufs.pop() if len(ufs) == 1 else COUNTRY
 
 
 def no_figures(revision: LoadedRevision, place: Place) -> Uncovered:

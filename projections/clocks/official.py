@@ -10,8 +10,8 @@ import numpy as np
 
 from projections.clocks.catalog import Catalog, answering
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import FIRST_KNOT, IBGE, FigureKind, Heading, UfShares
-from projections.geography import Kind, Place, ufs_of
+from projections.clocks.shares import COUNTRY, FIRST_KNOT, IBGE, FigureKind, Heading, UfShares
+from projections.geography import MADE_OF_TOWNS, Kind, Place
 from projections.methods.months import first_day
 from projections.methods.segments import whole
 from projections.municipal_codes import fewest_municipalities
@@ -70,7 +70,7 @@ def official_on(
     catalog: Catalog, place: Place, day: date, revision: LoadedRevision | None = None
 ) -> Official | None:
     """Return the official figure of a day. Of several, it is the one that the clock follows."""
-    if _is_local(place) and day not in catalog.municipalities.figure_days:
+    if place.kind in MADE_OF_TOWNS and day not in catalog.municipalities.figure_days:
         return None
     return _published(catalog, place, revision).official.get(day)
 
@@ -87,10 +87,6 @@ def latest(figures: Iterable[Official], kind: FigureKind) -> Official | None:
     """Return the most recent figure of a kind. Of one day's, the first, as the clock prefers."""
     own = (each for each in figures if each.kind is kind)
     return max(own, key=lambda each: each.date, default=None)
-
-
-def _is_local(place: Place) -> bool:
-    return place.kind in (Kind.MUNICIPALITY, Kind.AREA)
 
 
 def _published(catalog: Catalog, place: Place, revision: LoadedRevision | None) -> _Published:
@@ -110,12 +106,14 @@ def _published(catalog: Catalog, place: Place, revision: LoadedRevision | None) 
 
 def _loaded(catalog: Catalog, place: Place) -> list[Official]:
     """Return what the municipal tables give for a place. Of one day's, the preferred is first."""
+    if place.scope != COUNTRY:
+        return []
     ufs = catalog.municipalities.ufs
-    if _is_local(place):
+    if place.kind in MADE_OF_TOWNS:
         members = catalog.municipalities.members(place)
         parts = [_of_members(ufs[uf], rows) for uf, rows in members.items()]
     else:
-        states = [place] if place.kind is Kind.UF else ufs_of(place.code)
+        states = [place] if place.kind is Kind.UF else place.descendants(Kind.UF)
         parts = [_of_uf(ufs[uf.code]) if uf.code in ufs else {} for uf in states]
     found: dict[tuple[date, FigureKind, str], Official] = {}
     shared = [key for part in parts[:1] for key in part if all(key in each for each in parts)]

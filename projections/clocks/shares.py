@@ -11,14 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from projections.clocks.revision import LoadedRevision
-from projections.geography import BRAZIL
 from projections.messages import Message
 from projections.methods.aibi import AiBi, fit_aibi
 from projections.methods.cubic import Cubic
+from projections.methods.months import customary_basis
 from projections.methods.segments import Track
 from projections.tables import Floats, Ints, Measure
 
 IBGE, DATASUS = "IBGE", "DATASUS"
+COUNTRY = "BR"  # the one whose municipalities have clocks
+BASIS = customary_basis(COUNTRY)
 CENSUS_DAYS = {
     day.year: day
     for day in (
@@ -294,7 +296,7 @@ def levels(shares: UfShares, population: Callable[[int], float | None]) -> dict[
 
 def monthly_totals(july: Mapping[int, float], months: Ints, track: Track | None = None) -> Floats:
     """Return the UF on each 1st: the track's count, and beyond it a line between the years."""
-    points = {BRAZIL.month_of_figure(year): people for year, people in july.items()}
+    points = {BASIS.month_of_figure(year): people for year, people in july.items()}
     if track:
         points |= dict(zip(track.span.months.tolist(), track.populations().tolist(), strict=True))
     known = sorted(points)

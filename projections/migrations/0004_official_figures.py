@@ -4,6 +4,7 @@ A fit of the first format, which stored only shares, gets the figures that they 
 """
 
 import re
+from typing import Any
 
 import numpy as np
 from django.db import migrations, models
@@ -17,7 +18,7 @@ _IBGES = re.compile(
 _CENSUS = re.compile(r"(?i)\bcens[ou]|^(tabela (200|202|4709|4714|9514) -|popula..o residente$)")
 
 
-def _identified(heading):
+def _identified(heading: dict[str, Any]) -> dict[str, Any]:
     """Return a heading with the kind and the publisher that its table's title gives."""
     title, year, kind = heading["source"], heading["year"], "other"
     if re.search(r"(?i)proje", title):
@@ -31,7 +32,7 @@ def _identified(heading):
     return heading | {"kind": kind, "publisher": publisher, "modelled": modelled}
 
 
-def _figures_behind(row, shares):
+def _figures_behind(row: Any, shares: Any) -> tuple[list[dict[str, Any]], Any]:
     """Return the headings and columns of a row that has none.
 
     A share times its total is the published count, unless it was imputed, ceded to a new
@@ -60,7 +61,7 @@ def _figures_behind(row, shares):
     return headings, np.column_stack(columns)
 
 
-def convert_row(row, parents, years):
+def convert_row(row: Any, parents: list[Any], years: list[int] | None) -> None:
     """Bring one UF of a fit up to date. `years` are those that its operator chose, if any."""
     two = {row.first_year: row.first_total, row.last_year: row.last_total}
     row.knots = row.knots or list(two.items())
@@ -79,8 +80,8 @@ def convert_row(row, parents, years):
     row.published = list(map(_identified, row.published))
 
 
-def convert(apps, schema_editor):
-    def rows(model):
+def convert(apps: Any, schema_editor: Any) -> None:
+    def rows(model: str) -> Any:
         return apps.get_model("projections", model).objects.using(schema_editor.connection.alias)
 
     parents = list(rows("Parentage").values_list("child", "parent", "share"))

@@ -19,6 +19,7 @@ from projections.readers.source import Source
 from projections.revisions.bundle import REVISIONS
 from projections.towns.ages.models import TownTables
 from projections.towns.ages.reading import tables_for_clocks
+from projections.towns.ages.selectors import yearly_totals
 from projections.towns.fit.loader import examine, project_ages
 from projections.towns.fit.models import MunicipalFit
 from projections.towns.fit.review import summary
@@ -109,7 +110,7 @@ class Command(LoadingCommand):
         self.print_warnings(prepared.findings)
         verdict = self.store(job, prepared, activate=True, dry_run=options["dry_run"])
         if examined and options["out"]:
-            write_out(options["out"], to_sheet(examined.yearly()))
+            write_out(options["out"], to_sheet(examined.yearly(yearly_totals())))
         if examined and options["dry_run"]:
             report["populations"] = {
                 code: {year: whole(people) for year, people in counts.items()}
@@ -195,6 +196,6 @@ def _in_words(report: dict[str, Any]) -> str:
 def _how_to_anchor(revision: str) -> str:
     workbook = next((each.workbook for each in REVISIONS if each.slug == revision), "FILE")
     return (
-        f"The anchored method, which meets the estimates exactly, needs the annual figures of "
-        f"{revision}:\n  popclock load {workbook} --name {revision}"
+        f"The clocks will meet the estimates exactly once the annual figures of {revision} are "
+        f"loaded:\n  popclock load {workbook} --name {revision}"
     )

@@ -78,8 +78,8 @@ class FitForm(forms.Form):
             raise forms.ValidationError(say(refusal)) from None
 
 
-class MunicipalUploadForm(FitForm, TablesUploadForm):
-    pass
+class MunicipalUploadForm(FitForm, TablesUploadForm):  # type: ignore[misc]
+    """Its field `kind` is that of the figures, and its attribute that of the dataset."""
 
 
 @admin.register(MunicipalFit)

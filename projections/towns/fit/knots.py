@@ -7,6 +7,7 @@ from itertools import repeat
 import numpy as np
 
 from projections.clocks.shares import (
+    BASIS,
     FIRST_KNOT,
     LATEST_CENSUS,
     SHORTEST_TREND,
@@ -16,7 +17,6 @@ from projections.clocks.shares import (
     UfShares,
     monthly_totals,
 )
-from projections.geography import BRAZIL
 from projections.messages import Finding, Message, Severity
 from projections.methods.drift import between_knots, held_above_zero, trend_weights
 from projections.methods.imputation import with_later_shares
@@ -49,8 +49,8 @@ def expected_shares(
     """
     expected = shares[:, list(years).index(year)].copy()
     known = np.isfinite(shares) & (np.array(years) != year)
-    first = BRAZIL.month_of_figure(years[0])
-    totals = monthly_totals(july, np.arange(first, BRAZIL.month_of_figure(years[-1]) + 1))
+    first = BASIS.month_of_figure(years[0])
+    totals = monthly_totals(july, np.arange(first, BASIS.month_of_figure(years[-1]) + 1))
     patterns, groups = np.unique(known, axis=0, return_inverse=True)
     for group, pattern in enumerate(patterns):
         if own := np.array(years)[pattern].tolist():

@@ -1,17 +1,26 @@
 """Loading municipal files: the one path of the admin's upload and of the command."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from projections.clocks.datasus import with_yearly_totals
+from projections.clocks.division import divide
 from projections.clocks.municipalities import Municipalities
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import FigureKind, level, on_curves, with_parents
+from projections.clocks.shares import (
+    COUNTRY,
+    FigureKind,
+    YearlyTotals,
+    level,
+    on_curves,
+    with_parents,
+)
 from projections.datasets.kinds import Job, Prepared
 from projections.datasets.loading import check_name_is_free
-from projections.geography import BRAZIL, UFS
+from projections.geography import UFS
 from projections.messages import Finding, Message, Refusal, Severity, Uncovered
 from projections.readers.labels.ages import AgeGroup
 from projections.revisions.selectors import figures_of, public_revision
@@ -39,7 +48,6 @@ _FLAGS = ("raw", "plain", "any_size")
 @dataclass(frozen=True, eq=False)
 class Examined:
     fitted: Fitted
-    municipalities: Municipalities  # with the UFs that are kept from the active fit
     revision: LoadedRevision
     prepared: Prepared
     counts: Counts
@@ -57,8 +65,10 @@ class Examined:
                     found[code][edition.year] = edition.people[code]
         return found
 
-    def yearly(self) -> list[Yearly]:
-        divisions = (self.municipalities.division(s.uf, self.revision) for s in self.fitted.ufs)
+    def yearly(self, totals: Sequence[YearlyTotals]) -> list[Yearly]:
+        """Return the clocks of the fitted UFs year by year, through DATASUS's `totals` too."""
+        ufs = (with_yearly_totals(shares, totals) for shares in self.fitted.ufs)
+        divisions = (divide(shares, self.revision, read_curves()) for shares in ufs)
         return [row for division in divisions for row in project_years(division)]
 
 
@@ -103,7 +113,7 @@ def examine(job: Job) -> Examined:
         parents=with_parents(loaded_parents(), counts.parents),
         pending={"added_to": live and live.pk, "options": options, "counts": counts.to_json()},
     )
-    return Examined(fitted, new, revision, Prepared(store, findings, report), counts)
+    return Examined(fitted, revision, Prepared(store, findings, report), counts)
 
 
 def as_if_activated(fit: MunicipalFit) -> Municipalities:
@@ -163,7 +173,7 @@ def project_ages(job: Job, ages: AgeGroup) -> tuple[Fitted, list[Yearly]]:
 
 def _revision(slug: str | None) -> LoadedRevision:
     revision = public_revision(slug)
-    if revision is None or revision.scope != BRAZIL.code:
+    if revision is None or revision.scope != COUNTRY:
         raise Refusal("Municipalities need a revision of Brazil.")
     return revision
 

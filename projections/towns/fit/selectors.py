@@ -21,10 +21,7 @@ def load_municipalities(
 ) -> Municipalities:
     """Return the clocks of any fit, by default the active one, with DATASUS's `yearly` totals."""
     rows = MunicipalShares.objects.filter(**{"fit": fit} if fit else {"fit__active": True})
-    ufs = [
-        with_yearly_totals(row.to_shares(), [each for each in yearly if each.uf == row.uf])
-        for row in rows.order_by("pk")
-    ]
+    ufs = [with_yearly_totals(row.to_shares(), yearly) for row in rows.order_by("pk")]
     return Municipalities(ufs, [area.to_area() for area in CustomArea.objects.all()], read_curves())
 
 

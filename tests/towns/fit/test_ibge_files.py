@@ -264,6 +264,7 @@ def test_the_published_figures_are_kept(stages):
             ("2041-07-01", "projection"): 220_425_299,
         }.items()
     )
+    assert ("2022-08-01", "census") not in figures("south-america")
     assert min(figures("5101837")) == ("2024-07-01", "estimate")
 
 
