@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from popclock.live.counter import Counter
 
 from popclock.live import store
+from popclock.live.hub import Counter
 from projections.datasets.activation import activate
 from projections.tables import Measure, Table
 from tests.support.invented import invented_revision

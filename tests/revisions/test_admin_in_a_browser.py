@@ -46,6 +46,9 @@ def test_upload_preview_activate_and_roll_back_while_another_page_is_open(produc
     upload_files(panel, server, "revision", {"files": tab4}, name="IBGE again")
     expect(panel.locator("#places tbody tr")).to_have_count(33)
     jump = panel.locator("#places tbody td").first
+    expect(panel.get_by_label("anchored")).to_be_checked()
+    panel.get_by_label("monthly").check()
+    panel.get_by_role("button", name="Fit again").click()
     expect(jump).to_have_text("0")
     panel.get_by_label("anchored").check()
     panel.get_by_role("button", name="Fit again").click()
