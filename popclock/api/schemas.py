@@ -48,6 +48,7 @@ class Reading(About):
     segment: Segment
     next_segment: Segment | None = Field(description="The month after, where it is covered.")
     name_en: str = Field(description="The name in English.", examples=["Brazil"])
+    uf: str | None = Field(description="A municipality's state.", examples=[None])
     time_zone: str = Field(description="The place's own.", examples=["America/Sao_Paulo"])
     based_on: str = Field(description="The revision's title, to credit.", examples=["IBGE 2024"])
     official: OfficialOfDay | None = Field(

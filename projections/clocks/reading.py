@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 from projections.clocks.instants import format_instant
 from projections.clocks.revision import LoadedRevision
-from projections.geography import Place
+from projections.geography import Kind, Place
 from projections.methods.clocks import Method
 from projections.methods.months import TimeBasis
 from projections.methods.segments import Segment
@@ -45,6 +45,7 @@ class Reading(NamedTuple):
             "segment": _segment_json(self.segment, basis),
             "next_segment": self.next_segment and _segment_json(self.next_segment, basis),
             "name_en": place.english_name or place.name,
+            "uf": place.parent if place.kind is Kind.MUNICIPALITY else None,
             "time_zone": place.zone.key,
             "based_on": self.under.title,
         }
