@@ -118,7 +118,7 @@ def _plan_new(job: Job, tables: RevisionTables) -> _NewRevision:
     if errors := fit_findings(tables):
         raise Rejected(errors)
     options = job.options
-    title = options.get("title") or job.name
+    title = options.get("title") or (tables.source.title if tables.source else job.name)
     publisher = options.get("publisher") or ("IBGE" if tables.base_year else "")
     spec = RevisionSpec(
         slug=job.name,
@@ -128,7 +128,7 @@ def _plan_new(job: Job, tables: RevisionTables) -> _NewRevision:
         default_method=Method.parse(options.get("method")),
         window=_asked_window(job),
         base_year=tables.base_year,
-        sources=(Citation(title, publisher),),
+        sources=(tables.source or Citation(title, publisher),),
         draft=job.draft,
     )
     window = choose_window(tables.figures, spec)
