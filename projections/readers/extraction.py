@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from projections.geography import PORTUGAL, Kind, fold
+from projections.geography import Kind, fold
 from projections.messages import Finding, Message
 from projections.readers.arrays import group_ids, present
 from projections.readers.files.grid import distinct, text_of
@@ -24,7 +24,7 @@ from projections.readers.labels.facets import (
     Quantity,
     Sex,
 )
-from projections.readers.labels.headers import central_variants
+from projections.readers.labels.headers import is_central, names_variants
 from projections.readers.labels.numbers import choose_notation
 from projections.readers.layout.axes import Axis
 from projections.readers.layout.row_kinds import CellKind
@@ -35,11 +35,11 @@ from projections.readers.report import Report, filled, finding_at, name_of
 from projections.tables import Codes, Floats, Mask
 
 UNSAID = -9
-_IN_BRAZIL, _IN_PORTUGAL = 701, 1231  # days, as in `cells.dates`
+_MID_YEAR, _YEAR_END = 701, 1231  # days, as in `cells.dates`
 _NOISE = 1e-6  # people: what floating-point sums leave in a count
 _DAYS = {
-    _IN_BRAZIL: Message("1 July"),
-    _IN_PORTUGAL: Message("31 December"),
+    _MID_YEAR: Message("1 July"),
+    _YEAR_END: Message("31 December"),
     NEW_YEAR: Message("1 January"),
 }
 
@@ -62,8 +62,18 @@ def facet_of(table: Table, name: str, default: int = UNSAID) -> Codes:
     return found
 
 
-def measure_of(taken: Taken, request: Request) -> tuple[Codes, Mask]:
-    """Return the quantity of each figure, and which figures the request is for."""
+def has_central_variant(table: Table) -> bool:
+    """Whether a table has the estimates or the main variant of a projection that has several."""
+    return any(
+        is_central(c) for a in table.having(None) if names_variants(a.name) for c in a.labels
+    )
+
+
+def measure_of(taken: Taken, request: Request, central: bool = False) -> tuple[Codes, Mask]:
+    """Return the quantity of each figure, and which figures the request is for.
+
+    With `central`, only the main variant is wanted, which may be on another sheet.
+    """
     table, asked = taken.table, [request.quantity, *request.also, UNSAID]
     quantity = facet_of(table, "quantity")
     wanted = np.broadcast_to(np.isin(quantity, asked), table.shape).copy()
@@ -79,10 +89,17 @@ def measure_of(taken: Taken, request: Request) -> tuple[Codes, Mask]:
         dated = _any(dating, lambda said: said.year)
         wanted &= ~dated if table.having(Dimension.YEAR) and not dated.all() else dated
     wanted &= ~_beside_total(table)
-    for axis in table.having(None) if request.located else ():  # a scenario chooses by itself
-        if central := central_variants(axis.name, axis.labels):
-            wanted &= axis.spread(label in central for label in axis.labels)
-            taken.leave_out(label for label in axis.labels if label not in central)
+    for axis in (axis for axis in phrases if not axis.down):
+        # Beside "Births", "Births by women aged 15 to 19" need not be understood.
+        labels = [said for said in axis.said if said and said.quantity is not None]
+        whole = (s for s in labels if not (s.words or s.parts or s.sex) and s.age is None)
+        stated = {(said.quantity, said.year) for said in whole}
+        wanted &= ~axis.spread(
+            bool(s and s.words and (s.quantity, s.year) in stated) for s in axis.said
+        )
+    for axis in (axis for axis in table.having(None) if central and names_variants(axis.name)):
+        wanted &= axis.spread(map(is_central, axis.labels))
+        taken.leave_out(label for label in axis.labels if not is_central(label))
     taken.unnamed = bool((wanted & (quantity == UNSAID)).any())
     for axis in (axis for axis in phrases if axis.down):
         used = set(present(axis.codes[wanted.any(axis=1), 0]))
@@ -121,11 +138,13 @@ def _any(axes: list[Axis], test: Callable[[Facets], object]) -> Mask:
 class Extractor:
     """Reads the wanted figures of one table, which it adds to the tables of `empty`."""
 
-    def __init__(self, table: Table, request: Request, empty: Observations, report: Report) -> None:
+    def __init__(
+        self, table: Table, request: Request, empty: Observations, report: Report, *, central: bool
+    ) -> None:
         self.taken, self.table, self.request = Taken(table), table, request
         self.empty, self.report = empty, report
         empty.tables.append(self.taken)
-        self.quantity, self.wanted = measure_of(self.taken, request)
+        self.quantity, self.wanted = measure_of(self.taken, request, central)
         self.cells = table.grid.codes[np.ix_(table.rows, table.columns)]
         self.kinds = table.block.sheet.kinds[np.ix_(table.rows, table.columns)]
 
@@ -333,8 +352,8 @@ class Extractor:
             stated = found.parts.get(Part.MONTH, 0)
             found.parts[Part.MONTH] = np.where(events, codes[found.day // 100], stated)
         people = dated & (found.quantity == Quantity.POPULATION)
-        portuguese = [n for n, place in enumerate(found.places) if place.code == PORTUGAL.code]
-        reference = np.where(np.isin(found.place, portuguese), _IN_PORTUGAL, _IN_BRAZIL)
+        late = [n for n, place in enumerate(found.places) if place.code in self.request.at_year_end]
+        reference = np.where(np.isin(found.place, late), _YEAR_END, _MID_YEAR)
         if not (off := people & (found.day != reference)).any():
             return found
         day, report, corner = int(found.day[off][0]), self.report, self.table.corner
@@ -349,7 +368,7 @@ class Extractor:
             tell(said, corner, reference=usual)
             return found.take(~off)
         said = Message("Figures dated {day} were taken as those of {reference} of the same year.")
-        if (eve := off & (found.day == NEW_YEAR) & (reference == _IN_PORTUGAL)).any():
+        if (eve := off & (found.day == NEW_YEAR) & (reference == _YEAR_END)).any():
             found.year[eve] -= 1
             said = Message("Figures dated 1 January were taken as those of the day before.")
         if not self.request.restated and self.request.located:  # a census keeps its own date

@@ -1,6 +1,6 @@
 """Figures in arrays, each with all that is said of it and the cell that it came from."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
@@ -57,6 +57,7 @@ class Request:
     whole: bool = True  # a count must be a whole number from zero up
     located: bool = True  # if not, a table needs no place and no year
     wary: bool = True  # a title that qualifies the measure is in doubt, as a header that does
+    at_year_end: Container[str] = ()  # the places whose figures are of 31 December, not 1 July
     no_table: Message = Message(  # noqa: RUF009
         "No table was found. The simplest one has the headers place, year and population."
     )

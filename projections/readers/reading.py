@@ -11,13 +11,13 @@ from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
-from projections.geography import Kind, Place, fold
+from projections.geography import WORLD_NAMES, Kind, Place, fold
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.municipal_codes import CAPITALS
 from projections.readers.arrays import first_seen, group_ids, latest, present
 from projections.readers.checks.summary import summarise
 from projections.readers.checks.totals import add_up
-from projections.readers.extraction import Extractor, facet_of
+from projections.readers.extraction import Extractor, facet_of, has_central_variant
 from projections.readers.files.grid import distinct, excerpt
 from projections.readers.files.limits import MAX_CELLS, Allowance
 from projections.readers.files.opening import open_source
@@ -26,6 +26,7 @@ from projections.readers.labels.facets import Quantity
 from projections.readers.labels.places import near_places
 from projections.readers.layout.axes import NO_LABEL
 from projections.readers.layout.blocks import find_blocks
+from projections.readers.layout.countries import read_countries
 from projections.readers.layout.gazetteer import Gazetteer, Match
 from projections.readers.layout.mentions import Mention, Mentions, Sort, read_mentions
 from projections.readers.layout.row_kinds import Sheet
@@ -45,8 +46,11 @@ _NO_PLACE_SAID = Message(
     "in its title."
 )
 _OTHER_COUNTRIES = Message(
-    "The table is of countries, such as “{text}”, and has neither Brazil nor Portugal. If these "
-    "are UFs, head them “UF”."
+    "The table is of countries, such as “{text}”, and has neither Brazil nor Portugal. To take "
+    "them all, choose the world (--country world). If these are UFs, head them “UF”."
+)
+_NO_COUNTRY = Message(
+    "None of the table's places, such as “{text}”, is a country that was asked for."
 )
 
 
@@ -99,12 +103,14 @@ class TableReader:
         known: Mapping[str, str] | None = None,
         municipal: bool = True,
         states_first: bool = False,
+        countries: bool = False,
         most_cells: int = MAX_CELLS,
         opening: Callable[[Source], None] = lambda source: None,
     ) -> None:
         """Open the sources. Only with `municipal` are towns kept, and a doubtful name a town's.
 
-        With `states_first`, a row of a UF and its capital is the UF's even so.
+        With `states_first`, a row of a UF and its capital is the UF's even so. With
+        `countries`, the places are the world's countries and regions, and all others are left out.
         """
         self.report, self.files = Report(), list[File]()
         self.understood: list[Message] = []
@@ -113,6 +119,9 @@ class TableReader:
         self._known, self._municipal = known or {}, municipal
         self._states_first = states_first or not municipal
         self._towns = _folded(*self._known.values()) if municipal else frozenset[str]()
+        self._countries = countries
+        if countries:
+            self._towns = frozenset(WORLD_NAMES)
         self._positions: dict[str, int] = {}  # by code
         # Two at a time, so that one is read while the other's workbook is opened.
         sources, allowance = list(dict.fromkeys(sources)), Allowance(most_cells)
@@ -141,6 +150,8 @@ class TableReader:
     @cached_property
     def mentions(self) -> dict[Table, Mentions | None]:
         tables = (table for file in self.files for table in (*file.tables, *file.name_lists))
+        if self._countries:
+            return {table: read_countries(table) for table in tables}
         return {t: read_mentions(t, self._municipal, self._states_first) for t in tables}
 
     @cached_property
@@ -160,9 +171,9 @@ class TableReader:
         for file in self.files if files is None else files:
             self.report.add(*file.findings)
             others = []
-            for extractor in (
-                Extractor(table, request, found, self.report) for table in file.tables
-            ):
+            central = request.located and any(map(has_central_variant, file.tables))
+            for table in file.tables:
+                extractor = Extractor(table, request, found, self.report, central=central)
                 if not extractor.wanted.any():
                     others.append(extractor.other_measure())
                     continue
@@ -195,7 +206,8 @@ class TableReader:
             self.report.error(_NO_PLACE_SAID, table.corner)
             return -1
         if mentions.sorts == {Sort.FOREIGN}:
-            self.report.error(_OTHER_COUNTRIES, mentions.origins[0], text=mentions.each[0].name)
+            said = _NO_COUNTRY if self._countries else _OTHER_COUNTRIES
+            self.report.error(said, mentions.origins[0], text=mentions.each[0].name)
             return -1
         matches = self.gazetteer.identify(mentions)
         positions, left_out = np.full(len(matches), -1, dtype=np.int32), []

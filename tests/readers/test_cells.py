@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from projections.geography import PLACES, fold
+from projections.geography import NATIONAL_PLACES, fold
 from projections.readers.files.grid import address, clean
 from projections.readers.labels.ages import parse_age
 from projections.readers.labels.dates import parse_year
@@ -134,7 +134,7 @@ def test_m_is_a_sex_only_when_the_table_says_which():
 
 
 @given(
-    st.sampled_from(list(PLACES.values())),
+    st.sampled_from(list(NATIONAL_PLACES.values())),
     st.sampled_from([str, str.upper, str.lower, fold]),
     st.sampled_from(["{name}", " {name} (1)", "{name}*", "{code}", "\ufeff{name}\xa0"]),
 )
@@ -166,7 +166,7 @@ def test_any_cell_gives_a_sound_answer_or_none(value):
     cell = clean(value)
     assert 1800 <= (parse_year(cell) or 2000) < 3000
     assert 0 <= (parse_age(cell) or (0, 0))[0] <= 130
-    assert parse_place(cell) in (None, *PLACES.values())
+    assert parse_place(cell) in (None, *NATIONAL_PLACES.values())
     assert cell == "" or np.isinf(numbers(cell)).item() != is_figure(cell)
 
 

@@ -6,7 +6,6 @@ from datetime import date
 
 import pytest
 
-from projections.geography import PORTUGAL
 from projections.messages import Rejected
 from projections.readers.files.opening import load_grids
 from projections.readers.labels.facets import Dimension, Quantity
@@ -172,7 +171,7 @@ def test_of_brazil_and_portugal_among_others_one_is_chosen():
     source = Source("a", as_csv([*rows, ["Portugal", *LUSITANIA.values()]]))
     assert "--country" in warnings(read_revision([source]))[0]
     assert read_revision([source]).populations() == {"BR": BRAZIL}
-    assert read_revision([source], country=PORTUGAL).populations() == {"PT": LUSITANIA}
+    assert read_revision([source], scope="PT").populations() == {"PT": LUSITANIA}
 
 
 def test_eurostats_spain_is_no_uf_and_its_new_year_is_the_eve():

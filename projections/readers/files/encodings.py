@@ -1,7 +1,5 @@
 """Text in whichever encoding it was saved."""
 
-import chardet
-
 from projections.readers.files.limits import damaged, not_a_table
 
 # The last three are what Excel writes for "CSV", "CSV (MS-DOS)" and "CSV (Macintosh)".
@@ -11,6 +9,8 @@ _ENCODINGS += ("cp1252", "cp850", "mac-roman")
 
 def decode_text(content: bytes) -> str:
     """Return a file's text. All of it is examined: the first accent may come on the last line."""
+    import chardet
+
     found = chardet.detect(content, max_bytes=len(content) + 1, include_encodings=_ENCODINGS)
     if found["encoding"] is None:
         raise not_a_table()

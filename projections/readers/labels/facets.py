@@ -22,7 +22,8 @@ class Quantity(IntEnum):
     PX = 10
     MX = 11
     EX = 12
-    OTHER = 13  # a ratio, an area, voters: anything that no command takes
+    MEDIAN_AGE = 13
+    OTHER = 14  # a ratio, an area, voters: anything that no command takes
 
 
 class Dimension(Enum):
@@ -78,6 +79,7 @@ QUANTITY_NAMES = {
     Quantity.PX: Message("probability of surviving"),
     Quantity.MX: Message("death rate by age"),
     Quantity.EX: Message("life expectancy by age"),
+    Quantity.MEDIAN_AGE: Message("median age"),
     Quantity.OTHER: Message("another measure"),
 }
 

@@ -1,7 +1,6 @@
 """Which dimension a header names, in Portuguese and English."""
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 
 from projections.readers.files.grid import Cell, text_of
@@ -13,15 +12,20 @@ STATE_WORDS = r"ufs?|estados?|states?|unidades? (?:d[ae] federacao|federativas?)
 TOWN_WORDS = (
     r"muni?|munic|municipios?|municipal|municipalit(?:y|ies)|cidades?|city|town|capital|capitais"
 )
-COUNTRY_WORDS = r"pais(?:es)?|country|countries|entity"
+COUNTRY_WORDS = r"pais(?:es)?|country|countries|entity|nation"
 TERRITORY_WORDS = (
     rf"{TOWN_WORDS}|{STATE_WORDS}|{COUNTRY_WORDS}|places?|localidades?|locais|locality|location"
     r"|territorio|territory|unidade (?:territorial|geografica)|(?:grandes? )?regi(?:ao|oes)|region"
     r"|(?:meso|micro)rregi(?:ao|oes)|concentracao urbana|brasil"
 )
-_CODE = r"cod|codigo|code|geocod(?:igo|e)?|ibge|sigla|nome|name|tcode|tercodigo"
+_CODE = (
+    r"cod|codigo|code|geocod(?:igo|e)?|ibge|sigla|nome|name|tcode|tercodigo|iso(?: ?[23]c?)?|m49"
+)
 _PLACE_WORD = rf"{TERRITORY_WORDS}|{_CODE}|local|lugar|geo|area"
-_BESIDE = r"cd|co|id|sg|nm|no|abbrev|res|residencia|completo|digitos|\d|e|d[aeo]|and|of|ref|labels"
+_BESIDE = (
+    r"cd|co|id|sg|nm|no|abbrev|res|residencia|completo|digitos|\d|e|d[aeo]|and|of|ref|labels"
+    r"|alpha|a[23]|numeric"
+)
 _AGE = (
     r"(?:nu )?(?:idades?|ages?)|(?:faixas?|grupos?)(?: quinquena\w+)?(?: etari[ao]s?| de idades?)"
 )
@@ -96,7 +100,10 @@ def dimension_of(header: Cell) -> Dimension | None:
     return next((each for each, names in _DIMENSIONS.items() if re.fullmatch(names, label)), None)
 
 
-def central_variants(header: str, labels: Iterable[Cell]) -> list[Cell]:
-    """Return the labels of a projection's main variant, if the header is that of variants."""
-    own = labels if _VARIANTS.fullmatch(header_words(header)) else ()
-    return [label for label in own if _CENTRAL.fullmatch(label_of(label))]
+def names_variants(header: str) -> bool:
+    return _VARIANTS.fullmatch(header_words(header)) is not None
+
+
+def is_central(label: Cell) -> bool:
+    """Whether a variant's label is that of the estimates, or of a projection's main variant."""
+    return _CENTRAL.fullmatch(label_of(label)) is not None

@@ -109,15 +109,18 @@ _QUANTITIES = {
     Quantity.INFANT_MORTALITY: r"tmi|imr|(taxas? de )?mortalidade infantil|infant mortality",
     Quantity.TOTAL_FERTILITY: r"tft|tfr|(taxas? de )?fecundidade total|total fertility",
     Quantity.FERTILITY: r"tef|asfr|taxas? especificas? de fecundidade|age specific fertility",
+    Quantity.MEDIAN_AGE: r"id med|idade mediana|median age(?: pop)?",
     Quantity.OTHER: (
         r"taxas?|raz(ao|oes)|proporc\w+|indices?|densidade|variacao|crescimento|participacao"
         r"|probabilidades?|sobreviv\w+|mortalidade|natalidade|fecundidade|tb[nm]|incremento"
         r"|diferencas?|[ie]migrantes|distribuicao|pib|domicilios|households|km2|^area$|eleitor\w+"
         r"|((birth|death) )?rates?|ratio|share|density|growth|change|gdp|idade medi\w+|voters"
-        r"|me(di)?an age"
+        r"|mean age|doubling"
         r"|pop(ulation)? (density|growth|change|share|sex ratio)"
     ),
-    Quantity.MIGRATION: r"saldos? migratorios?|migracao( liquida)?|(net )?migrations?",
+    Quantity.MIGRATION: (
+        r"saldos? migratorios?|migracao( liquida)?|(net )?migrations?|net number of migrants"
+    ),
     Quantity.BIRTHS: (
         r"nasc|nascim|(?<!ano de )(?<!local de )nascimentos?|nascid[oa]s( viv[oa]s)?|nados vivos"
         r"|(live )?births?"
@@ -152,7 +155,7 @@ _FILLER = re.compile(
     r"|number|soma|sum|pessoas?|people|persons|hab|resid\w*|absolut[ao]s?|anos?|years?|total"
     r"|totais|t|p|e|d[aeo]s?|em|in|of|on|as|at|por|x|idade|estima\w+|proje[ct]\w+|cens[ou]s?"
     r"|demografico|recenseada|apurada|sinopse|municipio|registrados|ocorr\w+|mae|est|prov"
-    r"|provis\w+|prelim\w*)\b"
+    r"|provis\w+|prelim\w*|(?:sex|age) all|variant (?:medium|estimates)|medium(?= proj)|historical)\b"
 )
 _DATE = re.compile(r"(?<!\d)(\d\d?[/.º°o ]+(de )?\w{1,9}[/. ](de )?)?(19|20|21)\d\d(?![.,]?\d)")
 _DAY = re.compile(rf"\b(?:(0?1|3[01]) ?(?:o|st)? ?(?:de )?(?={MONTHS.pattern})\w+|01 07|31 12)\b")

@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 from itertools import repeat
 from typing import NamedTuple
 
-from projections.geography import NATIONAL_PLACES, Kind, Place
+from projections.geography import NATIONAL_PLACES, WORLD_NAMES, Kind, Place
 from projections.messages import Message
 from projections.municipal_codes import uf_of
 from projections.readers.arrays import first_seen
@@ -209,14 +209,15 @@ def _is_of_countries(lines: list[_Line], cells: list[tuple[Cell, ...]]) -> bool:
 
 
 def _is_abroad(table: Table, lines: list[_Line], cells: list[tuple[Cell, ...]]) -> bool:
-    """Whether all that looks like a UF is a country's code, under a header such as `geo`."""
+    """Whether a header such as `geo` stands over countries, even if their codes look like UFs'."""
     headers = [line.header for line in lines]
     if not any(map(_OF_COUNTRIES.search, headers)) or any(map(_STATE.search, headers)):
         return False
     alike = {text_of(c).upper() for row in cells for c in row if is_word(c) and parse_place(c)}
     of_eurostat = any(header_words(axis.name) in _SDMX for axis in table.axes)
     sure = len(cells) > 1 or of_eurostat or headers != ["geo"]
-    return sure and bool(alike) and alike <= _ALSO_COUNTRIES
+    named = sum(any(label_of(cell) in WORLD_NAMES for cell in row) for row in cells)
+    return sure and (bool(alike) or 2 * named > len(cells)) and alike <= _ALSO_COUNTRIES
 
 
 def _country(cells: Iterable[Cell]) -> Mention:

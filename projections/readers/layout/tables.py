@@ -282,6 +282,8 @@ def _are_parts_of_states(axis: Axis, others: list[Axis], towns: Container[str]) 
 def _nested(axis: Axis, down: list[Axis], block: Block) -> list[Axis]:
     if axis.dimension not in (None, Dimension.PLACE, Dimension.AGE, Dimension.SEX, Dimension.YEAR):
         return [axis]
+    if axis.dimension is Dimension.PLACE and label_of(axis.name).endswith(" code"):
+        return [axis]  # the UN numbers its regions 1828, 1834…
     parts = split_outline(axis, block.towns)
     taken = {each.dimension for each in down if each is not axis} - {Dimension.PLACE}
     return parts if len(parts) == 1 or taken.isdisjoint(p.dimension for p in parts) else [axis]

@@ -1,7 +1,4 @@
-"""The observations of one file, gathered into a table for each place and measure.
-
-Totals of ages, sexes and places: derived where they are missing, checked where they are not.
-"""
+"""Gathers observations into a table for each place and measure, and derives their totals."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from projections.geography import PLACES, REGIONS, UFS, ufs_of
+from projections.geography import PLACES, WORLD, Kind, Place
 from projections.messages import Message
 from projections.readers.arrays import arrange, present
 from projections.readers.checks.totals import part_with_no_whole
@@ -35,6 +32,9 @@ _BY_SEX = [
     for both, men, women in (*BY_YEAR.values(), *BY_AGE.values())
     if both in ADDITIVE and both and men and women
 ]
+_PARTS = {Kind.UF: Message("UFs"), Kind.COUNTRY: Message("countries")}
+_REGIONS = Message("regions")
+_OFF_THE_SUM = 0.002
 _UNEQUAL = Message(
     "{place}, {what}, {year}: the {parts} add up to {summed}, not to the total of {total}. "
     "Years that differ: {years}."
@@ -42,32 +42,45 @@ _UNEQUAL = Message(
 
 
 def check_sum(
-    total: Traced | None, summed: Traced, count: int, report: Report, **about: Any
+    total: Traced | None, summed: Traced, slack: float, report: Report, **about: Any
 ) -> Traced:
-    """Return the total, completed by the sum of its `count` parts. Each may have been rounded."""
+    """Return the total, completed by the sum of its parts, which rounding may put `slack` off."""
     if total is None:
         return summed
-    if facts := total.difference(summed, (count + 1) / 2):
+    if facts := total.difference(summed, slack):
         report.warning(_UNEQUAL, **facts, **about, total=facts["value"], summed=facts["other"])
     return total.completed_by(summed)
 
 
-def derive_totals(figures: TracedFigures, report: Report) -> None:
-    """Add both sexes, the regions and Brazil wherever all their parts are there."""
-
-    def derive(place: str, measure: Measure, parts: list[Traced | None], name: Message) -> None:
-        if summed := _sum(parts):
-            own, about = figures.setdefault(place, {}), subject(place, measure) | {"parts": name}
-            own[measure] = check_sum(own.get(measure), summed, len(parts), report, **about)
-
+def derive_totals(figures: TracedFigures, scope: str, report: Report) -> None:
+    """Add both sexes, and each place within the scope, wherever all their parts are there."""
     for place, tables in figures.items():
         for both, men, women in _BY_SEX:
-            derive(place, both, [tables.get(men), tables.get(women)], Message("sexes"))
-    wholes = [(code, ufs_of(code), Message("UFs")) for code in (*(r.code for r in REGIONS), "BR")]
+            if summed := _sum([tables.get(men), tables.get(women)]):
+                about = subject(place, both) | {"parts": Message("sexes")}
+                tables[both] = check_sum(tables.get(both), summed, 1.5, report, **about)
     for measure in ADDITIVE:
-        from_ufs = all(measure in figures.get(uf.code, {}) for uf in UFS)
-        for whole, places, name in wholes + [("BR", REGIONS, Message("regions"))] * (not from_ufs):
-            derive(whole, measure, [figures.get(p.code, {}).get(measure) for p in places], name)
+        _add_places(PLACES[scope], measure, figures, scope, report)
+
+
+def _add_places(
+    place: Place, measure: Measure, figures: TracedFigures, scope: str, report: Report
+) -> None:
+    """Add a place up from its smallest parts that are all there, after doing so for each part."""
+    smallest = Kind.COUNTRY if scope == WORLD else Kind.UF
+    for child in place.children() if place.kind is not smallest else ():
+        _add_places(child, measure, figures, scope, report)
+    for parts in (
+        (place.descendants(smallest), place.children()) if place.kind is not smallest else ()
+    ):
+        if parts and (summed := _sum([figures.get(p.code, {}).get(measure) for p in parts])):
+            own, name = figures.setdefault(place.code, {}), _PARTS.get(parts[0].kind, _REGIONS)
+            about = subject(place.code, measure) | {"parts": name}
+            # Between two 1 Januaries, the UN's countries do not quite add up to its regions.
+            slack = _OFF_THE_SUM * np.nanmax(np.abs(summed.values)) if scope == WORLD else 0
+            slack += (len(parts) + 1) / 2
+            own[measure] = check_sum(own.get(measure), summed, slack, report, **about)
+            return
 
 
 def _sum(parts: list[Traced | None]) -> Traced | None:
@@ -144,7 +157,9 @@ def _tables(own: Observations, report: Report) -> Iterator[tuple[Measure, Traced
     if ages and quantity in COUNTS:  # those of unknown age count only in the total
         sums = ages.values.sum(axis=1) + np.nan_to_num(_table(own, UNSTATED).on(ages.years).values)
         summed = Traced(ages.years, sums, origins=ages.origins[:, 0])
-        total = check_sum(total, summed, len(groups), report, **about, parts=Message("ages"))
+        total = check_sum(
+            total, summed, (len(groups) + 1) / 2, report, **about, parts=Message("ages")
+        )
     for measure, table in ((by_year, total), (by_age, ages)):
         if measure and table and not (blank := np.isnan(table.values)).all():
             yield measure, table.on(table.years[~blank.reshape(len(blank), -1).all(axis=1)])

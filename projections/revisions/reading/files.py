@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from projections.geography import BRAZIL, PLACES, UFS, Country, fold
+from projections.geography import BRAZIL, NATIONAL_PLACES, PLACES, UFS, WORLD, Country, fold
 from projections.messages import Message, Rejected, Severity, shortened
+from projections.methods.months import customary_basis
 from projections.readers.checks.size import Known, check_size
+from projections.readers.files.grid import excerpt
 from projections.readers.files.limits import MAX_REVISION_CELLS
 from projections.readers.labels.dates import parse_year, years_in
 from projections.readers.labels.facets import Dimension, Quantity
@@ -45,8 +47,11 @@ _OF_TOWNS = Message(
     "Load it under “Municipal fits” in the admin panel, or with the municipalities command."
 )
 _BOTH = Message(
-    "The table has both Brazil and Portugal, and {country} was taken. To take the other, choose "
-    "the country (--country)."
+    "The table has both Brazil and Portugal, and {country} was taken. To take another, or the "
+    "whole world, choose it (--country)."
+)
+_LEFT_OUT = Message(
+    "These are neither countries nor regions of the UN, and were left out: {places}."
 )
 _REQUEST = Request(
     Quantity.POPULATION,
@@ -67,51 +72,57 @@ def read_revision(
     sources: Sequence[Source],
     progress: Callable[[float, Message], None] = lambda done, doing: None,
     *,
-    country: Country = BRAZIL,
+    scope: str = BRAZIL.code,
+    country: Country | None = None,
     sizes: Known | None = None,
     any_size: bool = False,
 ) -> RevisionTables:
     """Return the figures of the files. Raises `Rejected`, with every finding, for an error.
 
-    `country` is the one to take from a table of many countries that has both. `sizes` has the
-    populations to hold the tables against.
+    `scope` is the world, or the country to take from a table of many. A table of Brazil alone or
+    of Portugal alone is taken for either. `sizes` has the populations to hold the tables against.
     """
+    scope = country.code if country else scope
+    abroad = scope not in NATIONAL_PLACES
 
     def opening(source: Source) -> None:
         done = sources.index(source) / len(sources)
         progress(0.7 * done, Message("Opening {file}", file=source.name))
 
-    reader = TableReader(sources, municipal=False, most_cells=MAX_REVISION_CELLS, opening=opening)
+    reader = TableReader(
+        sources, municipal=False, countries=abroad, most_cells=MAX_REVISION_CELLS, opening=opening
+    )
     report = reader.report
     if not sources:
         report.error(Message("No file was given."))
     progress(0.7, Message("Checking the figures"))
     files = [file for file in reader.files if not _belongs_elsewhere(file, reader)]
     for mentions in (reader.mentions[table] for file in files for table in file.tables):
-        if mentions and Sort.FOREIGN in mentions.sorts:
-            _choose_country(mentions, country, report)
-    found = reader.select(_REQUEST, files)
+        if mentions and (abroad or Sort.FOREIGN in mentions.sorts):
+            _choose_places(mentions, scope, report)
+    late = [code for code in NATIONAL_PLACES if customary_basis(code).reference_month == 12]
+    found = reader.select(replace(_REQUEST, at_year_end=() if abroad else late), files)
     if sizes and len(found):
         check_size(found, sizes, report, override=any_size, trusting=True)
     figures = _merged(found, report)
     given = set(figures)
-    derive_totals(figures, report)
-    check_series(figures, report)
+    scope = scope if abroad or not figures else PLACES[next(iter(figures))].scope
+    derive_totals(figures, scope, report)
+    check_series(figures, scope, report)
     if not figures and not report.failed:
         unusable = Message("A revision keeps none of these figures.")
         causes = report.findings or [finding_at(reader.files[0].name, unusable)]
         raise Rejected([replace(each, severity=Severity.ERROR) for each in causes])
-    edition = _edition(found, reader)
+    edition = 0 if abroad else _edition(found, reader)
     report.raise_errors()
     if derived := [place.name for code, place in PLACES.items() if code in figures.keys() - given]:
         added = Message("Added up from their parts: {places}.", places=shortened(derived))
         reader.understood.append(added)
     ordered: Figures = {code: {**figures[code]} for code in PLACES if code in figures}
     base_year = BASE_YEARS.get(edition or _edition_by_span(ordered))
-    country = PLACES[next(iter(ordered))].country
     facet = "sex" if found.sex[0] and found.quantity[0] == Quantity.POPULATION else "quantity"
     label = found.tables[found.table[0]].table.label(found.origin[0], facet)
-    return RevisionTables(ordered, report.findings, reader.understood, base_year, country, label)
+    return RevisionTables(ordered, report.findings, reader.understood, base_year, scope, label)
 
 
 def _belongs_elsewhere(file: File, reader: TableReader) -> bool:
@@ -125,13 +136,21 @@ def _belongs_elsewhere(file: File, reader: TableReader) -> bool:
     return False
 
 
-def _choose_country(mentions: Mentions, country: Country, report: Report) -> None:
-    """Leave out the other of Brazil and Portugal, where a table of the world has both."""
+def _choose_places(mentions: Mentions, scope: str, report: Report) -> None:
+    """Leave out the places of a table of the world that are not within the scope."""
+    if scope == WORLD:
+        unknown = [n for n, each in enumerate(mentions.each) if each.sort is Sort.FOREIGN]
+        if 0 < len(unknown) < len(mentions.each):
+            names = shortened([excerpt(mentions.each[index].name) for index in unknown])
+            report.warning(_LEFT_OUT, mentions.origins[unknown[0]], places=names)
+        return
     own = {each.code for each in mentions.each if each.sort is Sort.STATE}
-    for index, each in enumerate(mentions.each if len(own) > 1 else ()):
-        if each.sort is Sort.STATE and each.code != country.code:
+    national = scope in NATIONAL_PLACES
+    for index, each in enumerate(mentions.each if len(own) > 1 or not national else ()):
+        if each.sort is Sort.STATE and each.code != scope:
             mentions.each[index] = Mention(Sort.FOREIGN, name=PLACES[each.code].name)
-            report.warning(_BOTH, mentions.origins[index], country=PLACES[country.code].name)
+            if national:
+                report.warning(_BOTH, mentions.origins[index], country=PLACES[scope].name)
 
 
 def _merged(found: Observations, report: Report) -> TracedFigures:

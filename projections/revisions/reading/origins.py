@@ -1,7 +1,4 @@
-"""Tables that remember which cell each figure came from.
-
-The measure under which a revision keeps each quantity of each sex.
-"""
+"""Tables that remember each figure's cell, and the measure under which each quantity is kept."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -99,7 +96,12 @@ BY_YEAR: dict[Quantity, Trio] = {
     Quantity.TOTAL_FERTILITY: (M.TOTAL_FERTILITY, None, M.TOTAL_FERTILITY),
     Quantity.E0: (M.LIFE_EXPECTANCY, M.MALE_LIFE_EXPECTANCY, M.FEMALE_LIFE_EXPECTANCY),
     Quantity.E60: (None, M.MALE_LIFE_EXPECTANCY_60, M.FEMALE_LIFE_EXPECTANCY_60),
-    Quantity.INFANT_MORTALITY: (None, M.MALE_INFANT_MORTALITY, M.FEMALE_INFANT_MORTALITY),
+    Quantity.INFANT_MORTALITY: (
+        M.INFANT_MORTALITY,
+        M.MALE_INFANT_MORTALITY,
+        M.FEMALE_INFANT_MORTALITY,
+    ),
+    Quantity.MEDIAN_AGE: (M.MEDIAN_AGE, None, None),
 }
 BY_AGE: dict[Quantity, Trio] = {
     Quantity.POPULATION: (M.POPULATION_BY_AGE, M.MALES_BY_AGE, M.FEMALES_BY_AGE),

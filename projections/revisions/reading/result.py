@@ -1,7 +1,4 @@
-"""What reading a revision's files gives, and what can be asked of it.
-
-What is missing, impossible or implausible in a revision's figures.
-"""
+"""The result of reading a revision's files, and the checks of its figures."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -9,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from projections.clocks.revision import Citation
-from projections.geography import PLACES, UFS, Country
+from projections.geography import PLACES, WORLD, Kind, Place
 from projections.messages import Finding, Message, shortened
 from projections.methods.segments import whole
 from projections.readers.labels.facets import Quantity
@@ -32,8 +29,9 @@ _LARGEST = {
     **dict.fromkeys((Quantity.FERTILITY, Quantity.INFANT_MORTALITY, Quantity.QX), 1),
     **dict.fromkeys((Quantity.E0, Quantity.EX), 120),
     Quantity.E60: 60,
+    Quantity.MEDIAN_AGE: 100,
     Quantity.TOTAL_FERTILITY: 12,
-    Quantity.POPULATION: 1e10,
+    Quantity.POPULATION: 2e10,
 }
 _BY_AGE = (Measure.POPULATION_BY_AGE, Measure.MALE_QX, Measure.FEMALE_QX, Measure.FERTILITY_BY_AGE)
 _TOO_LARGE = Message("{place}, {what}, {year}: {value} is too large to be true.")
@@ -64,18 +62,24 @@ def check_values(place: str, measure: Measure, table: Traced, report: Report) ->
         report.each((values % 1 > 0) & (values < 1000), _NOT_WHOLE, about)
 
 
-def check_series(figures: TracedFigures, report: Report) -> None:
-    if len({PLACES[place].country for place in figures}) > 1:
-        message = Message("A revision is of one country, but these files have Brazil and Portugal.")
-        report.error(message, first_origin(figures["PT"]))
-    missing = [uf.name for uf in UFS if uf.code not in figures]
-    if missing and (given := [figures[uf.code] for uf in UFS if uf.code in figures]):
-        message = Message("These UFs are missing: {places}.", places=shortened(missing))
-        report.warning(message, first_origin(given[0]))
+def check_series(figures: TracedFigures, scope: str, report: Report) -> None:
+    """Report places of another scope, missing places and years, and implausible jumps."""
+    if foreign := [code for code in figures if scope not in (WORLD, PLACES[code].scope)]:
+        message = Message("A revision is of one country, but these files have {one} and {other}.")
+        one, other = PLACES[scope].name, PLACES[PLACES[foreign[0]].scope].name
+        report.error(message, first_origin(figures[foreign[0]]), one=one, other=other)
+    kind, message = Kind.UF, Message("These UFs are missing: {places}.")
+    if scope == WORLD:
+        kind, message = Kind.COUNTRY, Message("These countries are missing: {places}.")
+    parts = PLACES[scope].descendants(kind)
+    missing = [place.name for place in parts if place.code not in figures]
+    if missing and (given := [figures[place.code] for place in parts if place.code in figures]):
+        report.warning(message, first_origin(given[0]), places=shortened(missing))
     for measure in (*_LARGEST_CHANGE, *_BY_AGE):
         if tables := {place: own[measure] for place, own in figures.items() if measure in own}:
             _check_missing_years(measure, tables, report)
-        for place, table in tables.items() if measure in _LARGEST_CHANGE else ():
+        # Among all countries, wars and booms make hundreds of true jumps.
+        for place, table in tables.items() if measure in _LARGEST_CHANGE and scope != WORLD else ():
             _check_jumps(place, measure, table.on(table.years[table.values > 0]), report)
 
 
@@ -130,9 +134,16 @@ class RevisionTables:
     findings: list[Finding]  # only warnings
     understood: list[Message]
     base_year: int | None  # the census that the revision starts from, where it is known
-    country: Country
+    scope: str  # the code of a country, or the world's
     label: Facts  # the `text` and `origin` of what says which figures these are
     source: Citation | None = None  # where the files themselves tell it
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "scope", getattr(self.scope, "code", self.scope))
+
+    @property
+    def country(self) -> Place:
+        return PLACES[self.scope]
 
     def populations(self) -> dict[str, dict[int, int]]:
         return {

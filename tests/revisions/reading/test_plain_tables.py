@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from projections.geography import PORTUGAL, REGIONS, UFS, fold, ufs_of
+from projections.geography import REGIONS, UFS, fold, ufs_of
 from projections.messages import Rejected
 from projections.revisions.reading.result import fit_findings
 from projections.tables import Measure
@@ -279,7 +279,7 @@ def test_portugal():
     tables = read(
         [["country", "date", "population"], *(["Portugal", f"31/12/{y}", 10**7] for y in YEARS)]
     )
-    assert (tables.country, tables.findings) == (PORTUGAL, [])
+    assert (tables.scope, tables.findings) == ("PT", [])
     assert tables.populations() == {"PT": dict.fromkeys(YEARS, 10**7)}
 
 

@@ -35,10 +35,12 @@ def refusal(name):
 def test_the_2024_indicators():
     tables = load(TAB4)
     brazil, people = tables.figures["BR"], tables.populations()
-    assert (tables.base_year, tables.country.code, tables.findings) == (2022, "BR", [])
+    assert (tables.base_year, tables.scope, tables.findings) == (2022, "BR", [])
     assert [list(years) for years in people.values()] == [list(range(2000, 2071))] * 33
     assert [people["BR"][y] for y in (2026, 2041, 2070)] == [214211951, 220425299, 199228708]
-    assert all(len(known) == 18 for known in tables.figures.values())
+    assert all(len(known) == 20 for known in tables.figures.values())
+    assert brazil[Measure.MEDIAN_AGE].values[0] == pytest.approx(25.286941)
+    assert brazil[Measure.INFANT_MORTALITY].values[0] == pytest.approx(0.028126975)
     fertility = brazil[Measure.FERTILITY_BY_AGE]
     assert fertility.ages.tolist() == list(range(10, 55, 5))
     assert 5 * fertility.values.sum(axis=1) == pytest.approx(brazil[Measure.TOTAL_FERTILITY].values)
@@ -185,4 +187,9 @@ RELEASED = {
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_every_figure_is_the_one_that_the_first_release_read(name):
-    assert digests.of_revision(load(name).figures) == RELEASED[name]
+    later = (Measure.MEDIAN_AGE, Measure.INFANT_MORTALITY)  # that release did not keep them
+    figures = {
+        place: {measure: table for measure, table in own.items() if measure not in later}
+        for place, own in load(name).figures.items()
+    }
+    assert digests.of_revision(figures) == RELEASED[name]

@@ -1,4 +1,4 @@
-"""Kinds of ordinary file that were once misread or refused, filled with invented figures."""
+"""Towns' tables that are easy to misread, filled with invented figures."""
 
 import pytest
 
