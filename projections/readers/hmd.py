@@ -15,6 +15,8 @@ from projections.readers.labels import facets
 from projections.readers.source import Source
 from projections.tables import Floats, Ints
 
+__all__ = ["mortality_history", "read_hmd"]
+
 
 class Quantity(StrEnum):
     DEATHS = "deaths"

@@ -7,6 +7,8 @@ from typing import Any
 
 from projections.messages import Refusal
 
+__all__ = ["Source"]
+
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 200 * MEGABYTE
 
