@@ -1,12 +1,11 @@
-"""INE's seven scenarios for Portugal, and the tables that come with them.
-
-What INE (2003) printed, as arrays.
-"""
+"""INE's seven scenarios for Portugal, and the tables that come with them."""
 
 from functools import cache
 from pathlib import Path
 
-from projections.data import DATA, PUBLISHED
+import numpy as np
+
+from projections.data import DATA, PUBLISHED, read_csv
 from projections.messages import Refusal
 from projections.methods.lee_carter import LeeCarter
 from projections.methods.life_table import LifeTable, from_rates
@@ -53,9 +52,10 @@ def table(name: str) -> ScenarioTable:
 
 def lee_carter() -> LeeCarter:
     """Return Portugal's Lee-Carter model by sex, fitted to 1975-2000."""
-    a, b = (table("portugal-lee-carter-ages.csv").read(name).values[0] for name in "ab")
-    k = table("portugal-lee-carter-years.csv").read("k")
-    return LeeCarter(k.years, a, b, k.values[..., 0].T)
+    ages, years = (read_csv(FOLDER / f"portugal-lee-carter-{by}.csv") for by in ("ages", "years"))
+    a, b = (np.array([row[name] for row in ages], dtype=float).reshape(2, -1) for name in "ab")
+    k = np.array([[row[sex] for row in years] for sex in ("male", "female")], dtype=float)
+    return LeeCarter(np.array([row["year"] for row in years], dtype=np.int64), a, b, k)
 
 
 @cache
@@ -73,6 +73,6 @@ def populations(scenario: str) -> tuple[Ints, Floats]:
 
 
 def totals(scenario: str) -> dict[int, int]:
-    rows = table("portugal-scenario-totals.csv").where("scenario", scenario)
-    cube = rows.read("total", bare=False, counts=True)
-    return dict(zip(cube.years.tolist(), map(int, cube.values.ravel()), strict=True))
+    """Return the population that INE printed for each year."""
+    rows = read_csv(PUBLISHED / "portugal-scenario-totals.csv")
+    return {int(row["year"]): int(row["total"]) for row in rows if row["scenario"] == scenario}

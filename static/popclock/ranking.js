@@ -3,8 +3,11 @@
 import { Feed } from "./feed.js";
 import { number, write } from "./format.js";
 
-const feed = new Feed({ query: JSON.parse(document.getElementById("start").textContent) });
+const query = JSON.parse(document.getElementById("start").textContent);
+const feed = new Feed({ query });
 
 for (const cell of document.querySelectorAll("[data-count]")) {
-  feed.watch(cell.dataset.count, ({ error, population }) => error || write(cell, number(population)));
+  const { count: place, revision } = cell.dataset;
+  const show = ({ error, population }) => error || write(cell, number(population));
+  feed.watch(place, show, { query: revision ? { ...query, revision } : query });
 }

@@ -2,8 +2,10 @@
 
 import re
 from datetime import datetime, timedelta
+from itertools import combinations
 
 import pytest
+import shapely
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -19,6 +21,9 @@ FILES = (
 )
 SAO_PAULO, SERRA_DA_SAUDADE, CAPAO_DA_CANOA = "3550308", "3166600", "4304630"
 BOA_ESPERANCA, NORONHA = "5101837", "2605459"
+# Each label's letters, without the room above and below them that a line of text has.
+BOXES = """[...document.querySelectorAll(".names text")].map((text) => text.getBBox())
+    .map(({x, y, width, height}) => [x, y + height / 5, x + width, y + height * 4 / 5])"""
 
 
 @pytest.fixture(scope="module")
@@ -152,3 +157,11 @@ def test_axe_finds_nothing_in_either_theme_and_the_page_fits_320_px(site, new_pa
         page.emulate_media(color_scheme=scheme)
         found = Axe().run(page)
         assert not found.violations_count, found.generate_report()
+
+
+@pytest.mark.browser
+def test_every_state_has_its_code_and_no_two_codes_touch(site, page):
+    page.goto(f"{site.url}/BR/states.svg?bare=1")
+    boxes = [shapely.box(*each) for each in page.evaluate(BOXES)]
+    assert len(boxes) == 27
+    assert not any(one.intersects(other) for one, other in combinations(boxes, 2))

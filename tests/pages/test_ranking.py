@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 
 import openpyxl
 import pytest
@@ -67,7 +68,7 @@ def test_a_name_stays_text_in_files_and_on_the_page(get):
     sheet = openpyxl.load_workbook(io.BytesIO(get(f"{API}&format=xlsx").content)).active
     assert (sheet["C3"].value, sheet["C3"].data_type, sheet["E3"].value) == (HOSTILE, "s", 17_143)
     page = get(f"/RR/ranking?{PINNED}&by=growth&order=asc")
-    assert f"{HOSTILE} is shrinking fastest, at 8.34% a year." in words(page)
+    assert f"The fall is fastest in {HOSTILE}, at 8.34% a year." in words(page)
     assert HOSTILE not in page.text
 
 
@@ -109,7 +110,7 @@ def test_towns_are_ranked_by_their_latest_official_figure(get):
         (20_000, 17_143),
     ]
     page = words(get(f"/RR/ranking?{PINNED}&by=official"))
-    assert "Boa Vista has the largest official figure: 400,000 people." in page
+    assert "The official figure is largest in Boa Vista: 400,000 people." in page
 
 
 @pytest.mark.parametrize(
@@ -135,6 +136,26 @@ def test_the_page_says_what_changed_and_what_is_a_toss_up(get):
     assert "since 1 July 2010: 1 upward and 1 downward. 2 are toss-ups" in page
     assert "Boa Vista reached 400,000 · a toss-up 428,571" in page
     assert "fell below 18,000 · a toss-up" in page
+
+
+def test_all_countries_are_ranked_under_the_worlds_revision(get):
+    reply = get("/api/v1/ranking?within=world&at=2027-07-01&limit=7")
+    assert reply["X-Total-Count"] == "237"
+    assert [row["place"] for row in reply.json()] == [
+        "IND",
+        "CHN",
+        "USA",
+        "IDN",
+        "PAK",
+        "NGA",
+        "BR",
+    ]
+    assert {row["revision"] for row in reply.json()} == {"un-2024"}
+    page = get("/NAM/ranking")
+    assert page.text.count("data-count=") == 237
+    assert re.findall(r'data-count="(\w+)" data-revision="un-2024"', page.text) == ["BR"]
+    assert re.search(r'id="found"><th[^>]*><small>\d+</small> <a href="/NAM"', page.text)
+    assert "está nos Estados Unidos:" in words(get("/northern-america/ranking?lang=pt"))
 
 
 def test_a_search_keeps_each_towns_rank(get):

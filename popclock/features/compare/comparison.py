@@ -152,7 +152,7 @@ class Comparison:
                 ngettext(
                     "{ahead} has {gap} more people than {behind}.",
                     "{ahead} has {gap} more people than {behind}.",
-                    _subjects(ahead.place),
+                    wording.verb_count(ahead.place),
                 ),
                 more - fewer,
             )
@@ -161,7 +161,7 @@ class Comparison:
             words = ngettext(
                 "{ahead} has {gap} times as many people as {behind}.",
                 "{ahead} has {gap} times as many people as {behind}.",
-                _subjects(ahead.place),
+                wording.verb_count(ahead.place),
             )
             written = formats.number(more / fewer, 1 if more < 20 * fewer else 0)
         return self._fill(words, ahead.place, behind.place, gap=written)
@@ -178,13 +178,15 @@ class Comparison:
         )
         words = (
             ngettext(
-                "{ahead} overtook {behind}", "{ahead} overtook {behind}", _subjects(passing.ahead)
+                "{ahead} overtook {behind}",
+                "{ahead} overtook {behind}",
+                wording.verb_count(passing.ahead),
             )
             if past
             else ngettext(
                 "{ahead} should overtake {behind}",
                 "{ahead} should overtake {behind}",
-                _subjects(passing.ahead),
+                wording.verb_count(passing.ahead),
             )
         )
         sentence = self._fill(words, passing.ahead, passing.behind)
@@ -198,11 +200,6 @@ class Comparison:
         """Return the place's name in a sentence, with its UF where another has the same name."""
         alike = sum(wording.in_full(each.place) == wording.in_full(place) for each in self.visits)
         return place.label if alike > 1 else wording.in_full(place)
-
-
-def _subjects(place: Place) -> int:
-    """Return the number with which a verb agrees: os Estados Unidos têm."""
-    return 2 if place.plural else 1
 
 
 def _lasting(found: list[Passing]) -> list[Passing]:

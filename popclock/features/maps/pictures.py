@@ -19,7 +19,14 @@ from projections import formats
 from projections.clocks.ranking import Sizes, read_towns, sizes_of
 from projections.methods.months import DAY
 from projections.rankings import By, measure
-from projections.towns.outlines.drawing import Caption, Drawing, Label, Shape, place_labels
+from projections.towns.outlines.drawing import (
+    Caption,
+    Drawing,
+    Label,
+    Shape,
+    place_codes,
+    place_labels,
+)
 from projections.towns.outlines.layout import Layout
 from projections.translation import say
 
@@ -44,13 +51,12 @@ def states_svg(request: HttpRequest, place: str) -> HttpResponse:
     visit = Visit.of(request, place)
     layout, then = states_layout(visit), visit.at_instant(_instant(visit))
     readings = filter(None, (then.read(visit.catalog.places[code]) for code in layout.codes))
-    codes = sorted(layout.codes, key=lambda code: code not in layout.discs)
     drawing = Drawing(
         layout=layout,
         title=gettext("Map of the states"),
         language=get_language() or "",
         shapes=_shapes(visit, sizes_of(readings), GROWTH, formats.rounded),
-        labels=place_labels(layout, zip(codes, codes, strict=True), most=len(codes)),
+        labels=place_codes(layout),
         current=visit.place.code,
     )
     caption = None if request.GET.get("bare") else _caption(visit, GROWTH, visit.provenance)

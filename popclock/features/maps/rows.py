@@ -24,32 +24,32 @@ from projections.translation import say
 _WHOLE, _CHANGE = Format(), Format(signed=True)
 _LEADS = {  # from the top, and from the bottom
     By.POPULATION: (
-        _("{name} is the largest, with {value} people."),
-        _("{name} is the smallest, with {value} people."),
+        _("The largest population is {where}: {value} people."),
+        _("The smallest population is {where}: {value} people."),
     ),
     By.GROWTH: (
-        _("{name} is growing fastest, at {value} a year."),
-        _("{name} is shrinking fastest, at {value} a year."),
+        _("Growth is fastest {where}, at {value} a year."),
+        _("The fall is fastest {where}, at {value} a year."),
     ),
     By.MEDIAN_AGE: (
-        _("{name} has the oldest people: half are over {value}."),
-        _("{name} has the youngest people: half are under {value}."),
+        _("People are oldest {where}: half are over {value}."),
+        _("People are youngest {where}: half are under {value}."),
     ),
     By.YOUNG: (
-        _("{name} has the largest share of children: {value} are under 15."),
-        _("{name} has the smallest share of children: {value} are under 15."),
+        _("The share of children is largest {where}: {value} are under 15."),
+        _("The share of children is smallest {where}: {value} are under 15."),
     ),
     By.OLD: (
-        _("{name} has the largest share of older people: {value} are 60 or over."),
-        _("{name} has the smallest share of older people: {value} are 60 or over."),
+        _("The share of older people is largest {where}: {value} are 60 or over."),
+        _("The share of older people is smallest {where}: {value} are 60 or over."),
     ),
     By.AGEING: (
-        _("{name} has the most people of 60 and over for 100 children: {value}."),
-        _("{name} has the fewest people of 60 and over for 100 children: {value}."),
+        _("Ageing has gone furthest {where}: {value} older people for 100 children."),
+        _("Ageing has gone least far {where}: {value} older people for 100 children."),
     ),
     By.OFFICIAL: (
-        _("{name} has the largest official figure: {value} people."),
-        _("{name} has the smallest official figure: {value} people."),
+        _("The official figure is largest {where}: {value} people."),
+        _("The official figure is smallest {where}: {value} people."),
     ),
 }
 
@@ -72,7 +72,7 @@ def table_of(visit: Visit, ranking: Ranking, by: By, found: str = "") -> dict[st
         name = place.name_in(language) if place.parent in home else wording.label(place)
         marked = ' class="current" id="found"' if size.code == found else ""
         trend = "up" if shown > 0 else "down" if shown < 0 else ""
-        live = f' data-count="{size.code}"' if place.kind is Kind.COUNTRY else ""
+        live = _live(visit, place) if place.kind is Kind.COUNTRY else ""
         passing = ranking.passings.get(size.code)
         rows.append(
             f'<tr{marked}><th scope="row"><small>{_WHOLE.write(rank, language)}</small> '
@@ -91,6 +91,14 @@ def table_of(visit: Visit, ranking: Ranking, by: By, found: str = "") -> dict[st
 def query_within(visit: Visit) -> str:
     """Return the query, with its mark, that a link to a place within the visit's carries."""
     return "".join(visit.link().partition("?")[1:])
+
+
+def _live(visit: Visit, country: Place) -> str:
+    """Return the attributes that keep a count ticking under the ranking's revision, not its own."""
+    own = visit.catalog.revision_for(country) is visit.revision
+    return f' data-count="{country.code}"' + (
+        "" if own else f' data-revision="{visit.revision.slug}"'
+    )
 
 
 def _passed(passing: Passing | None) -> str:
@@ -149,11 +157,10 @@ def measures_at_hand(visit: Visit, sizes: Sizes) -> list[By]:
 def leader(visit: Visit, ranking: Ranking, by: By, *, descending: bool) -> str:
     """Return a sentence on the first place of a ranking that has one."""
     place, value = visit.catalog.places[ranking.sizes.codes[0]], float(ranking.values[0])
-    name = place.name if place.parent == visit.place.code else place.label
-    if place.kind is Kind.COUNTRY:
-        name = wording.label(place)
+    elsewhere = place.kind is Kind.MUNICIPALITY and place.parent != visit.place.code
+    where = wording.within(place) + (f" ({place.parent})" if elsewhere else "")
     if by is By.GROWTH:
         written = formats.percent(abs(value), 2)
     else:
         written = SCALES[by].format.write(value, formats.language())
-    return str(_LEADS[by][not descending]).format(name=name, value=written)
+    return str(_LEADS[by][not descending]).format(where=where, value=written)

@@ -26,6 +26,6 @@ def place_chart(request: HttpRequest, place: str, file: str) -> HttpResponse:
 
 
 def _charts(visit: Visit) -> Iterator[Chart]:
-    for section in SECTIONS:
+    for section in (each for each in SECTIONS if visit.place.kind in each.kinds):
         with suppress(Uncovered):
             yield from charts_in(section.build(visit) or {})

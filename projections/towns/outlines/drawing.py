@@ -63,6 +63,7 @@ _LETTER = 0.56  # a letter's mean width, in ems
 _LINE = 1.1
 _GAP = 0.55  # ems between a dot and its name
 _LONGEST_LINE = 13  # letters
+_ROOMY = 2.25  # ems: the least width and height of a state that holds its code
 _OVERHANG = 1.25  # a name may be this much wider than its shape and still be read as its own
 
 
@@ -117,7 +118,7 @@ def place_labels(
         lines = textwrap.wrap(name, _LONGEST_LINE, break_long_words=False) or [code]
         width, height = _LETTER * em * max(map(len, lines)), _LINE * em * len(lines)
         x, y = centre(layout, code)
-        inside = len(name) <= 2 or width <= _OVERHANG * extent(layout, code)
+        inside = width <= _OVERHANG * extent(layout, code)
         clear = 0 if inside else (1 + 2 * apart) * em
         if any(_Box.around(x, y, clear, clear).overlaps(other) for other in taken):
             continue
@@ -136,6 +137,21 @@ def place_labels(
                 break
         if len(labels) >= most:
             break
+    return labels
+
+
+def place_codes(layout: Layout) -> list[Label]:
+    """Return each state's code: inside its shape or, for a small one, off the coast beside it."""
+    em, labels, lowest = SIZE * layout.frame.width, [], -np.inf
+    for code in sorted(layout.codes, key=lambda code: centre(layout, code)[1]):
+        (x, y), corners = centre(layout, code), layout.frame.place(layout.layer.corners_of([code]))
+        if code in layout.discs or np.ptp(corners, axis=0).min() > _ROOMY * em:
+            labels.append(Label([code], x, y, 0, 0, dot=False))
+        else:
+            lowest = max(y, lowest + _LINE * em)
+            labels.append(
+                Label([code], round(corners[:, 0].max()), y, 0.95, (lowest - y) / em, False)
+            )
     return labels
 
 

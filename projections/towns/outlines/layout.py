@@ -64,6 +64,7 @@ class Frame:
 
 
 _STRIP = 0.11  # of the width: the band above a map in which a remote island is shown
+_SEA = 0.06  # of the width
 _MANY = 1000  # shapes, from which a map needs the finer grid
 
 
@@ -129,6 +130,8 @@ def lay_out_states(atlas: Atlas, ufs: Sequence[str]) -> Layout | None:
     if not ufs or not all(uf in atlas.sketches for uf in ufs):
         return None
     corners = atlas.sketches.corners_of(ufs)
+    # Room in the sea to the east, for the codes of the small states.
+    corners = np.vstack([corners, corners + (_SEA * np.ptp(corners[:, 0]), 0)])
     frame = Frame.around(corners, width=1000, aspects=(0.6, 1.2), margin=0.005)
     return Layout(
         atlas.sketches, frame, ufs, discs=[uf for uf in ufs if uf == "DF"], states=atlas.sketches
