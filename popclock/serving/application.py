@@ -1,7 +1,9 @@
 """The ASGI application: which part of the process answers a connection, and its start and stop."""
 
 import asyncio
+import ctypes
 import gc
+import platform
 import signal
 import sys
 import threading
@@ -26,6 +28,8 @@ _UPGRADE_REQUIRED = _HINT._replace(
 )
 # Seconds. While a thread draws a page, the event loop waits this long after each system call.
 _SWITCH_INTERVAL = 0.001
+# By mallopt(3)'s numbers: one arena, blocks from 512 KB mapped apart, and 2 MB of slack at most.
+_MALLOC_OPTIONS = {-8: 1, -3: 512 * 1024, -1: 2 * 1024 * 1024}
 
 
 class Application:
@@ -65,6 +69,10 @@ class Application:
 async def _lifespan(runtime: Runtime, scope: Any, receive: Any, send: Any) -> None:
     scope.get("state", {})["ticker"] = runtime.ticker  # for our server's handshakes
     await receive()
+    if platform.libc_ver()[0] == "glibc":
+        # Left alone, it keeps for each thread all the memory that its largest reply ever took.
+        for option in _MALLOC_OPTIONS.items():
+            ctypes.CDLL(None).mallopt(*option)
     try:
         with _ended_by_signals():
             await runtime.start()
