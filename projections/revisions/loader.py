@@ -7,7 +7,7 @@ from projections.clocks.revision import Citation, parse_scope
 from projections.datasets.activation import check_unscheduled
 from projections.datasets.kinds import Job, Prepared, part_of
 from projections.datasets.models import Dataset
-from projections.geography import BRAZIL, COUNTRIES, PLACES
+from projections.geography import BRAZIL, PLACES
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.methods.clocks import Method
 from projections.methods.fitting import Fits, fit_places
@@ -78,7 +78,7 @@ def load_revision_files(job: Job) -> Prepared:
     tables = next(filter(None, adapted), None) or read_revision(
         job.sources,
         progress,
-        country=COUNTRIES[named.country if named else scope],
+        scope=named.country if named else scope,
         sizes=None if named else state_sizes(),  # an addition is held against its own revision
         any_size=bool(job.options.get("any_size")),
     )
@@ -123,7 +123,7 @@ def _plan_new(job: Job, tables: RevisionTables) -> _NewRevision:
     spec = RevisionSpec(
         slug=job.name,
         title=title,
-        scope=tables.country.code,
+        scope=tables.scope,
         official=options.get("official", True),
         default_method=Method.parse(options.get("method")),
         window=_asked_window(job),
@@ -151,7 +151,7 @@ def _plan_addition(job: Job, revision: Revision, tables: RevisionTables) -> _Add
             draft=revision.slug,
             name=revision.amends.slug,
         )
-    if tables.country.code != revision.country:
+    if tables.scope != revision.country:
         raise Refusal("{name} is of another country than these tables.", name=revision.slug)
     if _asked_window(job) not in (None, revision.window):
         raise _unchangeable(revision)
@@ -194,7 +194,7 @@ def _report(plan: _NewRevision | _Addition, tables: RevisionTables) -> dict[str,
     stored = {measure for own in plan.figures.values() for measure in own}
     return {
         "outcome": outcome,
-        "country": tables.country.code,
+        "country": tables.scope,
         "window": list(window),
         "places": [code for code in PLACES if code in places],
         "added": [measure.value for measure in Measure if measure in stored],
