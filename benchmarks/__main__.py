@@ -15,6 +15,7 @@ NAMES = (
     "town_ages",
     "maps",
     "fetching",
+    "world",
 )
 
 asked = sys.argv[1:] or NAMES

@@ -40,6 +40,10 @@ class UnknownPlace(Unknown):
     candidates: tuple[Place, ...] = ()
 
 
+class ReservedName(UnknownPlace):
+    """A text that is kept for Brazil's places. The message names the country's own code."""
+
+
 class AmbiguousPlace(Refusal):
     candidates: tuple[Place, ...] = ()
 
@@ -178,14 +182,14 @@ class Directory:
     def _unknown(self, text: str, near: list[Place]) -> UnknownPlace:
         key = fold(text)
         if key in self._abroad:
-            return UnknownPlace(
+            return ReservedName(
                 "“{text}” is a Brazilian municipality, whose figures are not loaded. For the "
                 "country, use {code}.",
                 text=text,
                 code=self.address(self._abroad[key]),
             )
         if countries := self._with_two_letters(key):
-            return UnknownPlace(
+            return ReservedName(
                 "There is no place “{text}”. Codes of two letters are Brazil's own, and a country "
                 "has three: {places}.",
                 text=text,

@@ -59,16 +59,19 @@ def overtakings(
         changed = (larger[:, 1:] != larger[:, :-1]) & known[:, 1:] & known[:, :-1]
         for index, month in np.argwhere(changed).tolist():
             pair = people[[row, others[index]], month + 1]
-            rank = 1 + int((people[:, month + 1] > pair.max()).sum())
-            if top is None or rank <= top:
-                meetings.append((month, row, int(others[index]), rank))
+            if top is None or (people[:, month + 1] > pair.max()).sum() < top:
+                meetings.append((month, row, int(others[index])))
     found: list[Overtaking] = []
-    for month, row, other, rank in sorted(meetings)[: 2 * limit]:
+    for month, row, other in sorted(meetings)[: 2 * limit]:
         start, end = ahead.edges[month : month + 2].tolist()
         exact = passings(clocks[row], [clocks[other]], method)
         # Two counts are level, to the person, a little before the curves cross.
         near = min(exact, key=lambda each: abs(2 * each.at - start - end), default=None)
-        found += [Overtaking(near, rank)] if near and near.at > at else []
+        if near and near.at > at:
+            gone = (near.at - start) / (end - start)
+            then = people[:, month] * (1 - gone) + people[:, month + 1] * gone
+            above = np.delete(then, [row, other]) > then[row]
+            found.append(Overtaking(near, 1 + int(above.sum())))
     return sorted(dict.fromkeys(found), key=lambda each: each.passing.at)[:limit]
 
 

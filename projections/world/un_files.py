@@ -19,7 +19,7 @@ from projections.revisions.age_totals import ages_off_totals
 from projections.revisions.reading.origins import TracedFigures, traced
 from projections.revisions.reading.result import RevisionTables, add_figures
 from projections.tables import Figures, Floats, Mask, Measure, Table
-from projections.world.edition import header_of, is_un_file, unpacked
+from projections.world.edition import citation, header_of, is_un_file, unpacked
 
 # Each column's measure, and what turns its unit into ours.
 _INDICATORS = {
@@ -102,13 +102,15 @@ def read_un_files(sources: Sequence[Source], progress: Progress) -> RevisionTabl
         report.error(message)
     report.raise_errors()
     label = {"text": sources[0].name, "origin": sources[0].name}
+    year = _base_year(ordered, sources)
     return RevisionTables(
         ordered,
         report.findings,
         understood,
-        _base_year(ordered, sources),
+        year,
         PLACES[WORLD].country,
         label,
+        citation(year),
     )
 
 
@@ -197,11 +199,13 @@ class _UnFile:
         kept = []
         for chunk in self._chunks([*_KEYS, *columns]):
             chunk = chunk[chunk.Variant.isin(variants) | chunk.Variant.isna()].dropna(how="all")
-            numbers = chunk.drop(columns="Variant").apply(pd.to_numeric, errors="coerce")
+            numbers = (
+                chunk.drop(columns="Variant").apply(pd.to_numeric, errors="coerce").astype(float)
+            )
             for column in numbers:
                 wrong = ~np.isfinite(numbers[column])
                 wrong &= chunk[column].notna() | (column in ("LocID", "Time", "AgeGrpStart"))
-                for row, text in chunk[column][wrong].head(3).fillna("").items():
+                for row, text in chunk[column][wrong].head(3).astype(object).fillna("").items():
                     self._error(filled(_NOT_A_NUMBER, column=column, text=str(text)), row)
             self._stop_if_failed()
             kept.append(numbers.assign(Variant=pd.Categorical(chunk.Variant, variants)))
