@@ -91,7 +91,9 @@ def measure_of(taken: Taken, request: Request, central: bool = False) -> tuple[C
     wanted &= ~_beside_total(table)
     for axis in (axis for axis in phrases if not axis.down):
         # Beside "Births", "Births by women aged 15 to 19" need not be understood.
-        labels = [said for said in axis.said if said and said.quantity is not None]
+        labels = [
+            said for said in axis.said if said and said.quantity not in (None, Quantity.OTHER)
+        ]
         whole = (s for s in labels if not (s.words or s.parts or s.sex) and s.age is None)
         stated = {(said.quantity, said.year) for said in whole}
         wanted &= ~axis.spread(

@@ -155,7 +155,8 @@ _FILLER = re.compile(
     r"|number|soma|sum|pessoas?|people|persons|hab|resid\w*|absolut[ao]s?|anos?|years?|total"
     r"|totais|t|p|e|d[aeo]s?|em|in|of|on|as|at|por|x|idade|estima\w+|proje[ct]\w+|cens[ou]s?"
     r"|demografico|recenseada|apurada|sinopse|municipio|registrados|ocorr\w+|mae|est|prov"
-    r"|provis\w+|prelim\w*|(?:sex|age) all|variant (?:medium|estimates)|medium(?= proj)|historical)\b"
+    r"|provis\w+|prelim\w*|(?:sex|age) all|variant (?:medium|estimates)|medium(?= proj)"
+    r"|historical)\b"
 )
 _DATE = re.compile(r"(?<!\d)(\d\d?[/.º°o ]+(de )?\w{1,9}[/. ](de )?)?(19|20|21)\d\d(?![.,]?\d)")
 _DAY = re.compile(rf"\b(?:(0?1|3[01]) ?(?:o|st)? ?(?:de )?(?={MONTHS.pattern})\w+|01 07|31 12)\b")
