@@ -1,6 +1,6 @@
 """The stretch of a place's clock that its page speaks of, so that all its sentences agree."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from popclock.site.section import remember
@@ -48,6 +48,12 @@ def _span(visit: Visit) -> PopulationSpan:
                 "The clock of {place} starts too long after its last census.", place=place.label
             )
         path = shown
-    top = peak(path)
-    year_end = basis.reference_month == 12  # a figure for 31 December belongs to the year it ends
-    return PopulationSpan(path, top, to_datetime(top.at - year_end, basis) if top else None)
+    if (top := peak(path)) is None:
+        return PopulationSpan(path, None, None)
+    moment = to_datetime(top.at, basis)
+    if (moment.month, moment.day) == (
+        1,
+        1,
+    ):  # a figure at the turn of a year belongs to the old one
+        moment = moment.replace(hour=0, minute=0, second=0) - timedelta(seconds=1)
+    return PopulationSpan(path, top, moment)

@@ -65,7 +65,8 @@ def draw(sections: Iterable[Section], visit: Visit) -> list[Drawn]:
             continue
         render = partial(_render, section, visit)
         if section.cached:
-            render = partial(remember, visit, (section.slug, key), render)
+            partly = not section.database and database.is_away()  # it may have left things out
+            render = partial(remember, visit, (section.name, key, partly), render)
         if found := _unless_database_fails(render):
             drawn.append(found)
     return drawn

@@ -22,6 +22,7 @@ from projections.geography import MADE_OF_TOWNS, WORLD, Place
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.scenarios.bundled import is_ines
+from projections.world.edition import PUBLISHER as UN
 
 CHOICES = ("at", "revision", "method")
 """The parameters that `Visit.of` reads."""
@@ -119,8 +120,9 @@ class Visit:
         elif self.derived:
             words = gettext("Modelled by Popclock from the {} projection for the state.")
         elif self.revision.scope == WORLD and self.revision.sources:
-            source = self.revision.sources[0]  # its licence asks for the credit in full
-            credit = ", ".join(filter(None, (source.publisher, source.title)))
+            source = self.revision.sources[0]  # the method page has the credit in full
+            publisher = gettext("United Nations") if source.publisher == UN else source.publisher
+            credit = ", ".join(filter(None, (publisher, source.title)))
             return gettext("Computed by Popclock. Source: {}.").format(credit)
         else:
             words = gettext("Computed by Popclock from the official {} projection.")

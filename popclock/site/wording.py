@@ -23,12 +23,17 @@ _LONGEST = 120  # characters; no place's name is longer
 
 def _parts(place: Place) -> tuple[str, str]:
     """Split a place's name into its article and the rest, with "city" or "state" if needed."""
-    english, name, article = language() == "en", name_of(place), _article(place)
+    english, name, article = language() == "en", _name(place), _article(place)
     if place.kind is Kind.MUNICIPALITY and name in _STATE_NAMES:
         return ("the", f"city of {name}") if english else ("a", f"cidade d{article or 'e'} {name}")
     if place.code in _NAMED_AS_CAPITAL:
         return ("", f"{name} state") if english else ("o", f"estado d{article or 'e'} {name}")
     return article, name
+
+
+def _name(place: Place) -> str:
+    """Return the name as it stands within a sentence, where the world has no capital letter."""
+    return name_of(place).lower() if place.kind is Kind.WORLD else name_of(place)
 
 
 def _article(place: Place) -> str:
@@ -41,7 +46,7 @@ def _article(place: Place) -> str:
 
 def the(place: Place) -> str:
     """Name a place with its article: `o Brasil`, `Goiás`; `the Northeast`."""
-    return f"{_article(place)} {name_of(place)}".lstrip()
+    return f"{_article(place)} {_name(place)}".lstrip()
 
 
 def in_full(place: Place) -> str:

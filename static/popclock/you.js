@@ -77,8 +77,9 @@ function answer(day) {
   byId("you-date").setAttribute("aria-invalid", Boolean(fault));
   byId("you-form").querySelector("[type=reset]").hidden = !storage((kept) => kept.getItem(KEY));
   if (!asked) return;
-  const count = asked.rough ? say("roughly", { count: rounded.format(asked.count) }) : number(asked.count);
-  write(byId("you-then"), say("then", { date: longDate(day), place: figures.words.place, count }));
+  const count = asked.rough ? rounded.format(asked.count) : number(asked.count);
+  const values = { ...figures.words, date: longDate(day), count };
+  write(byId("you-then"), say(asked.rough ? "roughly" : "then", values));
   if (figures.ages) write(byId("you-younger"), shareYounger(day));
   byId("you-rough").hidden = !asked.rough;
   showChange();

@@ -21,7 +21,8 @@ from projections.tables import Measure, Table
 from projections.towns.areas.custom import save_area
 from tests.support.pages import count_on, links_of, sections_of, words
 
-PLACES = ["BR", "ND", "SP", "DF", "3550308", "pmb", "PT"]
+PLACES = ["BR", "ND", "SP", "DF", "3550308", "pmb", "PT", "IND", "world", "asia"]
+INE = "/PT?revision=ine-2003-base"  # the one revision whose ages are bundled
 
 
 @pytest.fixture(autouse=True)
@@ -96,7 +97,7 @@ def test_links_keep_the_instant_and_the_revision(client):
 
 def test_a_section_with_nothing_to_show_is_absent(client):
     assert "ages" not in sections_of(client.get("/"))
-    assert "ages" in sections_of(client.get("/PT"))
+    assert "ages" in sections_of(client.get(INE))
     assert "states" not in sections_of(client.get("/PT"))
     assert "events" not in sections_of(client.get("/3550308"))
 
@@ -121,8 +122,8 @@ def test_a_region_ranks_its_own_states(client):
 def test_the_outlook_and_the_milestones(client):
     text = words(client.get("/?lang=en"))
     assert "The population of Brazil should peak in 2041, at 220.4 million" in text
-    assert "Under IBGE 2018, the count would be" in text
-    assert "Next round number 215,000,000" in text
+    assert "Under IBGE 2018 , the count would be" in text
+    assert "Next round number: 215,000,000" in text
     assert "Roraima passes Amapá" in text
 
 
@@ -194,7 +195,7 @@ def test_an_ambiguous_name_offers_the_candidates(client):
 
 
 def test_a_crash_gets_a_helpful_page(client, monkeypatch):
-    monkeypatch.setattr("popclock.features.place.view.hero", lambda visit: 1 / 0)
+    monkeypatch.setattr("popclock.features.place.view.clock_context", lambda visit: 1 / 0)
     client.raise_request_exception = False
     response = client.get("/")
     assert response.status_code == 500
@@ -232,14 +233,14 @@ def test_every_shortcut_to_a_date_is_covered(client, address):
 
 
 def test_a_second_visit_makes_no_query(client, django_assert_num_queries):
-    client.get("/PT")
+    client.get(INE)
     with django_assert_num_queries(0):
-        assert "ages" in sections_of(client.get("/PT"))
+        assert "ages" in sections_of(client.get(INE))
 
 
 def test_a_new_revision_replaces_the_cached_sections(client):
     assert "should peak in" in words(client.get("/SP?lang=en"))
-    activate(dataset=load({"SP": range(1000, 1021)}), actor="test")
+    activate(dataset=load({"SP": range(1000, 1021)}), actor="test", accept=True)
     store.refresh()
     assert "goes from 1,000 in 2020 to 1,020 in 2040" in words(client.get("/SP?lang=en"))
 
@@ -255,12 +256,12 @@ def test_while_the_database_is_down_only_its_sections_are_left_out(client, monke
     with monkeypatch.context() as patch:
         patch.setattr("popclock.features.place.ages.ages_of", fail)
         for _ in range(2):
-            shown = sections_of(client.get("/PT"))
+            shown = sections_of(client.get(INE))
             assert "ages" not in shown
             assert "outlook" in shown
     assert len(asked) == 1
     database.found()
-    assert "ages" in sections_of(client.get("/PT"))
+    assert "ages" in sections_of(client.get(INE))
 
 
 def test_hostile_names_stay_text(client):
@@ -328,4 +329,4 @@ def test_migration_never_steps_back(client):
 def test_a_count_that_peaks_short_of_a_round_number_aims_at_a_finer_one(client):
     # Brazil is at 220.3 million in 2039, and peaks at 220.42.
     page = client.get("/", {"lang": "en", "at": "2039-07-01"})
-    assert "Next round number 220,400,000 The count reaches it" in words(page)
+    assert "Next round number: 220,400,000 . The count reaches it" in words(page)

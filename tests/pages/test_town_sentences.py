@@ -38,7 +38,7 @@ def test_a_town_that_hardly_changes_is_not_said_to_grow_or_to_go_anywhere(read):
     load_towns(FIRST, LAST)
     page = read(f"/{RORAIMA[3]}?{PINNED}")
     assert "Vila C is hardly changing in size." in page
-    assert "the population of Vila C stays close to 16,000 from 2010 to" in page
+    assert "The population of Vila C is 16,000 both in 2010 and in 2042" in page
 
 
 def test_a_town_slower_than_most_neighbours_is_said_to_be_so(read):
@@ -81,13 +81,13 @@ def test_rankings_and_maps_past_the_horizon_are_called_a_guess(read, path):
 
 @pytest.mark.parametrize(("at", "verb"), [("2026-07-01", "peaks"), ("2041-07-01", "peaked")])
 def test_a_towns_peak_is_in_the_tense_of_the_date(catalog, read, at, verb):
-    assert f"In the model, the population {verb} around 20" in read(f"/3550308?at={at}")
+    assert f"The count {verb} around 20" in read(f"/3550308?at={at}")
 
 
 def test_no_capital_is_said_to_go_from_a_number_to_the_same_number(catalog, read, time_machine):
     time_machine.move_to("2026-12-24T12:00-03:00")
     for code in ("3304557", "3550308", "4314902", "2704302", "2611606"):
-        sentence = re.search(r"In our model, the population .*?2042", read(f"/{code}"))[0]
+        sentence = re.search(r"Past and future The population .*?2042", read(f"/{code}"))[0]
         assert not re.search(r"(?:from|of) (\S+(?: million)?) \w+ \d{4} to \1 today", sentence)
 
 

@@ -7,6 +7,7 @@ from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
+from django.utils import timezone
 from django.utils.translation import gettext
 
 from popclock.features.towns.sections import standing_in_state
@@ -105,7 +106,7 @@ def _quoted(figure: Official, visit: Visit, last_official: date | None) -> Quote
     # A year's estimate is out by the end of its August.
     successor = date(figure.date.year + 1, 9, 1)
     if figure.kind is FigureKind.ESTIMATE and figure.date == last_official:
-        stale = min(visit.moment.date(), date.today()) >= successor
+        stale = min(visit.moment, timezone.now()).date() >= successor
         warning = gettext("The newest on this site") if stale else ""
     of_revision = figure.source.startswith(visit.revision.title)
     credit = visit.revision.title if of_revision else figure.publisher or figure.credit

@@ -1,15 +1,15 @@
 """The past and the future: the clock's curve, the published figures, and other revisions."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext, gettext_lazy
 
+from popclock import database
 from popclock.features.world.sections import range_of_outlook
 from popclock.site import wording
 from popclock.site.population_span import PopulationSpan, figures_of, span_of
-from popclock.site.section import Section, from_database
+from popclock.site.section import Section
 from popclock.site.visit import Visit, alternatives, covers
 from projections.charts import Band, Line, LineChart, Marker, Tone
 from projections.clocks.clock import Clock
@@ -38,8 +38,9 @@ def build(visit: Visit) -> dict[str, Any] | None:
     years, values = _yearly(visit.clock, span.path)
     if len(years) < 2:
         return None
-    find_others = partial(alternatives, visit.catalog, visit.place, visit.revision)
-    others = (from_database(find_others) or [])[: len(_TONES_OF_OTHERS)]
+    # Another revision's figures are read from the database when they are first asked for.
+    others = [] if database.is_away() else alternatives(visit.catalog, visit.place, visit.revision)
+    others = others[: len(_TONES_OF_OTHERS)]
     figures = [each for each in figures_of(visit) if each.date.year <= years[-1]]
     peak_year = span.peak_moment and span.peak_moment.year
     context = {

@@ -54,7 +54,8 @@ def test_a_towns_page_is_accessible_and_its_bars_move(new_page, site):
     page.goto(f"{site.url}/1400100")
     for summary in page.locator("#ages summary").all():
         summary.press("Enter")
-    expect(page.locator("#ages").get_by_role("rowheader", name="Creche")).to_be_visible()
+    for button in page.locator(".fold").all():
+        button.press("Enter")
     assert_accessible(page)
     bar = page.locator("[data-flow=births] .meter svg")
     expect(bar).to_have_attribute("style", re.compile("scaleX"))
@@ -85,13 +86,20 @@ def test_a_covered_day_is_the_clocks_and_the_date_stays_in_the_browser(page, sit
     expect(page.locator("#you-younger")).to_have_text("2.8%")  # 2 years and 10 months
     expect(page.locator("#you-rough")).to_be_hidden()
     assert [url for url in asked if re.search(r"2024.?02|19.02|[?&](at|year)=", url)] == []
-    assert page.evaluate("localStorage.length + sessionStorage.length") == 0
     assert page.url == f"{site.url}/"
+    assert page.context.cookies() == []
+    said = page.inner_text("#you-then")
+    page.reload()
+    expect(page.locator("#you-then")).to_have_text(said)
+    assert [url for url in asked if re.search(r"2024.?02|19.02", url)] == []
+    page.get_by_role("button", name="Forget it").press("Enter")
+    expect(page.locator("#you-answer")).to_be_hidden()
+    assert page.evaluate("localStorage.length + sessionStorage.length") == 0
 
 
 def test_an_earlier_day_is_rough_and_a_day_out_of_reach_is_explained(new_page, site):
     page = new_page(locale="pt-BR", viewport=NARROW, reduced_motion="reduce")
-    page.goto(site.url)
+    page.goto(f"{site.url}/#you")
     for day, words in (
         ("", "Digite uma data completa"),
         ("2026-12-22", "Esse dia ainda não chegou."),
@@ -102,7 +110,9 @@ def test_an_earlier_day_is_rough_and_a_day_out_of_reach_is_explained(new_page, s
         expect(page.locator("#you-answer")).to_be_hidden()
     answer(page, "1930-07-01")
     # Halfway between two censuses: √(30,635,605 × 41,236,315) is 35.5 million.
-    expect(page.locator("#you-then")).to_contain_text("cerca de 36 milhões de habitantes")
+    expect(page.locator("#you-then")).to_contain_text(
+        "a população do Brasil era de cerca de 36 milhões"
+    )
     expect(page.locator("#you-more")).to_have_text("cerca de 179 milhões")
     expect(page.locator("#you-younger")).to_have_text("mais de 90,0%")
     expect(page.locator("#you-rough")).to_be_visible()

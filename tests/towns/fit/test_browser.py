@@ -26,7 +26,7 @@ def test_from_upload_to_a_municipalitys_page_widget_and_socket(product, page, tm
     page.goto(f"{server.url}/RR")
     page.locator("#municipalities").get_by_role("link", name="Água <b>Boa</b>").first.click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Água <b>Boa</b>")
-    expect(page.locator("#modelled")).to_contain_text("figures of 2010 and 2024")
+    expect(page.locator("#official")).to_contain_text("Official estimate for 2024")
     expect(page.locator("#in-uf tr.current")).to_contain_text(f"{people:,}")
 
     page.goto(f"{server.url}/embed/{town}?lang=en&show=official")
