@@ -4,7 +4,7 @@ The admin's templates extend Django's own, and so stay with Django's engine.
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 import jinja2
@@ -29,33 +29,42 @@ class _Loader(jinja2.FileSystemLoader):
 class _Template(jinja2.Template):
     def render(self, *args: Any, **kwargs: Any) -> SafeString:
         """Return text that another template may include as it is, as Django's engine does."""
-        return SafeString(super().render(*args, **kwargs))
+        # A page has hundreds of messages, and to ask Django for the language costs more than one.
+        sentence = _sentences(get_language())
+        return SafeString(super().render(*args, _=sentence, gettext=sentence, **kwargs))
+
+
+class _Environment(jinja2.Environment):
+    template_class = _Template
+
+    def make_globals(self, d: Any) -> dict[str, Any]:
+        """Return a plain dict. Each rendering copies it, and Jinja2's ChainMap is slow to copy."""
+        return {**self.globals, **(d or {})}
 
 
 def environment(*, loader: jinja2.FileSystemLoader, **options: Any) -> jinja2.Environment:
     options |= {"undefined": jinja2.ChainableUndefined, "keep_trailing_newline": True}
-    made = jinja2.Environment(
+    made = _Environment(
         loader=_Loader(loader.searchpath), extensions=["jinja2.ext.i18n"], cache_size=-1, **options
     )
-    made.template_class = _Template
     made.install_gettext_callables(  # type: ignore[attr-defined]
         gettext, ngettext, newstyle=True, pgettext=pgettext
     )
     made.filters.update(_FILTERS)
     # A crash's page has no request.
-    made.globals.update(_FUNCTIONS, _=_sentence, gettext=_sentence, request=None)
+    made.globals.update(_FUNCTIONS, request=None)
     return made
 
 
-def _sentence(message: str, /, **values: object) -> Markup:
-    """Return a message in the active language. Its values are escaped, and its words are not."""
-    text = _translated(message, get_language())
-    return Markup(text % {name: escape(each) for name, each in values.items()})
+@cache
+def _sentences(language: str | None) -> Callable[..., Markup]:
+    """Return `gettext` for the language that is active. It escapes values, and not its words."""
+    translate = cache(gettext)
 
+    def sentence(message: str, /, **values: object) -> Markup:
+        return Markup(translate(message) % {name: escape(each) for name, each in values.items()})
 
-@lru_cache(maxsize=4096)
-def _translated(message: str, language: str | None) -> str:
-    return gettext(message)
+    return sentence
 
 
 _FILTERS: dict[str, Callable[..., Any]] = {
