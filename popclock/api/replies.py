@@ -3,13 +3,10 @@
 import json
 from collections.abc import Sequence
 from http import HTTPStatus
-from typing import Any
 
 from django.http import HttpResponse
-from django.utils.http import content_disposition_header
 
 from popclock.routes import PUBLIC
-from projections import sheets
 from projections.geography import MADE_OF_TOWNS, Place
 from projections.messages import Message, Refusal, Translate, Uncovered, Unknown
 
@@ -69,35 +66,3 @@ class Problem(HttpResponse):
 
 def problem_of(error: Refusal) -> Problem:
     return Problem(status_of(error), error.message)
-
-
-def download(
-    sheet: sheets.Sheet,
-    *others: sheets.Sheet,
-    name: str,
-    file_format: str,
-    cache: str = REVALIDATED,
-) -> HttpResponse:
-    """Return the table as the file `name.csv`, or as `name.xlsx` with the others after it."""
-    if file_format == "xlsx":
-        response = HttpResponse(sheets.to_xlsx(sheet, *others), content_type=sheets.XLSX)
-    else:
-        content = sheets.to_csv(sheet, brazilian=file_format == "csv-br")
-        response = HttpResponse(content, content_type=sheets.CSV)
-    file_name = f"{name}.{file_format.removesuffix('-br')}"
-    response["Content-Disposition"] = content_disposition_header(True, file_name) or ""
-    response["Cache-Control"] = cache
-    return response
-
-
-DOWNLOADS: dict[str, Any] = {
-    "responses": {
-        200: {
-            "content": {
-                "text/csv": {"schema": {"type": "string"}},
-                sheets.XLSX: {"schema": {"type": "string", "format": "binary"}},
-            }
-        }
-    }
-}
-"""`openapi_extra` for a route that also gives CSV and XLSX."""

@@ -36,13 +36,13 @@ def next_round_number(
     """
     reading, path = clock.read(at, method), clock.path(method)
     if clock.place.kind not in MADE_OF_TOWNS:
-        return next_round_number_on(path, reading, digits=3)
+        return _next_on(path, reading, digits=3)
     horizon = month_of(catalog.municipalities.horizon(clock.place), path.span.utc_offset)
     near = cut(path, path.span.first_month, horizon)
-    return next_round_number_on(near, reading, digits=2) if near else None
+    return _next_on(near, reading, digits=2) if near else None
 
 
-def next_round_number_on(path: Track, reading: Reading, *, digits: int) -> RoundNumber | None:
+def _next_on(path: Track, reading: Reading, *, digits: int) -> RoundNumber | None:
     """Return the next number of so many significant digits that the path reaches after a reading.
 
     Where the count turns or ends before it, return one of another digit that comes on the way.

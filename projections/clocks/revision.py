@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from projections.geography import COUNTRIES, WORLD, WORLD_NAMES, Country, Kind, fold
+from projections.geography import WORLD, WORLD_NAMES, Kind, fold
 from projections.messages import Refusal, Unknown
 from projections.methods.clocks import Method, knots
 from projections.methods.cubic import Cubic
@@ -62,10 +62,6 @@ class LoadedRevision:
     measures: Mapping[str, frozenset[Measure]]  # every stored table of each place
     content: Callable[[], Content]  # its first call reads the database
     series: Callable[[str, Method], MonthlySeries | None]
-
-    @property
-    def country(self) -> Country:
-        return COUNTRIES.get(self.scope) or Country(self.scope, *self.basis)
 
     @property
     def tracks(self) -> Mapping[str, Tracks]:

@@ -74,8 +74,12 @@ def load_revision_files(job: Job) -> Prepared:
     named, progress = stored_revision(job.name), part_of(job.progress, 0, 0.9)
     asked = job.options.get("country")
     scope = parse_scope(asked) if asked else BRAZIL.code
-    adapted = (adapter(job.sources, progress) for adapter in ADAPTERS)
-    tables = next(filter(None, adapted), None) or read_revision(
+    adapted = next(filter(None, (adapter(job.sources, progress) for adapter in ADAPTERS)), None)
+    if adapted and asked and adapted.scope != scope:
+        raise Refusal(
+            "These files are loaded whole, as a revision of the world. Choose no country."
+        )
+    tables = adapted or read_revision(
         job.sources,
         progress,
         scope=named.country if named else scope,

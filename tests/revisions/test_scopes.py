@@ -10,7 +10,9 @@ from django.db import connection
 from popclock.live import store
 from projections.catalog import load_catalog
 from projections.datasets.activation import activate, roll_back
+from projections.messages import Refusal
 from projections.models import Action, Revision
+from projections.readers.source import Source
 from projections.tables import Measure
 from tests.support.invented import invented_revision, straight
 from tests.support.revisions import loaded
@@ -89,3 +91,19 @@ def test_an_upgrade_changes_only_the_methods_that_nobody_chose():
 def test_an_upgrade_gives_portugal_to_the_un_unless_an_operator_chose(actor, stays):
     activate(dataset=Revision.objects.get(slug="ine-2003-base"), actor=actor)
     assert upgrade()["ine-2003-base"].active == stays
+
+
+@pytest.mark.parametrize(
+    ("country", "places"), [("world", {"IND", "NGA"}), ("Nigéria", {"NGA"}), ("ind", {"IND"})]
+)
+def test_a_table_of_countries_makes_a_revision_of_the_scope_that_is_named(country, places):
+    sizes = {"India": 1_480_000_000, "Nigeria": 245_000_000}
+    rows = [f"{name},{year},{sizes[name] + year}" for name in sizes for year in range(2024, 2031)]
+    table = Source("countries.csv", "\n".join(["country,year,population", *rows]).encode())
+    revision = loaded(table, country=country)
+    assert (set(load_catalog().revision("new").places), revision.basis) == (places, (0, 6))
+
+
+def test_a_continent_is_no_scope():
+    with pytest.raises(Refusal, match="“Asia” is not a country"):
+        loaded(country="Asia")

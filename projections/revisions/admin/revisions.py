@@ -31,7 +31,8 @@ def _scopes() -> list[tuple[str, str]]:
     first = [PLACES[BRAZIL.code], WORLD_NAMES[WORLD]]
     countries = [p for p in PLACES.values() if p.kind is Kind.COUNTRY and p not in first]
     countries.sort(key=lambda place: fold(name_of(place)))
-    return [(place.code, name_of(place)) for place in (*first, *countries)]
+    named = [(place.code, name_of(place)) for place in (*first, *countries)]
+    return [("", gettext("As the files say")), *named]
 
 
 class RevisionUploadForm(TablesUploadForm):
