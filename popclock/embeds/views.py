@@ -62,7 +62,9 @@ def iframe(request: HttpRequest, place: str) -> HttpResponse:
             "code": visit.place.code,
             "query": visit.query,
             "figures": figures_of(visit, options.show).values(),
-            "moment": "" if visit.live else formats.date_time(visit.moment),
+            "moment": ""
+            if visit.live
+            else f"{formats.date_time(visit.local)} ({visit.local_zone})",
             "reading": encode(visit.reading.to_json()).decode(),
         }
     reply = render(request, "embeds/iframe.html", context, status=status)

@@ -61,14 +61,6 @@ function nameOf({ name, name_en, uf }, words) {
   return label.length > 28 ? label : words.name.replace("{}", () => label);
 }
 
-/** Returns the place's own date and time or, for a fixed instant, those of the revision's zone. */
-function timeOf({ at, reading }, fixed, locale) {
-  const time = new Date(fixed ? `${reading.at.slice(0, 19)}Z` : at * 1000);
-  return fixed
-    ? `${time.toLocaleString(locale, { timeZone: "UTC" })} UTC${+reading.at.slice(19, 22) || ""}`
-    : time.toLocaleString(locale, { timeZone: reading.time_zone, timeZoneName: "short" });
-}
-
 /** Returns the `lang` of the nearest ancestor that has one, also outside a shadow root. */
 function languageAround(node) {
   const parent = node.parentNode ?? node.host;
@@ -90,10 +82,10 @@ class PopClock extends HTMLElement {
   constructor() {
     super();
     const root = this.attachShadow({ mode: "open" });
-    this.#frame = root.appendChild(document.createElement("div"));
+    this.#frame = add(root, "frame");
     this.#card = add(this.#frame, "card");
-    this.#fallback = this.#frame.appendChild(document.createElement("div"));
-    this.#fallback.append(document.createElement("slot"));
+    this.#fallback = add(this.#frame, "fallback");
+    add(this.#fallback, "slot", "slot");
     const [first, ...others] = Object.keys(PARTS);
     for (const name of [first, "count", "cause", ...others]) {
       this.#parts[name] = add(this.#card, name, name === "source" ? "a" : "div");
@@ -154,16 +146,17 @@ class PopClock extends HTMLElement {
   #show(state) {
     const { reading, perSecond, progress = 0, error } = state;
     const { fill, source } = this.#parts;
+    const cause = error || (state.offline ? this.#words.offline : "");
     const theme = this.getAttribute("theme")?.trim().toLowerCase();
     const dark = theme === "dark" || (theme !== "light" && darkScheme.matches);
     // What the page put inside the element stays until there is something better to show.
     const hasFallback = this.textContent.trim() || this.querySelector("img");
-    this.#card.hidden = Boolean(!reading && !error && hasFallback);
+    this.#card.hidden = !reading && !error && hasFallback;
     this.#fallback.hidden = !this.#card.hidden;
     this.#card.classList.toggle("dark", dark);
     this.#card.classList.toggle("falling", perSecond < 0);
-    this.#card.title = error || (state.offline ? this.#words.offline : "");
-    this.#card.classList.toggle("failed", !(this.#parts.cause.hidden = !this.#card.title));
+    this.#card.classList.toggle("failed", cause !== "");
+    this.#card.title = cause;
     fill.classList.toggle("moving", progress > this.#progress);
     fill.style.transform = `scaleX(${(this.#progress = progress)})`;
     // The page of a place that was not found offers the near names.
@@ -176,7 +169,7 @@ class PopClock extends HTMLElement {
       : {
           name: () => this.#place,
           count: () => DASH,
-          cause: () => this.#card.title,
+          cause: () => cause,
           source: () => "Popclock",
         };
     for (const [name, part] of Object.entries(this.#parts)) {
@@ -197,7 +190,11 @@ class PopClock extends HTMLElement {
       births: figure("births"),
       deaths: figure("deaths"),
       official: figure("official"),
-      time: () => timeOf(state, this.#query.at, locale),
+      time: () =>
+        new Date(state.at * 1000).toLocaleString(locale, {
+          timeZone: reading.time_zone,
+          timeZoneName: "short",
+        }),
       source: () =>
         reading.revision.startsWith(INE)
           ? words.old

@@ -270,7 +270,7 @@ def test_a_fixed_instant_stands_still_and_another_revision_ticks(tab, visit, clo
         "852.938",
         "772.687",
     ]
-    assert tab.run("text('time', 1)") == "01/07/2030, 00:00:00 UTC-3"
+    assert tab.run("text('time', 1)") == "01/07/2030, 00:00:00 BRT"
     assert tab.run("sockets.length") == 1
 
 

@@ -25,7 +25,7 @@ def column(client, name, **query):
 
 
 def test_with_nothing_moved_it_gives_the_revision(client, catalog):
-    totals = catalog.active["PT"].annual["PT"][Measure.POPULATION].by_year()
+    totals = catalog.revision("ine-2003-base").annual["PT"][Measure.POPULATION].by_year()
     assert column(client, "scenario_population") == {year: round(n) for year, n in totals.items()}
     assert "assumptions that INE made in 2003" in lab(client).text
 
@@ -98,9 +98,12 @@ def test_sliders_keep_a_decimal_point_in_portuguese(client):
 def test_the_workbook_has_the_years_the_pyramid_and_the_settings(client):
     content = lab(client, format="xlsx", migration=2, start=2020, year=2040).content
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    years, ages, settings = (book.get_sheet_by_name(name).to_python() for name in book.sheet_names)
+    years, ages, settings, about = (
+        book.get_sheet_by_name(name).to_python() for name in book.sheet_names
+    )
     total = next(row[2] for row in years if row[0] == 2040)
     assert sum(row[4] + row[5] for row in ages[1:]) == pytest.approx(total, abs=30)
+    assert "ine-2003-base" in str(about)
     assert dict(settings)["migration"] == 2
 
 

@@ -57,7 +57,7 @@ def test_without_outlines_the_tiles_stay_and_a_map_says_why_there_is_none(get):
     assert 'class="map"' in get("/").text
     assert "map" not in sections_of(get("/RR"))
     assert "neighbours" not in sections_of(get(f"/{RORAIMA[0]}"))
-    for path in ("/RR/map.svg", "/RR/map", "/RR/states.svg", "/PT/map"):
+    for path in ("/RR/map.svg", "/RR/map", "/RR/states.svg"):
         assert get(path).status_code == 404
         assert "its outlines are not loaded" in words(get(path))
 

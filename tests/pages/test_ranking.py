@@ -116,10 +116,10 @@ def test_towns_are_ranked_by_their_latest_official_figure(get):
 @pytest.mark.parametrize(
     ("query", "found"),
     [
-        # From 200,000 to 428,571, and from 40,000 to 17,143. Sixteen years after the census,
-        # their likely ranges are 11% and 17% wide on each side.
-        ("since=2010-07-01", [(400_000, 200_000, True), (18_000, 40_000, True)]),
-        ("since=2010-07-01&passed=30000", [(30_000, 40_000, False)]),
+        # From 200,000 to 428,571, and from 40,000 to 17,143. Four years after the last census,
+        # their likely ranges are 2.7% and 4.3% wide on each side.
+        ("since=2010-07-01", [(400_000, 200_000, False), (18_000, 40_000, False)]),
+        ("since=2010-07-01&passed=420000", [(420_000, 200_000, True)]),
         ("since=2010-07-01&passed=fpm", [(23_773, 40_000, False)]),  # a capital has no band
         ("since=2026-06-30", []),
     ],
@@ -133,9 +133,11 @@ def test_the_towns_that_passed_a_level_between_two_dates(get, query, found):
 
 def test_the_page_says_what_changed_and_what_is_a_toss_up(get):
     page = words(get(f"/RR/ranking?{PINNED}&since=2010-07-01"))
-    assert "since 1 July 2010: 1 upward and 1 downward. 2 are toss-ups" in page
-    assert "Boa Vista reached 400,000 · a toss-up 428,571" in page
-    assert "fell below 18,000 · a toss-up" in page
+    assert "since 1 July 2010: 1 upward and 1 downward." in page
+    assert "Boa Vista reached 400,000 428,571" in page
+    close = words(get(f"/RR/ranking?{PINNED}&since=2010-07-01&passed=17500"))
+    assert "0 upward and 1 downward. 1 is a toss-up" in close
+    assert "fell below 17,500 · a toss-up" in close
 
 
 def test_all_countries_are_ranked_under_the_worlds_revision(get):

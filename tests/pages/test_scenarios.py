@@ -17,22 +17,31 @@ def section(client, address, slug):
     return found[0] if found else None
 
 
-@pytest.mark.parametrize("revision", ["", "ine-2003-low"])
+@pytest.mark.parametrize("revision", ["ine-2003-base", "ine-2003-low"])
 def test_portugals_page_says_that_the_assumptions_are_of_2003(client, catalog, revision):
     assert OF_2003 in section(client, f"/PT?{AT}&revision={revision}", "scenario-note")
 
 
 @pytest.mark.parametrize("path", ["/PT/method", "/PT/wall", "/lab", "/drivers/PT"])
 def test_so_does_every_other_page_of_portugals(client, catalog, path):
-    assert "made in 2003" in client.get(f"{path}?lang=en").text.partition("<body")[2]
+    assert (
+        "made in 2003"
+        in client.get(f"{path}?lang=en&revision=ine-2003-base").text.partition("<body")[2]
+    )
 
 
-def test_portugal_has_a_pyramid_on_a_first_start(client, catalog):
-    assert "100+" in section(client, f"/PT?{AT}", "ages")
+def test_a_scenario_has_a_pyramid_on_a_first_start(client, catalog):
+    assert "100+" in section(client, f"/PT?{AT}&revision=ine-2003-base", "ages")
+
+
+def test_portugals_own_clock_is_the_uns_with_the_seven_beside_it(client, catalog):
+    assert section(client, f"/PT?{AT}", "scenario-note") is None
+    assert "UN WPP 2024" in client.get(f"/PT?{AT}").text
+    assert "revision=ine-2003-base" in section(client, f"/PT?{AT}", "scenarios")
 
 
 def test_it_says_so_in_portuguese(client, catalog):
-    note = section(client, "/PT?at=2030-06-01&lang=pt", "scenario-note")
+    note = section(client, "/PT?at=2030-06-01&lang=pt&revision=ine-2003-base", "scenario-note")
     assert "hipóteses feitas em 2003" in note
 
 

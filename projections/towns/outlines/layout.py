@@ -131,7 +131,7 @@ def lay_out_states(atlas: Atlas, ufs: Sequence[str]) -> Layout | None:
         return None
     corners = atlas.sketches.corners_of(ufs)
     # Room in the sea to the east, for the codes of the small states.
-    corners = np.vstack([corners, corners + (_SEA * np.ptp(corners[:, 0]), 0)])
+    corners = np.vstack([corners, corners + np.array([_SEA * np.ptp(corners[:, 0]), 0])])
     frame = Frame.around(corners, width=1000, aspects=(0.6, 1.2), margin=0.005)
     return Layout(
         atlas.sketches, frame, ufs, discs=[uf for uf in ufs if uf == "DF"], states=atlas.sketches
