@@ -64,7 +64,7 @@ def test_portuguese_takes_the_names_article_and_number(client, code, sentence):
 
 def test_the_map_links_every_country_and_credits_its_sources(client):
     response = client.get(f"/world/map.svg?lang=en&{AT}")
-    drawing = ElementTree.fromstring(response.content)  # noqa: S314
+    drawing = ElementTree.fromstring(response.content)
     titles = [each[0].text for each in drawing.iterfind(".//{*}a")]
     assert len(titles) == 237
     assert any(re.match(r"Tuvalu: population [\d,]+, −\d\.\d\d% a year", each) for each in titles)
@@ -73,7 +73,7 @@ def test_the_map_links_every_country_and_credits_its_sources(client):
 
 
 def test_a_countrys_map_marks_it_among_its_neighbours(client):
-    drawing = ElementTree.fromstring(client.get("/XKX/map.svg?lang=en").content)  # noqa: S314
+    drawing = ElementTree.fromstring(client.get("/XKX/map.svg?lang=en").content)
     assert drawing[0].text == "The countries of Southern Europe"
     assert drawing.find(".//{*}a[@aria-current]")[0].text.startswith("Kosovo")
 
