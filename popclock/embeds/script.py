@@ -105,11 +105,7 @@ def _minified(source: str) -> str:
     try:
         import minify  # here, since it starts threads that only a process with widgets needs
     except (ImportError, OSError):
-        # It has no build for Apple's processors. rjsmin keeps the names, and drops the spaces of
-        # a template literal that stands within another: write none.
-        from rjsmin import jsmin
-
-        code = str(jsmin(source))
+        code = source  # it has no build for Apple's processors, where the script is only larger
     else:
         code = minify.string("application/javascript", source)
     return re.sub(r"[^\x00-\x7f]", lambda letter: json.dumps(letter[0])[1:-1], code)
