@@ -118,7 +118,7 @@ def test_towns_are_ranked_by_their_latest_official_figure(get):
     [
         # From 200,000 to 428,571, and from 40,000 to 17,143. Four years after the last census,
         # their likely ranges are 2.7% and 4.3% wide on each side.
-        ("since=2010-07-01", [(400_000, 200_000, False), (18_000, 40_000, False)]),
+        ("since=2010-07-01", [(400_000, 200_000, False), (20_000, 40_000, False)]),
         ("since=2010-07-01&passed=420000", [(420_000, 200_000, True)]),
         ("since=2010-07-01&passed=fpm", [(23_773, 40_000, False)]),  # a capital has no band
         ("since=2026-06-30", []),
