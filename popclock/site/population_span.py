@@ -9,7 +9,7 @@ from projections.clocks.instants import to_datetime
 from projections.clocks.milestones import cut
 from projections.clocks.official import Official, official_figures
 from projections.messages import Uncovered
-from projections.methods.months import month_of
+from projections.methods.months import TimeBasis, month_of
 from projections.methods.segments import Track
 from projections.methods.turning import Peak, peak
 
@@ -51,9 +51,13 @@ def _span(visit: Visit) -> PopulationSpan:
     if (top := peak(path)) is None:
         return PopulationSpan(path, None, None)
     moment = to_datetime(top.at, basis)
-    if (moment.month, moment.day) == (
-        1,
-        1,
-    ):  # a figure at the turn of a year belongs to the old one
+    if (moment.month, moment.day) == (1, 1) and _belongs_to_old_year(path, top.at, basis):
         moment = moment.replace(hour=0, minute=0, second=0) - timedelta(seconds=1)
     return PopulationSpan(path, top, moment)
+
+
+def _belongs_to_old_year(path: Track, at: int, basis: TimeBasis) -> bool:
+    """Say whether, of the two years that meet at a peak, the earlier has the higher figure."""
+    month = month_of(at, basis.utc_offset) + basis.reference_month - path.span.first_month
+    old, new = path.populations().take([month - 12, month], mode="clip")
+    return bool(old >= new)

@@ -19,7 +19,7 @@ from popclock.site import wording
 from popclock.site.links import link, place_link
 from popclock.site.matches import matches
 from popclock.site.visit import OutOfReach, alternatives, covers
-from projections.clocks.directory import AmbiguousPlace, UnknownPlace
+from projections.clocks.directory import AmbiguousPlace, ReservedName, UnknownPlace
 from projections.clocks.instants import to_datetime
 from projections.messages import Refusal, Uncovered, Unknown
 from projections.translation import say
@@ -40,6 +40,7 @@ def refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
         context |= {
             "ambiguous": isinstance(refusal, AmbiguousPlace),
             "unknown": isinstance(refusal, UnknownPlace),
+            "reserved": isinstance(refusal, ReservedName),
             "typed": typed,
             "found": matches(
                 refusal.candidates, lambda place: place_link(place, "", **kept), typed

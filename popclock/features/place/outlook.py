@@ -18,6 +18,7 @@ from projections.clocks.milestones import cut
 from projections.clocks.official import FigureKind, Official, latest
 from projections.clocks.revision import LoadedRevision
 from projections.clocks.shares import IBGE
+from projections.geography import WORLD
 from projections.methods.segments import Track, whole
 from projections.tables import Measure
 
@@ -69,6 +70,8 @@ def build(visit: Visit) -> dict[str, Any] | None:
         | ranges
         | {
             "chart": _chart(visit, span, lines, bands),
+            # A curve of some twenty years knows nothing of a higher count before them.
+            "excerpt": visit.revision.scope == WORLD and not table,
             "published": visit.revision.official and lines[0].label == visit.revision.title,
             "published_peak": published_peak if peak_year and published_peak != peak_year else None,
         }
