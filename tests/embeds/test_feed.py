@@ -148,7 +148,7 @@ def test_the_second_script_comes_only_when_used_and_is_asked_for_again(page, vis
     assert len(scripts) == 2
 
 
-def test_it_works_where_only_rjsmin_is_installed(page, site, clock, monkeypatch):
+def test_it_works_where_the_minifier_has_no_build(page, site, clock, monkeypatch):
     monkeypatch.setitem(sys.modules, "minify", None)
     monkeypatch.setattr(script, "_widget_code", script._widget_code.__wrapped__)
     site.files["/copy.js"] = ("text/javascript", script.widget_script(clock.url).decode(), {})
