@@ -5,9 +5,12 @@ import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cache
 from zoneinfo import ZoneInfo
 
 from projections.data import DATA, read_csv
+
+_zone = cache(ZoneInfo)  # its own cache holds only eight, and a miss reads a file
 
 
 class Kind(StrEnum):
@@ -81,7 +84,7 @@ class Place:
     def zone(self) -> ZoneInfo:
         """The zone of the place's own clocks, for display and for "today"."""
         own = self.time_zone or _TOWN_ZONES.get(self.code)
-        return ZoneInfo(own or PLACES[self.parent or self.country.code].time_zone)
+        return _zone(own or PLACES[self.parent or self.country.code].time_zone)
 
     def name_in(self, language: str | None) -> str:
         return (self.english_name or self.name) if language == "en" else self.name

@@ -103,15 +103,7 @@ def read_un_files(sources: Sequence[Source], progress: Progress) -> RevisionTabl
     report.raise_errors()
     label = {"text": sources[0].name, "origin": sources[0].name}
     year = _base_year(ordered, sources)
-    return RevisionTables(
-        ordered,
-        report.findings,
-        understood,
-        year,
-        PLACES[WORLD].country,
-        label,
-        citation(year),
-    )
+    return RevisionTables(ordered, report.findings, understood, year, WORLD, label, citation(year))
 
 
 def _base_year(figures: Figures, sources: Sequence[Source]) -> int | None:
