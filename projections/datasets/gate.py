@@ -294,7 +294,7 @@ class _Change:
             for other in bearers.get(renamed[code], ()):
                 if other.parent == before[code].parent or other.code in renamed:
                     message = Message(
-                        "{place}, code {code}, would be renamed {name}, which is {other}'s name.",
+                        "{place}, code {code}, would be renamed {name}, the name of the municipality {other}.",
                         place=before[code].label,
                         code=code,
                         name=after[code].name,
@@ -345,7 +345,7 @@ class _Change:
         return sorted(codes, key=lambda code: (-self.before.counts.get(code, 0), code))
 
     def _label(self, code: str) -> str:
-        place = self.before.places.get(code) or self.after.places.get(code)
+        place = self.after.places.get(code) or self.before.places.get(code)
         return place.label if place else code
 
     def _listed(self, codes: Iterable[str]) -> str:

@@ -25,7 +25,7 @@ from django.utils import timezone
 from projections.datasets.columns import clean_for_database
 from projections.datasets.kinds import Progress
 from projections.datasets.models import BackgroundJob
-from projections.datasets.publishing import Busy, is_busy
+from projections.datasets.publishing import BUSY, is_busy
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 
 if TYPE_CHECKING:
@@ -156,7 +156,7 @@ def explain(error: Exception, what: str) -> list[Finding]:
     if isinstance(error, Refusal):
         return [Finding(Severity.ERROR, error.message)]
     if is_busy(error):
-        return [Finding(Severity.ERROR, Busy().message)]
+        return [Finding(Severity.ERROR, BUSY)]
     logger.error("%s failed", what, exc_info=error)
     cause = Message("The load failed for a reason that is in the server's log. Try again.")
     return [Finding(Severity.ERROR, cause)]

@@ -13,7 +13,7 @@ from django.dispatch import Signal
 
 from projections.datasets.columns import clean_for_database
 from projections.datasets.models import Action, Dataset, Generation
-from projections.messages import Refusal
+from projections.messages import Message, Refusal
 
 published = Signal()
 """Sent when a change to something public has been committed."""
@@ -24,12 +24,12 @@ _LOCK_NOT_GRANTED = "55P03"
 
 _wait: ContextVar[float] = ContextVar("wait", default=_LOAD_WAIT)
 
+BUSY = Message("The site is busy saving another change, so nothing was done. Try again shortly.")
+
 
 class Busy(Refusal):
     def __init__(self) -> None:
-        super().__init__(
-            "The site is busy saving another change, so nothing was done. Try again in a moment."
-        )
+        super().__init__(BUSY.template)
 
 
 def is_busy(error: BaseException) -> bool:

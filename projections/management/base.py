@@ -14,7 +14,7 @@ from django.utils import translation
 from projections import sheets
 from projections.backups.damage import check_database, check_rows
 from projections.datasets.gate import Stopped
-from projections.datasets.publishing import Busy, is_busy
+from projections.datasets.publishing import BUSY, is_busy
 from projections.datasets.setup import prepare
 from projections.datasets.structure import Damaged, first_line
 from projections.messages import Refusal
@@ -85,7 +85,7 @@ def _refuse_if_damaged() -> None:
 
 def _unusable_database(error: DatabaseError) -> CommandError:
     if is_busy(error):
-        return CommandError(str(Busy()))
+        return CommandError(str(BUSY))
     cause = first_line(error)
     return CommandError(f"The database {connection.settings_dict['NAME']} cannot be used: {cause}")
 

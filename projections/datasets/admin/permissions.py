@@ -109,7 +109,9 @@ class Logged(_Mixin):
                 try:
                     check_seen(request, kind=kind, name=name)
                 except Refusal as refusal:
-                    again = gettext("The form has what you typed. Saving again replaces that.")
+                    again = gettext(
+                        "The form still has what you typed. Saving it again overrides those changes."
+                    )
                     self.add_error(None, f"{say(refusal)} {again}")
                 return super().clean()
 
