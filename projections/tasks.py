@@ -2,7 +2,7 @@
 
 from celery import shared_task
 
-from projections.datasets import activation, uploads
+from projections.datasets import activation, loading
 from projections.drivers.services import store_decompositions
 from projections.fetching import runs
 from projections.revisions.series import finish_revision
@@ -20,12 +20,12 @@ def decompose_revision(revision_id: int) -> None:
 
 @shared_task(name="projections.run_upload")
 def run_upload(upload_id: int) -> None:
-    uploads.run_upload(upload_id=upload_id)
+    loading.run_upload(upload_id=upload_id)
 
 
 @shared_task(name="projections.recover_uploads")
 def recover_uploads() -> None:
-    uploads.recover_uploads()
+    loading.recover_uploads()
     runs.recover_runs()
 
 

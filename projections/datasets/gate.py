@@ -294,7 +294,8 @@ class _Change:
             for other in bearers.get(renamed[code], ()):
                 if other.parent == before[code].parent or other.code in renamed:
                     message = Message(
-                        "{place}, code {code}, would be renamed {name}, the name of the municipality {other}.",
+                        "{place}, code {code}, would be renamed {name}, the name of the "
+                        "municipality {other}.",
                         place=before[code].label,
                         code=code,
                         name=after[code].name,
@@ -380,8 +381,12 @@ def _contradicting_year(series: Mapping[int, float], year: int, people: float) -
     if len(far) == 2 and (series[far[0]] > people) == (series[far[1]] > people):
         return far[0]
     # At either end of a series, and in a step, there is only one side to go by.
-    adjacent = (each for each in far if abs(each - year) == 1)
-    return next((each for each in adjacent if _ratio(people, series[each]) >= BREAK), None)
+    for other in far:
+        beyond = series.get(2 * other - year)
+        is_the_spike = beyond is not None and _ratio(people, beyond) < SPIKE
+        if abs(other - year) == 1 and _ratio(people, series[other]) >= BREAK and not is_the_spike:
+            return other
+    return None
 
 
 def _repeats(people: Mapping[str, float], earlier: Mapping[str, float]) -> bool:

@@ -6,7 +6,7 @@ from typing import ClassVar, Self, TypeVar
 
 from django.db import models
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from projections.datasets.gate import Verdict
@@ -117,7 +117,7 @@ class Action(models.Model):
 
     class Verb(models.TextChoices):
         LOADED = "loaded", _("loaded")
-        ADDED = "added", _("added")
+        ADDED = "added", pgettext_lazy("log", "added")
         EXTENDED = "extended", _("added tables to")
         ANY_SIZE = "any_size", _("overrode the check of size for")
         STRIPPED = "stripped", _("removed the tables of")

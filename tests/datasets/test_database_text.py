@@ -7,8 +7,7 @@ import pytest
 from projections import tasks
 from projections.catalog import load_catalog
 from projections.datasets.kinds import Job
-from projections.datasets.loading import load
-from projections.datasets.uploads import start_upload
+from projections.datasets.loading import load, start_upload
 from projections.models import Revision, Upload
 from projections.readers.source import Source
 from projections.scenarios import load as load_scenario

@@ -53,6 +53,7 @@ def area(ana):
         "2611606\t2408102",
         "261160 Recife\t12\nNatal (RN)\t13",
         "Recife, PE; 2408102",
+        "2611606, Recife, PE; Natal",
     ],
 )
 def test_rows_pasted_from_a_spreadsheet_are_read(text):
@@ -66,12 +67,8 @@ def test_a_states_name_beside_a_town_is_not_its_capital():
 
 def test_every_bad_line_is_named_at_once():
     with pytest.raises(Rejected) as caught:
-        find_members(["Recif", "Natal", "", "2611606\tMacapá", "Natal\tPE"])
-    assert [str(each.message)[:7] for each in caught.value.errors] == [
-        "Line 1:",
-        "Line 4:",
-        "Line 5:",
-    ]
+        find_members(["Recif", "Natal", "", "2611606\tMacapá", "Natal\tPE", "Recife\tNatal"])
+    assert [each.message.values["line"] for each in caught.value.errors] == [1, 4, 5, 6]
 
 
 @pytest.mark.parametrize("slug", ["rm-boa-vista", "grande-boa-vista", "compare", "india"])

@@ -77,6 +77,15 @@ def test_a_figure_may_not_be_twice_or_half_of_both_neighbours(people, stops):
     assert rules(columns={heading(2023): column(people)}) == ["spike"] * stops
 
 
+def test_a_spike_is_told_once_and_a_step_into_thousands_is_told_too():
+    def said(*people):
+        years = {heading(2030 + n, "projection"): column(each) for n, each in enumerate(people)}
+        return [line.values["year"] for line in verdict(columns=years).lines]
+
+    assert said(400_001, 400_002, 4_000_030, 400_004, 400_005) == ["2032"]
+    assert said(400_001, 400_002, 403, 404, 405) == ["2031", "2032"]
+
+
 def test_an_extra_zero_in_the_last_year_stops_and_a_town_that_was_small_long_ago_passes():
     assert rules(columns={heading(2025): column(4_000_000)}) == ["spike"]
     assert rules(columns={heading(1980, "census"): column(9_000)}) == []

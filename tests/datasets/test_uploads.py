@@ -14,11 +14,10 @@ from django.db.models.signals import post_save
 from django.utils import timezone
 
 from projections import tasks
-from projections.datasets import jobs, uploads
+from projections.datasets import jobs, loading
 from projections.datasets.activation import activate
 from projections.datasets.gate import Verdict
-from projections.datasets.loading import load
-from projections.datasets.uploads import start_upload
+from projections.datasets.loading import load, start_upload
 from projections.messages import Message, Rejected
 from projections.models import Action, Original, Revision, Upload
 from projections.readers.source import Source
@@ -138,7 +137,7 @@ def test_a_killed_load_leaves_nothing_and_a_killed_job_is_run_again(committed):
     assert row_counts() == before
 
     upload = Upload.objects.create(kind="revision", slug="new", actor="ana")
-    uploads.keep_originals(upload=upload, files={"files": [plain_table()]})
+    loading.keep_originals(upload=upload, files={"files": [plain_table()]})
     before = row_counts()
     killed_before_the_commit(lambda: run(upload))
     assert (row_counts(), Upload.objects.get().state) == (before, "running")

@@ -9,9 +9,8 @@ from django.contrib.auth.models import Group, User
 from projections.clocks.shares import Area
 from projections.datasets.activation import schedule
 from projections.datasets.kinds import Job
-from projections.datasets.loading import load
+from projections.datasets.loading import load, start_upload
 from projections.datasets.setup import prepare
-from projections.datasets.uploads import start_upload
 from projections.fetching.results import Mode
 from projections.models import Action, CustomArea, Dataset, FetchRun, Parentage
 from projections.readers.source import Source

@@ -26,10 +26,10 @@ from projections.datasets.admin.permissions import (
     require,
 )
 from projections.datasets.gate import Stopped, causes_of
+from projections.datasets.loading import start_upload
 from projections.datasets.models import Dataset, Upload
 from projections.datasets.publishing import changing
 from projections.datasets.selectors import active_rival, latest_action, understood_of, uploads_of
-from projections.datasets.uploads import start_upload
 from projections.messages import Refusal
 from projections.translation import say
 

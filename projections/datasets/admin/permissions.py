@@ -11,7 +11,7 @@ from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.crypto import salted_hmac
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from projections.datasets.admin.log import check_seen, kind_of
 from projections.datasets.models import Action
@@ -27,6 +27,10 @@ else:
 
 LOAD = "projections.load_dataset"
 ACTIVATE = "projections.activate_dataset"
+
+_SAVING_AGAIN = gettext_lazy(
+    "The form still has what you typed. Saving it again overrides those changes."
+)
 
 
 def may(request: HttpRequest, permission: str) -> bool:
@@ -109,10 +113,7 @@ class Logged(_Mixin):
                 try:
                     check_seen(request, kind=kind, name=name)
                 except Refusal as refusal:
-                    again = gettext(
-                        "The form still has what you typed. Saving it again overrides those changes."
-                    )
-                    self.add_error(None, f"{say(refusal)} {again}")
+                    self.add_error(None, f"{say(refusal)} {_SAVING_AGAIN}")
                 return super().clean()
 
         return Form

@@ -28,11 +28,8 @@ from projections.translation import say
 
 Routes = dict[str, tuple[str, Callable[..., HttpResponseBase]]]
 
-_OUTCOMES = {
-    "created": gettext_lazy("The files were read. Check the preview, then activate."),
-    "extended": gettext_lazy("The tables were added. The clock is unchanged."),
-    "unchanged": gettext_lazy("These figures were already loaded, so nothing changed."),
-}
+_READ = gettext_lazy("The files were read. Check the preview, then activate.")
+_UNCHANGED = gettext_lazy("These figures were already loaded, so nothing changed.")
 
 
 class JobAdmin(SeenByOperators, ModelAdmin):
@@ -83,7 +80,8 @@ class UploadAdmin(JobAdmin):
     ) -> HttpResponse:
         upload = find(self, request, object_id)
         if upload.dataset and "watch" in request.GET:
-            messages.success(request, _OUTCOMES[upload.report.get("outcome", "created")])
+            unchanged = upload.report.get("outcome") == "unchanged"
+            messages.success(request, _UNCHANGED if unchanged else _READ)
             return redirect(url_of(upload.dataset))
         findings, kinds = upload.to_findings(), dataset_admins()
         return render_page(

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from typing import Any
 
 from django.urls import URLPattern, URLResolver, get_resolver
@@ -92,56 +91,43 @@ class _Towns:
 
     def on(self, line: str) -> list[str]:
         """Return the codes that a line stands for."""
-        is_row = "\t" in line.strip()
-        joined = _SPLIT_CODE.sub(r"\1\2", line)
-        cells = [each.strip(' "') for each in re.split("\t" if is_row else "[;,]", joined)]
-        cells = [each for each in cells if fold(each)]
-        if is_row and not all(len(each) == 7 and each in self._directory for each in cells):
-            return [self._of_row(cells)]
-        # A state among a code and a name shows a row whose other cells are no municipalities.
-        if len(cells) > 2 and sum(len(each) == 2 and fold(each) in _STATES for each in cells) == 1:
-            with suppress(Refusal):
-                if any(self._code(each) for each in cells):
-                    return [self._of_row(cells, agreeing=True)]
-        items = cells if is_row else [each for each in _IN_A_LIST.split(line) if fold(each)]
-        try:
-            return [self._find(each.strip(' "')) for each in items]
-        except Refusal:
-            if len(cells) == 2 and len(cells[1]) == 2 and fold(cells[1]) in _STATES:
-                return [self._of_row(cells)]
-            if len(cells) > 2 and self._code(cells[0]):
-                with suppress(Refusal):
-                    return [self._of_row(cells, agreeing=True)]
-            raise
+        tabbed = "\t" in line.strip()
+        cells = re.split("\t" if tabbed else "[;,]", _SPLIT_CODE.sub(r"\1\2", line))
+        cells = [each.strip(' "') for each in cells if fold(each)]
+        if tabbed and all(len(each) == 7 and each in self._directory for each in cells):
+            return cells
+        names = {fold(each) for each in cells} - _STATES.keys()
+        towns = names & self._by_name.keys()
+        if code := self._agreed(cells):
+            if tabbed or len(towns) <= 1:
+                return [code]
+        elif tabbed or (len(cells) == 2 and cells[1].upper() in _STATES.values()):
+            return [self._of_row(cells, towns)]
+        return [self._find(each.strip(' "')) for each in _IN_A_LIST.split(line) if fold(each)]
 
     def _find(self, text: str) -> str:
         return self._directory.find(parse_municipality(text).code or text).code
 
-    def _code(self, cell: str) -> str:
-        code = parse_municipality(cell).code
-        return code if code in self._directory else ""
+    def _agreed(self, cells: list[str]) -> str | None:
+        """Return the code that one cell holds and another names."""
+        read = [parse_municipality(each) for each in cells]
+        names = (fold(each.name) for each in read if not each.code)
+        named = {place.code for name in names for place in self._by_name.get(name, ())}
+        return next((each.code for each in read if each.code in named), None)
 
-    def _of_row(self, cells: list[str], *, agreeing: bool = False) -> str:
-        """Return a row's one municipality. Its other cells may hold a state, or any figure."""
-        names = [each for each in cells if not re.search(r"\d", each)]
-        named = {
-            place.code
-            for name in names
-            for place in self._by_name.get(fold(parse_municipality(name).name), ())
-        }
-        codes = [code for cell in cells if (code := self._code(cell))]
-        if agreed := next((code for code in codes if code in named), None):
-            return agreed
-        # A population may look like a code, so one that no name bears out must come first.
-        leading = self._code(cells[0])
-        states = [name for name in names if fold(name) in _STATES]
-        towns = [name for name in names if name not in states] or [n for n in states if len(n) > 2]
-        if agreeing or (leading and any(fold(n) in self._by_name for n in set(towns) - {*states})):
-            raise Refusal("Its code and its name are of different municipalities.")
-        if leading or not towns:
-            return leading or self._find(cells[0])
-        state = next((_STATES[fold(each)] for each in states if each != towns[0]), None)
-        return self._find(f"{towns[0]} ({state})" if state else towns[0])
+    def _of_row(self, cells: list[str], towns: set[str]) -> str:
+        """Return a row's one municipality. A population may look like a code, unless it leads."""
+        leading = parse_municipality(cells[0]).code
+        if len(towns) + bool(leading) > 1:
+            raise Refusal("It names more than one municipality. Put each on a line of its own.")
+        words = [each for each in cells if not re.search(r"\d", each)]
+        states = [each for each in words if fold(each) in _STATES]
+        names = [each for each in words if each not in states] or [s for s in states if len(s) > 2]
+        if leading or not names:
+            return self._find(cells[0])
+        name = next((each for each in names if fold(each) in towns), names[0])
+        state = next((_STATES[fold(each)] for each in states if each != name), None)
+        return self._find(f"{name} ({state})" if state else name)
 
 
 @changing()
