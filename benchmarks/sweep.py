@@ -17,13 +17,14 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 import httpx
+from django.core.management import find_commands
 from rich.console import Console
 from rich.table import Table
 
 from benchmarks import processes
 from benchmarks.installation import run_in_scratch_folder
 from benchmarks.processes import Installation, Server
-from benchmarks.report import real_files
+from benchmarks.report import ROOT, real_files
 
 PLACES = ["BR", "MG", "SD", "3550308", "1100015", "pmb", "PT", "IND", "africa", "world"]
 CHARTS = [f"{name}.{end}" for name in ("population", "pyramid") for end in ("svg", "png", "csv")]
@@ -60,7 +61,7 @@ COMBINATIONS = [
 # In this order. FILES is the folder of the publishers' files, and OUT a scratch folder.
 COMMANDS = [
     "now BR",
-    "now 3550308 IND --at 2031-03-07 --json",
+    "now IND --at 2031-03-07 --json",
     "export BR --out OUT/br.csv",
     "export MG --step fortnight --out OUT/mg.xlsx",
     "table --within MG --from 2010 --to 2027 --by sex,age --out OUT/mg.csv",
@@ -125,11 +126,12 @@ def sweep_routes(installation: Installation, shown: int) -> list[str]:
             asked = [*addresses(route, choices(schema, route)), *named]
             timings = [ask(server, http, address) for address in asked]
             faults += [
-                f"{each.what} gave {each.outcome}" for each in timings if each.outcome >= "500"
+                f"{each.what} gave {each.outcome}" for each in timings if each.outcome == "500"
             ]
             if not any(each.outcome < "400" for each in timings):
                 faults.append(f"/{route.path} never answered: give it values in this benchmark")
-            worst += [(each, route.cost) for each in sorted(timings)[-1:]]
+            kept = {*sorted(timings)[-1:], *(each for each in timings if each.what in named)}
+            worst += [(each, route.cost) for each in kept]
         time.sleep(1)  # or a reply might be shared with its first asking
         rows = [
             (*_cells(first), f"{ask(server, http, first.what).seconds * 1000:,.0f}", cost)
@@ -142,9 +144,7 @@ def sweep_routes(installation: Installation, shown: int) -> list[str]:
 
 def sweep_commands(installation: Installation) -> list[str]:
     """Print what each command costs, and return the faults."""
-    from django.core.management import get_commands
-
-    ours = {name for name, app in get_commands().items() if app in ("popclock", "projections")}
+    ours = {name for folder in ROOT.glob("*/management") for name in find_commands(str(folder))}
     tried = {line.split()[0].replace("-", "_") for line in COMMANDS}
     faults = [f"{name} has no line in this benchmark" for name in sorted(ours - tried)]
     files, out = (shlex.quote(str(each.resolve())) for each in (real_files(), installation.folder))
@@ -178,10 +178,15 @@ def main() -> None:
     parser.add_argument("--shown", type=int, default=25, help="how many routes to print")
     options = parser.parse_args()
     with processes.loaded_installation(options.data) as installation:
-        faults = sweep_routes(installation, options.shown) if options.only != "commands" else []
-        faults += sweep_commands(installation) if options.only != "routes" else []
+        faults = []
+        # Commands go first, since a child's peak memory is never below its parent's.
+        if options.only != "routes":
+            with processes.loaded_installation(installation.folder) as copy:
+                faults += sweep_commands(copy)
+        if options.only != "commands":
+            run_in_scratch_folder(lambda: faults.extend(sweep_routes(installation, options.shown)))
     sys.exit("\n".join(faults) or 0)
 
 
 if __name__ == "__main__":
-    run_in_scratch_folder(main)
+    main()

@@ -259,7 +259,7 @@ def test_the_manuals_backup_and_restore_work_under_running_servers(stack, operat
     stack.wait_for_job("kept")
     operator.activate("kept")
     manual = (ROOT / "docs" / "deployment.md").read_text()
-    backup, restore = re.findall(r"docker compose run .* tools (.*)", manual)[:2]
+    backup, restore = re.findall(r"docker compose run .* tools (\S+ \S+)", manual)[:2]
     tools = Container(stack, "tools")
     # As in the image, there is no program of PostgreSQL's.
     where = {"cwd": tools.data_dir, "env": tools.env | {"PATH": str(Path(sys.executable).parent)}}
