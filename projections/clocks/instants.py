@@ -4,10 +4,9 @@ import math
 import re
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
-from typing import Protocol
 
 from projections.messages import Refusal
-from projections.methods.months import month_of, month_start
+from projections.methods.months import TimeBasis, month_of, month_start
 
 _DAY_FIRST = re.compile(
     r"(\d{1,2})/(\d{1,2})/(\d{4})(?:[ T,]+(\d{1,2}):(\d\d)(?::(\d\d))?)?", re.ASCII
@@ -18,27 +17,21 @@ _LOST_PLUS = re.compile(r"([T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?) (\d\d(?::?\d\d)?
 _YEARS = range(1000, 9000)
 
 
-class Basis(Protocol):
-    @property
-    def utc_offset(self) -> int: ...
-    def __hash__(self) -> int: ...
-
-
 @lru_cache
-def clock_time(basis: Basis) -> timezone:
+def clock_time(basis: TimeBasis) -> timezone:
     return timezone(timedelta(seconds=basis.utc_offset))
 
 
-def to_datetime(instant: int, basis: Basis) -> datetime:
+def to_datetime(instant: int, basis: TimeBasis) -> datetime:
     return datetime.fromtimestamp(instant, clock_time(basis))
 
 
 @lru_cache(maxsize=256)
-def format_instant(instant: int, basis: Basis) -> str:
+def format_instant(instant: int, basis: TimeBasis) -> str:
     return to_datetime(instant, basis).isoformat()
 
 
-def parse_instant(text: str, basis: Basis) -> int:
+def parse_instant(text: str, basis: TimeBasis) -> int:
     """Read ISO 8601 or `dd/mm/yyyy [hh:mm[:ss]]` to the second; clock time if it has no offset."""
     text = text.strip()
     try:
@@ -53,7 +46,7 @@ def parse_instant(text: str, basis: Basis) -> int:
     return math.floor(moment.replace(microsecond=0).timestamp())
 
 
-def parse_period(text: str, basis: Basis) -> tuple[int, int]:
+def parse_period(text: str, basis: TimeBasis) -> tuple[int, int]:
     """Return the first and last second of a year (`2030`), a month (`2030-07`) or one instant."""
     start = parse_instant(text, basis)
     match = _YEAR_OR_MONTH.fullmatch(text.strip())

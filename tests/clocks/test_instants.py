@@ -5,9 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from projections.clocks.instants import format_instant, parse_instant, parse_period
-from projections.geography import BRAZIL, PORTUGAL
 from projections.messages import Refusal
+from projections.methods.months import customary_basis
 
+BRAZIL = customary_basis("BR")
+PORTUGAL = customary_basis("PT")
 NOON = 1_797_865_200  # 2026-12-21T15:00:00Z
 
 

@@ -8,15 +8,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from projections.geography import BRAZIL, PORTUGAL
 from projections.messages import Refusal
 from projections.methods.clocks import anchored, continuous, monthly
 from projections.methods.cubic import default_window, fit_cubic
-from projections.methods.months import month_of, month_start
+from projections.methods.months import customary_basis, month_of, month_start
 from projections.methods.segments import whole
 from projections.methods.turning import crossings, peak
 from tests.support.shared import published
 
+BRAZIL = customary_basis("BR")
+PORTUGAL = customary_basis("PT")
 YEARS = np.arange(2020, 2041)
 
 
