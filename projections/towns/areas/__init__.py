@@ -1,1 +1,1 @@
-"""Named groups of municipalities."""
+"""Groups of towns with clocks: custom areas, metropolitan regions and any other grouping."""

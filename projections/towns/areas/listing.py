@@ -70,7 +70,7 @@ def _unpack(content: bytes, most: int) -> Iterator[bytes]:
 def _read_file(content: bytes) -> list[Listed]:
     check_file_size(len(content), MAX_BYTES)
     if not _lists_towns(content):
-        raise Refusal("This is not IBGE's list of metropolitan regions, which is a JSON file.")
+        raise Refusal("This is not IBGE's list of metropolitan regions. Load it on its own.")
     try:
         entries = json.loads(decode_text(content))
     except json.JSONDecodeError as error:

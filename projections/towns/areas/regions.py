@@ -1,7 +1,8 @@
-"""A metropolitan region's address and names, and how they yield to an operator's own areas."""
+"""The address and names of each area of a set, and how they yield to those that came first."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -15,23 +16,25 @@ _VAGUE = {"capital", "central", "sul do estado"}
 _UNNAMED = {"colar metropolitano", "area de expansao metropolitana"}
 _FILLER = re.compile(r"^area de |metropolitan[oa] d[aeo] (rm )?")
 _SHORT = {"Belo Horizonte": "BH", "Porto Alegre": "POA", "Rio de Janeiro": "Rio", "São Paulo": "SP"}
+_LINKS = {"de", "da", "do", "das", "dos", "e", "of", "and"}
 _LONGEST_SLUG = 46  # leaves room for a number within an area's 50
 
 
 @dataclass(frozen=True, slots=True)
 class Listed:
-    """A region as IBGE lists it. A belt's id differs from its region's in the last two digits."""
+    """An area as its file lists it. A belt's id ends otherwise than its region's."""
 
     id: str
     name: str
-    members: Mapping[str, str]  # names by code
+    members: dict[str, str]  # names by code
 
 
 @dataclass(frozen=True, slots=True)
 class Region(Area):
-    """An area that IBGE defines, with the other names by which people look for it."""
+    """An area of a set, with the other names by which people look for it."""
 
     aliases: tuple[str, ...] = ()
+    grouping: str = ""  # the title of its set, unless it is a metropolitan region
 
 
 def name_regions(listed: Iterable[Listed]) -> list[Region]:
@@ -42,21 +45,45 @@ def name_regions(listed: Iterable[Listed]) -> list[Region]:
         name = _full_name(each, by_id)
         if any(fold(name) == fold(other.name) for other in regions):
             name = f"{name} ({_uf(each)})"
-        slug = _free(_slug(name), {other.slug for other in regions})
+        words = _FILLER.sub("", fold(_PREFIX.sub("", name)))
+        slug = _free(slug_of(f"rm {words}"), {other.slug for other in regions})
         regions.append(Region(slug, name, tuple(each.members), _aliases(each, name)))
     return regions
 
 
-def beside(regions: Iterable[Region], own: Iterable[Area]) -> list[Region]:
-    """Return the regions without any address or name that one of the operator's areas has."""
-    regions, own = list(regions), list(own)
-    taken = {fold(text) for area in own for text in (area.slug, area.name)}
-    slugs = {area.slug for area in (*own, *regions)}
+def name_groups(listed: list[Listed], title: str, is_place: Callable[[str], bool]) -> list[Region]:
+    """Give each group a name of its own, and an address that starts with its set's initials."""
+    words = [word for word in slug_of(title).split("-") if word.isalpha() and word not in _LINKS]
+    prefix = "".join(word[0] for word in words) if len(words) > 1 else slug_of(title)[:12]
+    counts = Counter(fold(each.name) for each in listed)
+    regions, names, slugs = list[Region](), set[str](), set[str]()
+    for each in listed:
+        own = each.name
+        if counts[fold(own)] > 1 or own[0].isdigit():  # "13ª Região" says nothing outside its state
+            own = f"{own} ({_uf(each)})"
+        if fold(own) in names:
+            own = f"{own} {each.id.partition(' ')[0]}"
+        slug = slug_of(f"{prefix} {fold(own).removeprefix(f'{prefix} ')}")
+        slug = _free(f"{slug}-area" if is_place(slug) else slug, slugs)
+        name = f"{own} ({title})" if is_place(own) else own
+        aliases = (each.name,) if name != each.name else ()
+        regions.append(Region(slug, name, tuple(each.members), aliases, title))
+        names.add(fold(own))
+        slugs.add(slug)
+    return regions
+
+
+def beside(regions: Iterable[Region], others: Iterable[Area]) -> list[Region]:
+    """Return the regions without any address or name that one of the other areas has."""
+    regions, others = list(regions), list(others)
+    texts = ((area.slug, area.name, *getattr(area, "aliases", ())) for area in others)
+    taken = {fold(text) for own in texts for text in own}
+    slugs = {area.slug for area in (*others, *regions)}
     return [
         replace(
             each,
             slug=_free(each.slug, slugs) if fold(each.slug) in taken else each.slug,
-            name=f"{each.name} (IBGE)" if fold(each.name) in taken else each.name,
+            name=each.name + f" ({each.grouping or 'IBGE'})" * (fold(each.name) in taken),
             aliases=tuple(alias for alias in each.aliases if fold(alias) not in taken),
         )
         for each in regions
@@ -96,11 +123,10 @@ def _uf(region: Listed) -> str:
     return uf_of(next(iter(region.members))) or ""
 
 
-def _slug(name: str) -> str:
-    """Return an address such as `rm-sao-paulo` or `rm-colar-belo-horizonte`."""
-    words = _FILLER.sub("", fold(_PREFIX.sub("", name))).encode("ascii", "ignore").decode().split()
-    slug = "-".join(["rm", *words])
-    return slug if len(slug) <= _LONGEST_SLUG else slug[: _LONGEST_SLUG + 1].rpartition("-")[0]
+def slug_of(text: str) -> str:
+    """Return an address such as `rm-sao-paulo`, cut after a whole word where it is too long."""
+    slug = "-".join(fold(text).encode("ascii", "ignore").decode().split())
+    return slug if len(slug) <= _LONGEST_SLUG else slug[: _LONGEST_SLUG + 1].rsplit("-", 1)[0]
 
 
 def _free(slug: str, taken: set[str]) -> str:

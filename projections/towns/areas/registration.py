@@ -1,4 +1,4 @@
-"""Registers metropolitan regions as a kind of dataset."""
+"""Registers sets of areas as a kind of dataset."""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,15 +8,15 @@ from projections.towns.areas.models import MetropolitanSet
 
 
 def _prepare(job: Job) -> Prepared:
-    from projections.towns.areas.services import load_region_files  # a server need not import it
+    from projections.towns.areas.services import load_area_files  # a server need not import it
 
-    return load_region_files(job)
+    return load_area_files(job)
 
 
 def _recognises(sources: Sequence[Source]) -> Iterable[bool]:
-    from projections.towns.areas.listing import is_list_of_regions
+    from projections.towns.areas.services import are_sets_of_areas
 
-    return map(is_list_of_regions, sources)
+    return are_sets_of_areas(sources)
 
 
 register_kind(Kind(name=MetropolitanSet.KIND, prepare=_prepare, recognises=_recognises))

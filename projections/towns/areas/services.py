@@ -1,63 +1,115 @@
-"""Loading metropolitan regions, and comparing them with those on the site."""
+"""Loads a set of areas: IBGE's metropolitan regions, or any table of groups and their towns."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from pathlib import PurePath
 
+from django.utils.text import capfirst
+
+from projections.clocks.directory import Directory
 from projections.datasets.kinds import Job, Prepared
 from projections.datasets.loading import check_name_is_free, create_dataset
-from projections.messages import Finding, Message, Severity, shortened
-from projections.towns.areas.listing import read_regions
-from projections.towns.areas.models import MetropolitanSet
-from projections.towns.areas.regions import Region, beside, name_regions
-from projections.towns.areas.selectors import active_regions
-from projections.towns.fit.selectors import load_municipalities
+from projections.geography import PLACES, fold
+from projections.messages import Finding, Message, Refusal, Severity, shortened
+from projections.readers.source import Source
+from projections.towns.areas.grouping import are_groupings, read_grouping
+from projections.towns.areas.listing import is_list_of_regions, read_regions
+from projections.towns.areas.models import METROPOLITAN, MetropolitanSet
+from projections.towns.areas.regions import (
+    Listed,
+    Region,
+    beside,
+    name_groups,
+    name_regions,
+    slug_of,
+)
+from projections.towns.areas.selectors import live_sets
+from projections.towns.fit.selectors import known_municipalities, load_municipalities, stored_names
+
+_COPY = re.compile(r" \(\d+\)$")  # as a browser names a second download
 
 
-def load_region_files(job: Job) -> Prepared:
-    """Read a list of regions. It takes the place of the active list as a whole."""
+def are_sets_of_areas(sources: Sequence[Source]) -> list[bool]:
+    lists = list(map(is_list_of_regions, sources))
+    tables = [source for source, is_list in zip(sources, lists, strict=True) if not is_list]
+    groupings = iter(are_groupings(tables, stored_names()))
+    return [is_list or next(groupings) for is_list in lists]
+
+
+def load_area_files(job: Job) -> Prepared:
+    """Read one set. It replaces the whole of its earlier version, and leaves the other sets live.
+
+    A table of groups takes the options `set`, its title, and `group_by`, a column's header.
+    """
     check_name_is_free(MetropolitanSet.KIND, job.name)
     job.progress(0.1, Message("Reading the files"))
-    regions = name_regions(read_regions(job.sources))
-    warnings = [*lost_regions(regions), *_without_clocks_or_names(regions)]
+    if any(map(is_list_of_regions, job.sources)):
+        key, title, regions = METROPOLITAN, "", name_regions(read_regions(job.sources))
+    else:
+        key, title, regions = _read_groups(job)
+    fields = {"country": key, "title": title, "regions": list(map(asdict, regions))}
     return Prepared(
-        lambda: create_dataset(MetropolitanSet, job, regions=list(map(asdict, regions))),
-        [Finding(Severity.WARNING, each) for each in warnings],
-        {"regions": len(regions)},
-        summary=f"Metropolitan regions: {len(regions)}",
+        lambda: create_dataset(MetropolitanSet, job, **fields),
+        [Finding(Severity.WARNING, each) for each in _warnings(regions)],
+        {"regions": len(regions), "set": title or None},
+        summary=f"{title or 'Metropolitan regions'}: {len(regions)}, such as /{regions[0].slug}",
     )
 
 
-def lost_regions(regions: Sequence[Region]) -> list[Message]:
-    """Return a warning if regions that are on the site are not among these."""
-    slugs = {each.slug for each in regions}
-    if lost := [each.name for each in active_regions() if each.slug not in slugs]:
-        names = shortened(lost)
-        return [
-            Message(
-                "These regions are not in the list, and lose their pages: {names}.", names=names
-            )
-        ]
-    return []
-
-
-def _without_clocks_or_names(regions: Sequence[Region]) -> list[Message]:
-    municipalities = load_municipalities()
-    warnings = []
-    if waiting := [e.name for e in regions if not all(c in municipalities for c in e.members)]:
-        warnings.append(
-            Message(
-                "These regions appear on the site only once all their municipalities have clocks: "
-                "{names}.",
-                names=shortened(waiting),
-            )
+def _read_groups(job: Job) -> tuple[str, str, list[Region]]:
+    """Return the key, the title and the areas of the set that a table of groups makes."""
+    whole = {uf for uf, shares in load_municipalities().ufs.items() if shares.is_whole}
+    listed = read_grouping(job.sources, stored_names(), whole, job.options.get("group_by") or "")
+    live = live_sets()
+    asked = " ".join((job.options.get("set") or "").split())
+    title = asked or _earlier_title(listed, live) or _title_of_file(job.sources[0].name)
+    if not (key := slug_of(title)) or len(title) > 60 or not key[0].isalpha():
+        raise Refusal(
+            "“{text}” cannot name a set. Give it up to 60 characters, the first a letter (--set).",
+            text=title[:80],
         )
+    others = [region for other, own in live.items() if other != key for region in own]
+    places = Directory([*PLACES.values(), *known_municipalities()])
+    return key, title, beside(name_groups(listed, title, places.named), others)
+
+
+def _earlier_title(listed: list[Listed], live: dict[str, list[Region]]) -> str:
+    """Return the title of the live set that these groups are a new version of, if there is one."""
+    groups = {(fold(each.name), town) for each in listed for town in each.members}
+    for regions in (own for key, own in live.items() if key != METROPOLITAN):
+        own = {(fold(n), t) for r in regions for n in (r.name, *r.aliases) for t in r.members}
+        if 2 * len(groups & own) > len(groups):
+            return regions[0].grouping
+    return ""
+
+
+def _title_of_file(name: str) -> str:
+    stem = _COPY.sub("", PurePath(name).name.partition(".")[0])
+    return str(capfirst(" ".join(re.sub("[-_]", " ", stem).split())))
+
+
+def _warnings(regions: Sequence[Region]) -> Iterator[Message]:
+    municipalities = load_municipalities()
+    if waiting := [e.name for e in regions if not all(c in municipalities for c in e.members)]:
+        yield Message(
+            "These regions appear on the site only once all their municipalities have clocks: "
+            "{names}.",
+            names=shortened(waiting),
+        )
+    # A set that divides whole states was probably made before their newest towns.
+    members = {code for region in regions for code in region.members}
+    for shares in municipalities.ufs.values():
+        lacking = [n for c, n in zip(shares.codes, shares.names, strict=True) if c not in members]
+        if 0 < 20 * len(lacking) <= len(shares.codes):
+            yield Message(
+                "These municipalities of {uf} are in no group: {names}.",
+                uf=shares.uf,
+                names=shortened(lacking),
+            )
     shown = beside(regions, municipalities.areas.values())
     if yielded := [new.name for new, old in zip(shown, regions, strict=True) if new != old]:
-        warnings.append(
-            Message(
-                "Your own areas keep their names and addresses, so these regions use others: "
-                "{names}.",
-                names=shortened(yielded),
-            )
+        yield Message(
+            "Your own areas keep their names and addresses, so these regions use others: {names}.",
+            names=shortened(yielded),
         )
-    return warnings

@@ -130,6 +130,7 @@ def test_an_operator_s_areas_keep_their_names_and_addresses(load):
 def test_an_upload_is_a_draft_with_a_preview(
     load, admin_client, django_capture_on_commit_callbacks
 ):
+    load_municipal(roraima())
     load()
     other = regions(("00401", "Região Metropolitana <b>Nova</b>", MEMBERS))
     data = {"files": SimpleUploadedFile("a.json", other), "name": "nova"}
@@ -138,4 +139,4 @@ def test_an_upload_is_a_draft_with_a_preview(
     draft = MetropolitanSet.objects.get(state="draft")
     page = admin_client.get(f"/admin/projections/metropolitanset/{draft.pk}/change/?lang=en").text
     assert "&lt;b&gt;Nova" in page
-    assert "lose their pages: Região Metropolitana de Boa Vista" in page
+    assert "lose their clocks: Região Metropolitana de Boa Vista" in page
