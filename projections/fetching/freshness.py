@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from projections.geography import BRAZIL
 from projections.messages import Message
+from projections.methods.months import customary_basis
 from projections.towns.fit.selectors import newest_estimate_year
 
 STALE_MONTHS = 15  # estimates are for 1 July, and come out by the end of August
@@ -18,7 +19,7 @@ def staleness_warning() -> Message | None:
     if (year := newest_estimate_year()) is None:
         return None
     today = timezone.localdate()
-    months = today.year * 12 + today.month - 1 - BRAZIL.month_of_figure(year)
+    months = today.year * 12 + today.month - 1 - customary_basis(BRAZIL.code).month_of_figure(year)
     if months < STALE_MONTHS:
         return None
     return Message(

@@ -310,7 +310,7 @@ def _state(given: list[tuple[_Line, Cell]], level: str) -> Mention:
             return Mention(Sort.UNKNOWN, name=strip_marks(text_of(unknown[-1])))
         sort = Sort.TOTAL if all(map(is_total, others)) else Sort.OTHER_LEVEL
         return Mention(sort, name=text_of(others[-1]))
-    allowed = {place.code, place.parent, place.country.code}
+    allowed = {place.code, place.parent, place.scope}
     if other := next((each for each in places if each.code not in allowed), None):
         fault = Message("The row names two places, {one} and {other}.", one=place.name)
         return Mention(Sort.UNKNOWN, name=place.name, fault=filled(fault, other=other.name))

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from projections.geography import BRAZIL, NATIONAL_PLACES, PLACES, UFS, WORLD, Country, fold
+from projections.geography import BRAZIL, NATIONAL_PLACES, PLACES, UFS, WORLD, fold
 from projections.messages import Message, Rejected, Severity, shortened
 from projections.methods.months import customary_basis
 from projections.readers.checks.size import Known, check_size
@@ -73,7 +73,6 @@ def read_revision(
     progress: Callable[[float, Message], None] = lambda done, doing: None,
     *,
     scope: str = BRAZIL.code,
-    country: Country | None = None,
     sizes: Known | None = None,
     any_size: bool = False,
 ) -> RevisionTables:
@@ -82,7 +81,6 @@ def read_revision(
     `scope` is the world, or the country to take from a table of many. A table of Brazil alone or
     of Portugal alone is taken for either. `sizes` has the populations to hold the tables against.
     """
-    scope = country.code if country else scope
     abroad = scope not in NATIONAL_PLACES
 
     def opening(source: Source) -> None:
