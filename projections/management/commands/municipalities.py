@@ -188,6 +188,8 @@ def _in_words(report: dict[str, Any]) -> str:
             f"({each['percent']:+.2f}%)"
             for each in changes
         ]
+    if report["unofficial"]:
+        lines.append("If a plain table is a census or official estimates, load it with --kind.")
     if not report["anchored"]:
         lines.append(_how_to_anchor(report["revision"]))
     return "\n".join(lines)

@@ -188,9 +188,19 @@ def add_columns(uf: str, stored: Iterable[Column], new: Sequence[Column]) -> lis
     """Return the stored figures with the new ones, less those that they replace."""
     kept = list(stored)
     for column in new:
+        if column.heading.is_official:
+            kept = list(filter(None, (_without_same(each, column) for each in kept)))
         if alike := [each for each in kept if replaces(column.heading, each.heading)]:
             kept = [each for each in kept if each not in alike] + _without(uf, alike, column)
     return sorted([*new, *kept], key=lambda each: (each.year, each.heading.restated))
+
+
+def _without_same(stored: Column, new: Column) -> Column | None:
+    """Return a column less the figures of no stated kind that have now come with one."""
+    if (stored.year, stored.heading.kind) != (new.year, FigureKind.OTHER):
+        return stored
+    people = {code: n for code, n in stored.people.items() if new.people.get(code) != n}
+    return replace(stored, people=people) if people else None
 
 
 def _without(uf: str, stored: list[Column], new: Column) -> list[Column]:

@@ -243,8 +243,8 @@ def _partial(shares: UfShares, new: Sequence[Column]) -> Iterator[Partial]:
 
 def _called_partial(partial: Sequence[Partial]) -> Message | None:
     message = Message(
-        "This is a partial table. Municipalities listed, of those that there are: {tables}. The "
-        "others have no figure for that year, and follow their trends.",
+        "This is a partial table, with only some of a UF's municipalities: {tables}. The others "
+        "have no figure for that year, and follow their trends.",
         tables=shortened([f"{p.uf} {p.listed}/{p.existing} ({p.year})" for p in partial]),
     )
     return message if partial else None

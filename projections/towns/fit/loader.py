@@ -96,6 +96,7 @@ def examine(job: Job) -> Examined:
     report = review.summary(fitted) | {
         "revision": revision.slug,
         "understood": [line.to_json() for line in (*counts.understood, *review.kinds(counts))],
+        "unofficial": any(each.kind is FigureKind.OTHER for each in counts.editions),
         "anchored": review.is_anchored(new, revision),
         "kept_ufs": [uf for uf, shares in new.ufs.items() if shares not in fitted.ufs],
         "flat_ufs": flat,

@@ -36,6 +36,25 @@ def test_the_result_is_live_at_once_and_may_be_loaded_again(run):
     assert json.loads(run("--json", "--raw", "--years", "2024-2010"))["name"] == "municipalities-2"
 
 
+def test_a_plain_table_is_official_only_by_kind_and_a_typed_name_is_the_title(run, tmp_path):
+    def kinds():
+        return [each.kind for each in load_catalog().municipalities.ufs["RR"].published]
+
+    (tmp_path / "towns.csv").write_text(roraima(plain=True), encoding="utf-8")
+    assert "load it with --kind" in run()
+    assert kinds() == ["other", "other"]
+    assert "--kind." not in run("--kind", "estimate", "--name", "agosto")
+    assert kinds() == ["estimate", "estimate"]
+    assert MunicipalFit.objects.get(active=True).title == "agosto"
+
+
+def test_a_load_that_is_stopped_writes_no_table(tmp_path):
+    (tmp_path / "towns.csv").write_text(roraima(), encoding="utf-8")
+    with pytest.raises(CommandError, match="--accept"):
+        call_command("municipalities", tmp_path / "towns.csv", out=tmp_path / "out.csv")
+    assert not (tmp_path / "out.csv").exists()
+
+
 def test_out_does_not_overwrite_the_file_being_read(run, tmp_path):
     with pytest.raises(CommandError, match="would overwrite"):
         run("--out", tmp_path / "towns.csv")

@@ -150,6 +150,13 @@ def test_a_plain_table_is_a_knot_and_never_the_latest_official_figure(site):
     assert start == parse_instant("2024-07-01", catalog.clock(town).basis)
 
 
+def test_a_plain_table_loaded_again_with_its_kind_is_there_once(site):
+    plain = roraima(years=[2025], columns=[NEXT], plain=True)
+    go_live(plain)
+    go_live(plain, kind="estimate")
+    assert figures()[2:] == [(2025, "estimate", "", 410_000)]
+
+
 def test_a_state_has_the_figure_that_its_clock_follows(site):
     go_live(table("Estimativas", 2025, NEXT))
     catalog = load_catalog()
