@@ -167,7 +167,7 @@ def _projected(revision: LoadedRevision | None, place: Place) -> list[Official]:
         return []
     # A figure for 31 December stands at the first instant of the next year.
     back = timedelta(days=revision.basis.reference_month == 12)
-    source = ", ".join(filter(None, (revision.title, *(s.title for s in revision.sources[:1]))))
+    source = ", ".join(dict.fromkeys((revision.title, *(s.title for s in revision.sources[:1]))))
     publisher = revision.sources[0].publisher if revision.sources else ""
     return [
         Official(
