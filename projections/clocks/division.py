@@ -136,11 +136,14 @@ class DriftDivision(Division):
         base = BASIS.month_of_figure(shares.base) - first
         parts, trend = shares.with_rest(shares.shares), shares.with_rest(shares.trend)
         self.paths = SharePaths(totals, [knot - first for knot in knots], parts, base, trend[:, 0])
-        self.partitions = {m: SharedTrack(t, self.paths, first) for m, t in self.wholes.items()}
+        # The default path is most often one of the methods' own tracks.
+        shared = {each: SharedTrack(each, self.paths, first) for each in set(self.wholes.values())}
+        self.partitions = {method: shared[each] for method, each in self.wholes.items()}
         self._everyone = np.arange(len(shares.codes))
 
     def tracks(self, index: int) -> dict[Method | None, Track]:
-        return {method: ShareTrack(each, index) for method, each in self.partitions.items()}
+        tracks = {each: ShareTrack(each, index) for each in set(self.partitions.values())}
+        return {method: tracks[each] for method, each in self.partitions.items()}
 
     def held_above_zero(self) -> Ints:
         return np.flatnonzero(self.paths.limits[self._everyone] < self.paths.weights[-1])

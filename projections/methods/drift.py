@@ -10,6 +10,7 @@ Divided by P(t), that is the share sᵢ(t₁) + (sᵢ(t₁) − sᵢ(t₀)) w(t)
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,11 @@ class SharePaths:
             added = (held_above_zero(straight, self._knees[held, None]) - straight).sum(axis=0)
             self._gains[bent] -= added / change[change > 0].sum()
 
+    @cached_property
+    def trends(self) -> list[tuple[float, float]]:
+        """`ends` and `changes` as Python's numbers, which a single reading is quicker with."""
+        return list(zip(self.ends.tolist(), self.changes.tolist(), strict=True))
+
     def past(self, parts: Ints | int, months: Ints | int) -> Any:
         """Return shares before the last knot. Parts and months broadcast, and may be numbers."""
         at = parts, self._intervals[months]
@@ -124,6 +130,7 @@ class SharedTrack:
         self.whole, self.paths, self.first_month = whole, paths, first_month
         self._months = whole.span.months - first_month
         self._rates = whole.populations()[1:] / np.diff(whole.span.edges)  # a second, by share
+        self.straight = range(first_month + paths.last_knot, first_month + paths.first_bent - 1)
         weights = paths.weights[self._months]
         self.table = np.column_stack([whole.coefficients, weights[:-1], weights[1:], self._rates])
 
@@ -152,10 +159,8 @@ class ShareTrack(Track):
     def __init__(self, shared: SharedTrack, index: int) -> None:
         super().__init__(shared.whole.span, shared.whole.coefficients)
         self._shared, self._index, self._table = shared, index, shared.table
-        paths, origin = shared.paths, shared.first_month
-        self._first = self.span.first_month
-        self._straight = range(origin + paths.last_knot, origin + paths.first_bent - 1)
-        self._end, self._change = paths.ends.item(index), paths.changes.item(index)
+        self._first, self._straight = self.span.first_month, shared.straight
+        self._end, self._change = shared.paths.trends[index]
 
     @property
     def coefficients(self) -> Floats:

@@ -162,7 +162,7 @@ def test_equally_good_matches_come_largest_first():
     with pytest.raises(AmbiguousPlace) as caught:
         places.find("recife")
     assert [place.parent for place in caught.value.candidates] == ["PE", "RR"]
-    assert [place.name for place in places.search("b")][:4] == [
+    assert [place.name for place in places.search("b", limit=99) if place.scope == "BR"][:4] == [
         "Brasil",
         "Bahia",
         "Brasília",

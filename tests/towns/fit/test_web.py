@@ -34,7 +34,7 @@ def test_every_route_answers_under_every_method(get):
             assert passed["crossings"][0]["at"].startswith(("2030-06", "2030-07"))
             page = get(f"/{place}{query}&at=2030-07-01").text
             assert f"{people:,}" in page
-            assert "The clock is modelled by us" in page
+            assert 'class="count modelled"' in page
 
 
 def test_hostile_names_stay_text(get):
