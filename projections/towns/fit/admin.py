@@ -17,10 +17,9 @@ from projections.datasets.admin.base import DatasetAdmin, ModelAdmin, Step, watc
 from projections.datasets.admin.forms import TablesUploadForm
 from projections.datasets.admin.permissions import LOAD, EditedByLoaders, actor_of
 from projections.datasets.kinds import Job
-from projections.datasets.loading import free_name
+from projections.datasets.loading import free_name, start_upload
 from projections.datasets.originals import originals_of
 from projections.datasets.selectors import understood_of, uploads_of
-from projections.datasets.uploads import start_upload
 from projections.messages import Refusal
 from projections.readers.labels.places import parse_municipality
 from projections.revisions.selectors import public_revision
