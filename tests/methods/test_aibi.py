@@ -3,13 +3,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from projections.geography import BRAZIL
 from projections.methods.aibi import fit_aibi
 from projections.methods.aibi_tracks import Partition, PartTrack, sum_of_parts
 from projections.methods.clocks import anchored
 from projections.methods.imputation import ceded, with_later_shares
+from projections.methods.months import customary_basis
 from tests.support.shared import published
 
+BRAZIL = customary_basis("BR")
 array = np.array
 
 

@@ -5,12 +5,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from projections.geography import BRAZIL
 from projections.methods.aibi import fit_aibi
 from projections.methods.clocks import anchored
 from projections.methods.drift import SharedTrack, SharePaths, ShareTrack
+from projections.methods.months import customary_basis
 from projections.methods.uncertainty import typical_error
 
+BRAZIL = customary_basis("BR")
 YEARS = np.arange(2000, 2061)
 
 

@@ -24,8 +24,9 @@ from projections.clocks.instants import parse_instant
 from projections.clocks.official import official_figures, official_on
 from projections.datasets.kinds import Job
 from projections.datasets.loading import load
-from projections.geography import BRAZIL, UFS
+from projections.geography import UFS
 from projections.methods.clocks import Method
+from projections.methods.months import customary_basis
 from projections.readers.source import Source
 from projections.towns.fit import bundle
 from projections.towns.fit.fitting import Plan, fit_shares
@@ -33,6 +34,7 @@ from projections.towns.fit.reading import read_municipal
 from tests.support.municipal import job_of, load_municipal
 from tests.support.shared import published, real_file
 
+BRAZIL = customary_basis("BR")
 REVISIONS = {
     "ibge-2018": "ibge-2018/projecoes_2018_indicadores.xls",
     "ibge-2024": "ibge-2024/projecoes_2024_tab4_indicadores.xlsx",
