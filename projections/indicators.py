@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -15,7 +14,7 @@ from projections.clocks.revision import LoadedRevision
 from projections.geography import MADE_OF_TOWNS, Kind, Place
 from projections.messages import Refusal, Uncovered
 from projections.revisions.selectors import figures_of
-from projections.tables import BY_SEX_AND_AGE, Floats, Ints, Measure, Table, aligned_sexes
+from projections.tables import BY_SEX_AND_AGE, Floats, Ints, Mask, Measure, Table, aligned_sexes
 from projections.towns.ages.estimates import estimates_of
 
 ADULT, OLD = 15, 60  # the ages at which childhood ends and old age begins
@@ -28,6 +27,7 @@ _PUBLISHED = {  # with the factor to the unit of `Indicators`
 }
 _MEASURES = (Measure.POPULATION_BY_AGE, *BY_SEX_AND_AGE, *(m for m, _ in _PUBLISHED.values()))
 _BATCH = 40  # places whose tables are in memory at once
+_STATES_KEPT = 900  # each of one year, and 13 KB on average
 
 
 class Indicators(NamedTuple):
@@ -85,7 +85,11 @@ def indicators(
 
 def indicators_in(catalog: Catalog, clock: Clock, year: int) -> Indicators | None:
     """Return one year's row, or None where nothing is known of it."""
-    if clock.place.kind in MADE_OF_TOWNS:
+    if clock.place.kind is Kind.MUNICIPALITY:
+        state = _of_state(catalog, clock.revision, str(clock.place.parent), year)
+        row = state.codes.index(clock.place.code)
+        values, official = state.values[row], bool(state.official[row])
+    elif clock.place.kind is Kind.AREA:
         try:
             found = estimates_of(catalog).ages(clock, year)
         except Uncovered:
@@ -105,14 +109,12 @@ def indicator_of_places(
     catalog: Catalog, revision: LoadedRevision, places: Sequence[Place], name: str, year: int
 ) -> Floats:
     """Return one of `NAMES` for many towns, states or countries at once. Unknown is NaN."""
-    column, found = NAMES.index(name), {}
+    column = NAMES.index(name)
+    found: dict[str, float] = {}
     towns = [place for place in places if place.kind is Kind.MUNICIPALITY]
-    for state in {str(town.parent) for town in towns}:
-        with suppress(Uncovered):
-            fitted = estimates_of(catalog).of_state(revision, state, year)
-            codes, counts = fitted.codes, fitted.counts
-            values = _of_ages(counts.people.sum(axis=-2), counts.ages)[:, column]
-            found |= dict(zip(codes, values.tolist(), strict=True))
+    for code in {str(town.parent) for town in towns} & revision.places.keys():
+        state = _of_state(catalog, revision, code, year)
+        found |= dict(zip(state.codes, state.values[:, column].tolist(), strict=True))
     others = [place.code for place in places if place.kind not in MADE_OF_TOWNS]
     for code, table in zip(others, _tables(revision, others), strict=True):
         found[code] = _in_year(table, year)[column]
@@ -162,14 +164,36 @@ def _of_ages(people: Floats, ages: Ints) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
         half = total[..., None] / 2
         passed = np.where(younger < half, np.minimum((half - younger) / people, 1), 0)
-        values[..., 0] = np.where(
-            (passed[..., -1] == 0) & (total > 0), passed[..., :-1] @ widths, np.nan
-        )
+        closed = (passed[..., -1] == 0) & (total > 0)  # the median is not in the open group
+        values[..., 0] = np.where(closed, passed[..., :-1] @ widths, np.nan)
         values[..., 1] = 100 * young / total
         values[..., 2] = 100 * old / total
         values[..., 3] = 100 * old / young
         values[..., 4] = 100 * (young + old) / (total - young - old)
     return np.where(np.isfinite(values), values, np.nan)
+
+
+class _State(NamedTuple):
+    codes: tuple[str, ...]
+    values: Floats  # [town, indicator]
+    official: Mask
+
+
+_states: WeakKeyDictionary[Catalog, dict[tuple[LoadedRevision, str, int], _State]]
+_states = WeakKeyDictionary()
+
+
+def _of_state(catalog: Catalog, revision: LoadedRevision, code: str, year: int) -> _State:
+    """Return the indicators of all a state's towns, whose pages ask about the same few years."""
+    kept = _states.setdefault(catalog, {})
+    if found := kept.get((revision, code, year)):
+        return found
+    towns = estimates_of(catalog).of_state(revision, code, year)
+    values = _of_ages(towns.counts.people.sum(axis=-2), towns.ages)
+    if len(kept) >= _STATES_KEPT:
+        kept.clear()
+    found = kept[revision, code, year] = _State(towns.codes, values, towns.official)
+    return found
 
 
 _kept: WeakKeyDictionary[LoadedRevision, dict[str, Table]] = WeakKeyDictionary()
