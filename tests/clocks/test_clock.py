@@ -7,10 +7,12 @@ from projections.clocks.events import events
 from projections.clocks.instants import format_instant, parse_instant
 from projections.clocks.milestones import next_round_number, passings
 from projections.clocks.series import Step, series
-from projections.geography import BRAZIL
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
+from projections.methods.months import customary_basis
 from tests.support.invented import invented_revision
+
+BRAZIL = customary_basis("BR")
 
 
 def at(text):
