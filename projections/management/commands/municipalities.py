@@ -26,7 +26,7 @@ from projections.towns.fit.review import summary
 from projections.towns.fit.yearly import to_sheet
 from projections.towns.fit.years import parse_years
 
-_PASSED_ON = ("kind", "plain", "raw", "revision", "any_size")
+_PASSED_ON = ("kind", "plain", "raw", "revision", "any_size", "set", "group_by")
 
 
 class Command(LoadingCommand):
@@ -50,6 +50,8 @@ class Command(LoadingCommand):
         add("--raw", action="store_true", help="the same, on counts not scaled to the revision")
         add("--revision", help="the one to check and tabulate against; default: the active one")
         add("--name", help="of the fit, to activate it again later")
+        add("--set", metavar="TITLE", help="what pages call a table of groups and their towns")
+        add("--group-by", metavar="COLUMN", help="its column of groups, where it has several")
         add("--dry-run", action="store_true", help="show the result and store nothing")
         add("--ages", metavar="14+", help="project these ages as a table, and store nothing")
         add("--out", type=Path, help="write a, b and each year's figure to a CSV or XLSX file")
