@@ -29,6 +29,12 @@ KNOWN = {
     "from": [None, "2025"],
     "to": [None, "2030-02"],
 }
+# Of a first start's revisions, only the scenarios have ages, and chance seldom pairs them up.
+WITH_AGES = {
+    "/api/v1/ages/{place}": ({"place": "PT"}, {}),
+    "/api/v1/indicators/{place}": ({"place": "PT"}, {}),
+    "/api/v1/table": ({}, {"places": "PT", "by": "sex,age"}),
+}
 
 
 @pytest.mark.parametrize("path", api.get_openapi_schema(path_prefix="/api/")["paths"])
@@ -47,4 +53,8 @@ def test_replies_keep_to_the_schema(server, path):
         statuses.add(case.call_and_validate(base_url=server.url, checks=CHECKS).status_code)
 
     check()
+    if path in WITH_AGES:
+        parts, query = WITH_AGES[path]
+        case = operation.Case(path_parameters=parts, query=query | {"revision": "ine-2003-high"})
+        statuses.add(case.call_and_validate(base_url=server.url, checks=CHECKS).status_code)
     assert 200 in statuses
