@@ -55,8 +55,8 @@ COMBINATIONS = [
     "/api/v1/ranking?limit=5571&at=2033-01-01",
     "/api/v1/table?within=MG&from=2010&to=2027&by=sex,age&format=csv",
     "/api/v1/table?within=MG&from=2010&to=2027&by=sex,age&format=xlsx",
-    "/api/v1/table?within=BR&from=2000&to=2027&by=sex,age&format=csv",
-    "/api/v1/table?within=world&from=1950&to=2100&by=sex,age&format=csv",
+    "/api/v1/table?within=BR&from=2010&to=2027&by=sex,age&format=csv",
+    "/api/v1/table?within=world&from=1950&to=2100&format=csv",
 ]
 # In this order. FILES is the folder of the publishers' files, and OUT a scratch folder.
 COMMANDS = [

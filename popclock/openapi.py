@@ -121,6 +121,8 @@ def _mount(routers: list[Router]) -> None:
         names = [each["name"] for each in operations["get"]["parameters"] if each["in"] == "query"]
         path = address[1:].replace("{", "<").replace("}", ">")
         ROUTES[path] = Route(path, tuple(names), cost, instant=instant)
+    for path in ("api/docs", "api/openapi.json"):
+        ROUTES[path] = Route(path, (), Cost.COSTLY)
 
 
 def _refused(request: HttpRequest, error: Any) -> HttpResponse:

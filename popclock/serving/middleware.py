@@ -90,7 +90,7 @@ class RouteMiddleware:
 
 
 def _refuse_parameter(request: HttpRequest, route: Route, error: Refusal) -> HttpResponse:
-    if route.in_api or "." in route.path or route.path.startswith(("embed/", "oembed")):
+    if "." in route.path or route.path.startswith(("api/", "embed/", "oembed")):
         response = refusal(request.path_info, 400, error.message)
         # It is plain text, which the editor who mistyped an iframe's address should get to see.
         response.xframe_options_exempt = True  # type: ignore[attr-defined]

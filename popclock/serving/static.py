@@ -115,14 +115,6 @@ async def _joined(scope: Any, receive: Any, send: Any) -> None:
 
 @lru_cache(maxsize=64)  # anybody can ask for another combination
 def _style_sheets(names: str, packed: bool) -> Reply:
-    if names.endswith(".js"):
-        code = "".join(f'import("/static/{version()}/{each}");' for each in names.split(SEPARATOR))
-        known = all(each in _sources() for each in names.split(SEPARATOR))
-        return (
-            Reply(200, [(b"content-type", b"text/javascript")], code.encode())
-            if known
-            else _NOT_FOUND
-        )
     paths = [_sources().get(name) for name in names.split(SEPARATOR)]
     sheets = [path for path in paths if path and path.suffix == ".css"]
     if sheets != paths or sum(path.stat().st_size for path in sheets) > _MAX_JOINED_BYTES:
