@@ -106,10 +106,11 @@ def _install(staged: Path, *, keep_in: Path) -> str | None:
     now = f"{timezone.now():%Y%m%dT%H%M%S%f}"
     try:
         schema = _live_schema()
+        readable = not (schema and schema.unknown)  # a newer release's tables are not known
     except Damaged:
-        return engine.install_over_damage(staged, now)
-    if schema and schema.unknown:  # this release cannot tell what its tables hold
-        return engine.install_over_damage(staged, now)
+        readable = False
+    if not readable:
+        return str(engine.install_over_damage(staged, now))
     kept = keep_in / f"before-restore-{now}.backup"
     if schema:
         with scratch_folder(keep_in) as folder:

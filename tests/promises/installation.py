@@ -51,6 +51,7 @@ def invent():
         Group.objects.all()
     )
     put_live(job("revision", "first", files=roraima(range(2020, 2025), 11_000)))
+    load(job=job("revision", "first", files=roraima(range(2019, 2025), 11_000)))  # one more year
     put_live(job("revision", "second", files=roraima(range(2018, 2025))))
     draft = load(job=job("revision", "draft", draft=True, files=roraima(range(2020, 2025))))
     schedule(dataset=draft.dataset, at=datetime(2999, 1, 1, tzinfo=UTC), actor="ana", accept=True)

@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 from contextlib import ExitStack
+from importlib import import_module
 from pathlib import Path
+from unittest.mock import Mock
 
 import httpx
 import pytest
@@ -100,8 +102,9 @@ def test_school_age_estimates_are_whole(api):
 
 
 def test_the_operator_logs_in_and_finds_every_dataset_upload_and_log_entry(opened, panel):
+    kept = {row["id"] for row in rows_of(opened, "Dataset") if row["state"] == "kept"}
     for model in ("Revision", "MunicipalFit", "SchoolAgeSet", "Upload", "CustomArea", "Parentage"):
-        for row in rows_of(opened, model):
+        for row in (r for r in rows_of(opened, model) if r.get("dataset_ptr_id") not in kept):
             key = row.get("dataset_ptr_id") or row["id"]
             page = panel(f"{model.lower()}/{key}/change/")
             assert (page.status_code, page.url.path.endswith("/change/")) == (200, True), model
@@ -133,3 +136,29 @@ def test_a_rollback_returns_to_the_earlier_revision(opened):
         assert product.json("now", "RR", "--at", "2024-07-01")["revision"] == "first"
     finally:
         product.run("activate", "second")
+
+
+def test_tables_that_were_added_can_be_undone_where_the_format_kept_a_copy(opened):
+    product, has_copy = opened[0].product, bool(rows_of(opened, "Activation"))
+    done = product.run("activate", "first", "--undo", check=False)
+    assert "is undone" in done.stdout if has_copy else "nothing to roll back" in done.stderr
+    if has_copy:
+        product.run("activate", "first-2")
+
+
+@pytest.mark.parametrize(
+    ("log", "history"),
+    [
+        ("activated a, activated b, activated a", "- a b a"),
+        ("activated a, activated b, activated c, rolled_back b", "- a b"),
+        ("activated a, activated b, activated c, deleted b", "- a c"),
+        ("activated a, withdrawn a, activated b", "- b"),
+    ],
+)
+def test_the_history_of_an_older_format_is_rebuilt_from_its_log(log, history):
+    actions, active = [], None
+    for verb, slug in map(str.split, log.split(", ")):
+        actions.append(Mock(verb=verb, slug=slug, actor="ana", details={"previous": active}))
+        active = {"withdrawn": None, "deleted": active}.get(verb, slug)
+    names = import_module("projections.migrations.0005_gate")._replayed(actions)
+    assert " ".join(name or "-" for name in names) == history

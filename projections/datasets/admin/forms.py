@@ -15,8 +15,7 @@ from projections.datasets.models import Upload
 from projections.datasets.originals import originals_of
 from projections.datasets.selectors import file_names
 from projections.messages import Refusal
-from projections.readers.files.limits import MAX_FILE_BYTES, MEGABYTE
-from projections.readers.source import Source
+from projections.readers.source import MAX_FILE_BYTES, MEGABYTE, Source
 from projections.translation import say
 
 
