@@ -1,1 +1,0 @@
-from projections.datasets.loading import start_upload as start_upload
