@@ -15,6 +15,7 @@ from tests.support.server import free_port, wait_until
 ROOT = Path(__file__).resolve().parents[1]
 # These import their libraries on first use, so a dependency that is missing shows only here.
 LAZY_ROUTES = ("/SP/card.png", "/api/v1/series/SP?format=xlsx", "/lab?fertility=0.5", "/drivers/PT")
+LAZY_ROUTES += ("/SP/chart/population.png", "/world/map.svg", "/api/v1/table?places=IND&format=csv")
 
 
 def check_serving(program: Path, folder: Path) -> None:

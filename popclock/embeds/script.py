@@ -88,7 +88,10 @@ def _widget_code() -> str:
 
 
 def _declared(constants: dict[str, Any]) -> str:
-    return "".join(f"const {name} = {json.dumps(value)};\n" for name, value in constants.items())
+    return "".join(
+        f"const {name} = {json.dumps(value, ensure_ascii=False)};\n"
+        for name, value in constants.items()
+    )
 
 
 def _css() -> str:
@@ -108,4 +111,4 @@ def _minified(source: str) -> str:
         code = source  # it has no build for Apple's processors, where the script is only larger
     else:
         code = minify.string("application/javascript", source)
-    return re.sub(r"[^\x00-\x7f]", lambda letter: json.dumps(letter[0])[1:-1], code)
+    return code.encode("ascii", "backslashreplace").decode()

@@ -86,8 +86,7 @@ class PopClock extends HTMLElement {
     this.#card = add(this.#frame, "card");
     this.#fallback = add(this.#frame, "fallback");
     add(this.#fallback, "slot", "slot");
-    const [first, ...others] = Object.keys(PARTS);
-    for (const name of [first, "count", "cause", ...others]) {
+    for (const name of new Set(["name", "count", "cause", ...Object.keys(PARTS)])) {
       this.#parts[name] = add(this.#card, name, name === "source" ? "a" : "div");
     }
     const { bar, count, source } = this.#parts;
@@ -102,9 +101,8 @@ class PopClock extends HTMLElement {
 
   connectedCallback() {
     const attribute = (name) => this.getAttribute(name)?.trim();
-    const known = /^(pt|en)(?![a-z])/i.test(attribute("lang"));
-    const language = known ? this.lang : languageAround(this);
-    this.#words = WORDS[/^\s*en(?![a-z])/i.test(language) ? "en" : "pt"];
+    const language = /^\s*(pt|en)(?![a-z])/i.test(this.lang) ? this.lang : languageAround(this);
+    this.#words = /^\s*en(?![a-z])/i.test(language) ? WORDS.en : WORDS.pt;
     this.#place = attribute("place")?.replaceAll(",", " ").trim().slice(0, 120) || "BR";
     const query = (this.#query = {});
     for (const name of CHOICES) if (attribute(name)) query[name] = attribute(name);

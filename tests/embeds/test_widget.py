@@ -262,7 +262,7 @@ def test_a_fixed_instant_stands_still_and_another_revision_ticks(tab, visit, clo
         '<pop-clock place="RR" revision="ibge-2018" lang="en" show="time,source"></pop-clock>'
         '<pop-clock place="RR" at="2030-07-01"></pop-clock>' + RORAIMA
     )
-    tab.wait_for("text('source')", "Unofficial Popclock model of ibge-2018")
+    tab.wait_for("text('source')", "Unofficial Popclock model of IBGE 2018")
     after_a_tick(tab)
     old = clock.get("/api/v1/population/RR?revision=ibge-2018").json()["population"]
     assert tab.run("[0, 1, 2].map((index) => text('count', index))") == [
