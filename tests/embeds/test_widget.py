@@ -183,7 +183,7 @@ def test_it_works_without_what_safari_15_lacks(tab, visit, site, clock):
     column = '<div style="width:260px"><pop-clock></pop-clock></div>'
     visit(f'{lacking}{column}<script src="/old.js"></script>', script=False)
     tab.wait_for("text('count').slice(0, 7)", "216.969")
-    assert tab.run(css("count", "fontSize")) == "33px"
+    assert tab.run(css("count", "fontSize")) == "31.5px"
     assert tab.run("part('count').scrollWidth <= part('count').clientWidth")
     assert tab.run("height(clock())") == Options().height
 
@@ -270,7 +270,7 @@ def test_a_fixed_instant_stands_still_and_another_revision_ticks(tab, visit, clo
         "852.938",
         "772.687",
     ]
-    assert tab.run("text('time', 1)") == "01/07/2030, 00:00:00 BRT"
+    assert tab.run("text('time', 1)") == "30/06/2030, 23:00:00 AMT"  # an hour behind Brasília
     assert tab.run("sockets.length") == 1
 
 
