@@ -10,7 +10,6 @@ from ninja import Query
 
 from popclock.api import aibi, schemas
 from popclock.api.downloads import DOWNLOADS, LangParam, download
-from popclock.api.fpm import fpm_of
 from popclock.api.params import AtParam, FormatParam, MethodParam, PlaceParam, RevisionParam
 from popclock.api.replies import (
     NEVER_CACHED,
@@ -21,12 +20,14 @@ from popclock.api.replies import (
 from popclock.live import store
 from popclock.routes import Cost, Router
 from projections.clocks import events as modelled
+from projections.clocks.catalog import Catalog
 from projections.clocks.clock import Clock, residuals
+from projections.clocks.fpm import fpm_standing
 from projections.clocks.instants import format_instant, parse_instant
 from projections.clocks.milestones import next_round_number
 from projections.clocks.official import official_figures
 from projections.clocks.series import Row, Step, columns_between
-from projections.geography import MADE_OF_TOWNS
+from projections.geography import MADE_OF_TOWNS, Kind
 from projections.indicators import Indicators
 from projections.indicators import indicators as yearly_indicators
 from projections.messages import Message, Uncovered
@@ -57,7 +58,13 @@ _AGES_METHOD = "The clock that a town or area adds up to on 1 July. Default: the
 
 
 def about(clock: Clock) -> dict[str, Any]:
-    return {"place": clock.place.code, "name": clock.place.name, "revision": clock.revision.slug}
+    place, under = clock.place, clock.revision
+    return {
+        "place": place.code,
+        "name": place.name,
+        "revision": under.slug,
+        "based_on": under.title,
+    }
 
 
 @router.get(
@@ -178,7 +185,7 @@ def milestone(
         "peak": top and {"at": format_instant(top.at, basis), "population": top.population},
         "start": format_instant(path.span.start, basis),
         "end": format_instant(path.span.end, basis),
-        **fpm_of(catalog, clock, now, asked),
+        **_fpm(catalog, clock, now, asked),
     }
     return json_reply(body, cache)
 
@@ -226,6 +233,19 @@ def indicators(
     name = f"popclock-{clock.place.code}-{clock.revision.slug}-indicators"
     sheet = Sheet(clock.place.code, Indicators._fields, rows, headings=_INDICATOR_HEADINGS)
     return download(sheet, name=name, file_format=format, clocks=[clock], lang=lang)
+
+
+def _fpm(catalog: Catalog, clock: Clock, now: int, method: Method | None) -> dict[str, Any]:
+    """Return a municipality's field `fpm`, and no field for another place."""
+    if clock.place.kind is not Kind.MUNICIPALITY:
+        return {}
+    if (standing := fpm_standing(catalog, clock, now, method)) is None:
+        return {"fpm": None}
+    move = standing.move and {
+        "at": format_instant(standing.move.at, clock.basis),
+        "coefficient": standing.move.band.coefficient,
+    }
+    return {"fpm": standing.band._asdict() | {"next": move}}
 
 
 def _people(table: Table) -> list[list[int | None]]:

@@ -1,4 +1,4 @@
-"""What all replies share: errors, cache headers and downloads."""
+"""What all replies share: JSON, errors and cache headers."""
 
 import json
 from collections.abc import Sequence

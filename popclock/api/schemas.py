@@ -5,7 +5,6 @@ from typing import Annotated, Literal
 
 from ninja import Field, Schema
 
-from popclock.api.fpm import FpmBand
 from projections.clocks.shares import FigureKind
 from projections.geography import Kind
 from projections.methods.clocks import Method
@@ -34,13 +33,17 @@ class About(Schema):
     revision: str = Field(examples=["ibge-2024"])
 
 
+class AboutClock(About):
+    based_on: str = Field(description="The revision's title, to credit.", examples=["IBGE 2024"])
+
+
 class OfficialOfDay(Schema):
     population: int = Field(examples=[213421037])
     kind: FigureKind
     source: str
 
 
-class Reading(About):
+class Reading(AboutClock):
     at: datetime.datetime = Field(examples=[_AT])
     population: int = Field(examples=[214574598])
     method: Method = Field(description="The method that answered.")
@@ -50,7 +53,6 @@ class Reading(About):
     name_en: str = Field(description="The name in English.", examples=["Brazil"])
     uf: str | None = Field(description="A municipality's state.", examples=[None])
     time_zone: str = Field(description="The place's own.", examples=["America/Sao_Paulo"])
-    based_on: str = Field(description="The revision's title, to credit.", examples=["IBGE 2024"])
     official: OfficialOfDay | None = Field(
         None, description="Present only on the day of a loaded official figure."
     )
@@ -75,7 +77,7 @@ class Residual(Schema):
     residual: float = Field(description="Published minus fitted.", examples=[15629.7])
 
 
-class Fit(About):
+class Fit(AboutClock):
     """Y* = aX*³ + bX*² + cX* + d, with X* = decimal year − A and Y* = (population − B) / C."""
 
     A: int = Field(examples=[2010])
@@ -108,7 +110,7 @@ class Flow(Schema):
     progress: float | None = Field(description="From 0 to 1, toward the next birth or death.")
 
 
-class Events(About):
+class Events(AboutClock):
     """Modelled from yearly counts. Net migration is net change − births + deaths."""
 
     at: datetime.datetime = Field(examples=[_AT])
@@ -130,7 +132,21 @@ class Peak(Schema):
     population: int
 
 
-class Milestone(About):
+class FpmMove(Schema):
+    at: datetime.datetime = Field(description="Uncertain by years. Past, if the clock has crossed.")
+    coefficient: float = Field(examples=[1.0])
+
+
+class FpmBand(Schema):
+    """The band of the latest official figure. The TCU sets the real coefficient."""
+
+    coefficient: float = Field(examples=[0.8])
+    lower: int = Field(description="The smallest population in the band.", examples=[10189])
+    upper: int | None = Field(description="The largest; null in the top band.", examples=[13584])
+    next: FpmMove | None = Field(description="When the clock crosses into another band.")
+
+
+class Milestone(AboutClock):
     population: int | None = Field(description="The level that was sought.", examples=[215000000])
     crossings: list[Crossing]
     peak: Peak | None = Field(description="Null where the highest count is at an end of the span.")
@@ -139,7 +155,7 @@ class Milestone(About):
     fpm: FpmBand | None = Field(None, description="Only of a municipality; null for a capital.")
 
 
-class Ages(About):
+class Ages(AboutClock):
     ages: list[int] = Field(description="The first age of each group; the last group is open.")
     years: list[int]
     status: list[Literal["official", "modelled"]] = Field(description="Of each year's figures.")

@@ -58,6 +58,8 @@ class RevisionCommand(LoadingCommand):
             name=job.name, places=f"{count} place{'s' * (count > 1)}", first=first, last=last
         )
         status = "Nothing was written." if options["dry_run"] or not revision else _status(revision)
+        if revision and report["outcome"] == "extended" and not options["dry_run"]:
+            status += f" Its default method is {revision.default_method}."
         self.stdout.write("\n".join([*understood, f"{outcome} {status}"]))
 
 

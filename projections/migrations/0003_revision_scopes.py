@@ -10,8 +10,12 @@ _IBGE_2018 = ("BR", 2010, 2010, 2030)  # IBGE published the months of this fit
 
 def settle_revisions(apps: Any, schema_editor: Any) -> None:
     """Change the defaults that no operator chose. `anchored` needs the annual figures."""
-    actions = apps.get_model("projections", "Action").objects.filter(kind="revision")
-    for revision in apps.get_model("projections", "Revision").objects.all():
+    actions, revisions = (
+        apps.get_model("projections", name).objects.using(schema_editor.connection.alias)
+        for name in ("Action", "Revision")
+    )
+    actions = actions.filter(kind="revision")
+    for revision in revisions.all():
         revision.utc_offset, revision.reference_month = _BASES[revision.country]
         fit = revision.country, revision.base_year, revision.first_year, revision.last_year
         refits = actions.filter(slug=revision.slug, verb="changed", at__gte=revision.created_at)
