@@ -39,14 +39,23 @@ def _beside(measure: str, errors: dict[str, Floats], ours: str, percentile: int)
 
 def _back_tests(paths: list[Path]) -> list[Result]:
     from benchmarks import town_ages_back_test as test
+    from projections.catalog import load_catalog
+    from projections.towns.ages.events import life_table_of
 
-    tables = test.read(paths)
+    tables, revision = test.read(paths), load_catalog().active["BR"]
+    deaths = {
+        year: test.death_errors(tables, life_table_of(revision, "SP", year), year)
+        for year in (2019, 2021)
+    }
     ages, births = test.misplaced(tables), test.birth_errors(tables)
     return [
         *_beside("Ages, 2014 to 2024: median", ages, test.CARRIED, 50),
         *_beside("The same, 95th percentile", ages, test.CARRIED, 95),
         *_beside("Births of 2023, by children: median", births, test.CHILDREN, 50),
         *_beside("The same, by births of 2018-2020", births, test.REGISTERED, 50),
+        *_beside("São Paulo's deaths of 2019, by ages: median", deaths[2019], test.BY_AGE, 50),
+        *_beside("Those of 2021, by ages", deaths[2021], test.BY_AGE, 50),
+        *_beside("The same, by deaths of 2019-2020", deaths[2021], test.REGISTERED, 50),
     ]
 
 
@@ -121,10 +130,12 @@ def _measure() -> None:
     load_files("revision", "ibge-2024", revision)
     towns = [*folder.glob("municipal/CD2022*"), *folder.glob("municipal/POP202*")]
     load_files("municipalities", "benchmark", towns)
-    paths, start = [folder / "datasus" / name for name in FILES], time.process_time()
+    paths, start = [folder / name for name in FILES], time.process_time()
     load_files("town-ages", "benchmark", paths)
     seconds = f"{time.process_time() - start:.1f} s"
-    loading = Result("Loading two years of ages and ten of births, CPU", seconds, "", "", "", None)
+    loading = Result(
+        "Loading 3 years of ages, 10 of births and 3 of deaths, CPU", seconds, "", "", "", None
+    )
     report("Ages, births and deaths of 5,571 towns", [*_back_tests(paths), loading, *_serving()])
 
 

@@ -1,4 +1,4 @@
-"""DATASUS's own files, against figures that were worked out apart from this code."""
+"""DATASUS's and Seade's own files, against figures that were worked out apart from this code."""
 
 import numpy as np
 import pytest
@@ -8,6 +8,7 @@ from popclock.live import store
 from projections.datasets.kinds import Job
 from projections.datasets.loading import load
 from projections.readers.source import Source
+from projections.scenarios import standard_life_table
 from projections.tables import Measure
 from projections.towns.ages.tables import AGES
 from tests.support.municipal import load_municipal
@@ -17,7 +18,7 @@ from tests.support.town_ages import load_tables
 
 @pytest.fixture(scope="module")
 def tables():
-    return back_test.read([real_file(f"datasus/{name}") for name in back_test.FILES])
+    return back_test.read([real_file(name) for name in back_test.FILES])
 
 
 def test_the_files_are_read_whole(tables):
@@ -44,11 +45,19 @@ def test_children_foretell_births_better_than_people(tables):
     assert median[back_test.POPULATION] > 1.4 * median[back_test.CHILDREN]
 
 
+def test_ages_foretell_deaths_better_than_people_and_earlier_deaths_better_still(tables):
+    # Summed from the file with awk, without the unknown municipality.
+    assert tables[Measure.DEATHS, 2019]["SP"].totals.sum() == 302288
+    errors = back_test.death_errors(tables, standard_life_table(), 2021)
+    median = {rule: np.median(each) for rule, each in errors.items()}
+    assert median[back_test.REGISTERED] < median[back_test.BY_AGE] < median[back_test.POPULATION]
+
+
 def test_mato_grossos_towns_add_up_with_the_one_that_no_table_has(tables, db, client):
     groups = Source.from_path(real_file("ibge-2024/projecoes_2024_tab2_grupo_quinquenal.xlsx"))
     load(job=Job(kind="revision", name="ibge-2024", files={"files": [groups]}, actor="test"))
     load_municipal(real_file("municipal/POP2025_20260113.xls"))
-    load_tables([by_uf["MT"] for by_uf in tables.values()])
+    load_tables([by_uf["MT"] for by_uf in tables.values() if "MT" in by_uf])
     towns = store.catalog().municipalities.ufs["MT"].codes
     assert "5101837" in towns
 

@@ -1,6 +1,7 @@
 """Ages, births and deaths from files, by the command and in the admin panel."""
 
 import io
+import struct
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -8,7 +9,7 @@ from django.core.management import CommandError, call_command
 
 from popclock.live import store
 from projections.messages import Rejected
-from projections.models import MunicipalFit, TownTables
+from projections.models import MunicipalFit, StoredTownTable, TownTables
 from projections.readers.source import Source
 from projections.towns.ages.reading import is_town_table, read_tables
 from projections.towns.ages.selectors import entries, holdings
@@ -42,6 +43,37 @@ def test_a_file_of_something_else_is_refused_by_its_name():
     files = [Source("b.csv", events_csv("births").encode()), Source("a.csv", roraima().encode())]
     with pytest.raises(Rejected, match=r"^a.csv: No table of ages, births or deaths"):
         read_tables(files)
+
+
+def dbase(year, each=100):
+    """Roraima as DATASUS lays it out, with as many people at each age."""
+    fields = {"cod_mun": 7, "ano": 4, "sexo": 1, "idade": 3, "pop": 9}
+    records = [
+        f" {code}{year}{sex + 1}{age:03}{each:9}"
+        for code in RORAIMA
+        for sex in (0, 1)
+        for age in range(81)
+    ]
+    header = struct.pack("<4BIHH20x", 3, 24, 1, 1, len(records), 193, 25)
+    header += b"".join(struct.pack("<11sc4xB15x", k.encode(), b"C", n) for k, n in fields.items())
+    return header + b"\r" + "".join(records).encode()
+
+
+def test_datasus_is_known_by_its_fields_and_two_files_of_a_year_must_agree():
+    first, copy = Source("a.dbf", dbase(2024)), Source("b.dbf", dbase(2024) + b"\x1a")
+    tables = read_tables([first, copy, Source("c.csv", ages_csv((2022,)).encode())]).tables
+    assert [(t.year, t.kind, t.credit) for t in tables] == [
+        (2024, "estimate", "DATASUS (a.dbf)"),
+        (2022, "other", "c.csv"),
+    ]
+    with pytest.raises(Rejected, match=r"d\.dbf: Its figures for 2024 differ from those of a\.dbf"):
+        read_tables([first, Source("d.dbf", dbase(2024, 101))])
+
+
+def test_the_operator_can_say_what_a_plain_table_is(municipalities):
+    load_municipal(roraima())
+    municipalities(ages_csv(), options=["--kind=estimate"])
+    assert StoredTownTable.objects.get().kind == "estimate"
 
 
 def test_events_that_all_have_one_unknown_label_load_with_a_warning():
@@ -202,6 +234,7 @@ def test_a_sidra_census_table_with_subtotals_gives_its_finest_ages():
     assert is_town_table(source)
     [table] = read_tables([source]).tables
     assert (table.year, table.ages.tolist()) == (2022, [0, 1, 5, 60])
+    assert table.kind == "census"
     assert table.counts.tolist() == [[men[2:], women[2:]]]
 
 
