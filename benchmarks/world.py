@@ -121,10 +121,15 @@ def readings() -> list[Result]:
             counter.advance(second)
 
     results = []
-    for name, work in (("A country's reading", read), ("A country's tick", tick)):
+    # A tick's text is written anew when the count changes, which India's does every few seconds.
+    for name, work, country in (
+        ("A country's reading", read, "IND"),
+        ("A country's tick: Namibia, at about a state's pace", tick, "NAM"),
+        ("A country's tick: India", tick, "IND"),
+    ):
         ours, peer = (
             best_seconds(partial(work, code), runs=5, clock=time.process_time) * 50
-            for code in ("IND", "SP")
+            for code in (country, "SP")
         )
         ratio = ours / peer
         results.append(

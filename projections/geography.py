@@ -26,26 +26,7 @@ class Kind(StrEnum):
 
 ABOVE_COUNTRIES = (Kind.WORLD, Kind.CONTINENT, Kind.SUBREGION)
 MADE_OF_TOWNS = (Kind.MUNICIPALITY, Kind.AREA)  # these come from the database, not from the table
-
-
-@dataclass(frozen=True, slots=True)
-class Country:
-    """A country with projections of its own, and when its figures stand."""
-
-    code: str
-    utc_offset: int  # seconds; fixed, because summer time would skip and repeat hours
-    reference_month: int  # a year's figure stands this many months after its 1 January
-
-    def month_of_figure(self, year: int) -> int:
-        """Return the month, as `methods.months` counts, at whose start the year's figure stands."""
-        return year * 12 + self.reference_month
-
-
-BRAZIL = Country("BR", utc_offset=-3 * 3600, reference_month=6)
-PORTUGAL = Country("PT", utc_offset=0, reference_month=12)
-COUNTRIES = {country.code: country for country in (BRAZIL, PORTUGAL)}
 WORLD = "world"
-_ELSEWHERE = Country(WORLD, utc_offset=0, reference_month=6)
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +36,7 @@ class Place:
     kind: Kind
     parent: str | None = None
     ibge_code: int | None = None
-    country: Country = BRAZIL
+    scope: str = "BR"  # the code of its country, or the world's for a place above countries
     english_name: str = field(default="", compare=False)
     article: str = field(default="", compare=False)  # o, a, os, as, or none: em Portugal
     english_article: str = field(default="", compare=False)
@@ -71,11 +52,6 @@ class Place:
         return f"{self.name} ({self.parent})" if self.kind is Kind.MUNICIPALITY else self.name
 
     @property
-    def scope(self) -> str:
-        """The code of the place's country, or the world's for a place above countries."""
-        return self.code if self.kind is Kind.COUNTRY else self.country.code
-
-    @property
     def plural(self) -> bool:
         """Whether the Portuguese name takes a plural verb: os Estados Unidos têm."""
         return self.article in ("os", "as")
@@ -84,7 +60,7 @@ class Place:
     def zone(self) -> ZoneInfo:
         """The zone of the place's own clocks, for display and for "today"."""
         own = self.time_zone or _TOWN_ZONES.get(self.code)
-        return _zone(own or PLACES[self.parent or self.country.code].time_zone)
+        return _zone(own or PLACES[self.parent or self.scope].time_zone)
 
     def name_in(self, language: str | None) -> str:
         return (self.english_name or self.name) if language == "en" else self.name
@@ -111,17 +87,17 @@ class Place:
 
 
 def _read_places() -> Iterator[Place]:
-    scopes: dict[str, Country] = {}
+    scopes: dict[str, str] = {"": WORLD}
     for row in read_csv(DATA / "places.csv"):
         code = row["code"]
-        scopes[code] = COUNTRIES.get(code) or scopes.get(row["parent"], _ELSEWHERE)
+        scopes[code] = code if row["kind"] == Kind.COUNTRY else scopes[row["parent"]]
         yield Place(
             code=code,
             name=row["name"],
             kind=Kind(row["kind"]),
             parent=row["parent"] or None,
             ibge_code=int(row["ibge_code"]) if row["ibge_code"] else None,
-            country=scopes[code],
+            scope=scopes[code],
             english_name=row["english_name"],
             article=row["article"],
             english_article=row["english_article"],
@@ -143,12 +119,13 @@ for _place in PLACES.values():
 WORLD_PLACES = {place.un_code: place for place in PLACES.values() if place.un_code}
 """The world, its regions and its countries, by the UN's location id."""
 
-NATIONAL_PLACES = {code: place for code, place in PLACES.items() if place.scope in COUNTRIES}
+NATIONAL_PLACES = {code: place for code, place in PLACES.items() if place.scope in ("BR", "PT")}
 """The countries that have projections of their own here, with their regions and states."""
 
-REGIONS = PLACES[BRAZIL.code].children()
-UFS = PLACES[BRAZIL.code].descendants(Kind.UF)
-BRAZILIAN_PLACES = (PLACES[BRAZIL.code], *REGIONS, *UFS)
+BRAZIL = PLACES["BR"]
+REGIONS = BRAZIL.children()
+UFS = BRAZIL.descendants(Kind.UF)
+BRAZILIAN_PLACES = (BRAZIL, *REGIONS, *UFS)
 UF_BY_IBGE_CODE = {uf.ibge_code: uf for uf in UFS}
 
 # The towns that do not keep their state's time: the west of Amazonas, and Fernando de Noronha.

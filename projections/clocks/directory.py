@@ -10,7 +10,15 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 
-from projections.geography import COUNTRIES, MADE_OF_TOWNS, UFS, WORLD_NAMES, Kind, Place, fold
+from projections.geography import (
+    MADE_OF_TOWNS,
+    NATIONAL_PLACES,
+    UFS,
+    WORLD_NAMES,
+    Kind,
+    Place,
+    fold,
+)
 from projections.messages import Refusal, Unknown
 from projections.municipal_codes import other_names
 
@@ -66,7 +74,7 @@ class Directory:
         self._by_former_name: Index = {}
         self._labels: list[tuple[str, Place]] = []
         for place in self._places:
-            if place.scope in COUNTRIES:
+            if place.scope in NATIONAL_PLACES:
                 self._index(place, (aliases or {}).get(place.code, ()))
             else:
                 self._labels += [(fold(name), place) for name in place.spellings()]

@@ -72,6 +72,9 @@ _OFF_JANUARIES = Message(
     "before and after it."
 )
 _OUTSIDE = Message("{place}, {year}: a range that ends at {value} leaves the medium variant out.")
+_NO_INDICATORS = Message(
+    "1 January, births and deaths are in the file of Demographic Indicators, which is not here."
+)
 _SEXES = Message("{place}, {year}: PopMale and PopFemale do not add up to PopTotal.")
 
 
@@ -101,6 +104,8 @@ def read_un_files(sources: Sequence[Source], progress: Progress) -> RevisionTabl
     for message in ages_off_totals(ordered, {}):
         report.error(message)
     report.raise_errors()
+    if not any(Measure.NEW_YEAR_POPULATION in tables for tables in ordered.values()):
+        understood.append(_NO_INDICATORS)
     label = {"text": sources[0].name, "origin": sources[0].name}
     year = _base_year(ordered, sources)
     return RevisionTables(ordered, report.findings, understood, year, WORLD, label, citation(year))
@@ -266,7 +271,7 @@ class _UnFile:
             partial = Message("The file is partial or was cut short. {cause}", cause=lacks)
             self._error(partial, everywhere.index.max())
         elif (gap.abs() > 1e-6 * world.TPopulation1Jan).any():
-            row = gap.abs().idxmax()
+            row = int(gap.index[gap.abs().argmax()])
             message = Message(
                 "On 1 January {year} the countries miss the world's total by {people} people.",
                 year=int(world.Time[row]),
