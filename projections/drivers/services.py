@@ -1,13 +1,9 @@
-"""Computing and storing a revision's decomposition.
-
-A loaded revision as a scenario, for others to depart from.
-"""
+"""Computing and storing a revision's decomposition, and offering its replication as a scenario."""
 
 import hashlib
 
 from django.db import transaction
 
-from projections.catalog import load_catalog
 from projections.clocks.revision import LoadedRevision
 from projections.datasets.columns import pack
 from projections.datasets.publishing import publish
@@ -93,13 +89,12 @@ def _digest(figures: Figures) -> str:
     return digest.hexdigest()
 
 
-def scenario_of(revision: str, place: Place) -> Scenario:
+def scenario_of(revision: LoadedRevision, place: Place) -> Scenario:
     """Return a scenario that reproduces the revision. Its migration includes the residual."""
-    loaded = load_catalog().revision(revision)
-    replica = replicated(loaded, place).replication
+    replica = replicated(revision, place).replication
     assert replica.assumptions.migration is not None
     return Scenario(
-        title=loaded.title,
+        title=revision.title,
         timeline=Timeline(replica.first_year, replica.last_year, place),
         population=replica.population[0],
         mortality=replica.death_rates,

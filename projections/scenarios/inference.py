@@ -1,7 +1,4 @@
-"""The inputs that INE (2003) used and did not print, worked out from the results it printed.
-
-Portugal's bundled parameters, made again from the HMD's files and INE's printed tables.
-"""
+"""The inputs that INE (2003) used and did not print, and Portugal's bundled parameters made anew."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

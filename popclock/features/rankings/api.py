@@ -131,7 +131,8 @@ def _readings(
             yield reading_json(catalog, catalog.clock(place, whole.revision).read(whole.at, method))
         return
     shared, official = whole.to_json(), _official_of_day(catalog, whole)
-    month, coefficients = month_of(whole.segment.start, whole.under.basis.utc_offset), {}
+    month = month_of(whole.segment.start, whole.under.basis.utc_offset)
+    coefficients: dict[str, tuple[list[float], ...]] = {}
     months = [month, month + 1] if whole.next_segment else [month]
     for state in {str(place.parent) for place in places}:
         division = catalog.municipalities.division(state, whole.under)
@@ -172,7 +173,7 @@ def _sheet(
 ) -> Sheet:
     sizes, of_towns = rows.sizes, whole.place.kind not in ABOVE_COUNTRIES
     places = [catalog.places[code] for code in sizes.codes]
-    columns = {
+    columns: dict[str, Any] = {
         "rank": rows.ranks,
         "place": sizes.codes,
         "name": np.array([place.name for place in places], dtype=object),

@@ -9,11 +9,13 @@ from rich.console import Console
 from rich.table import Table
 
 from projections import scenarios
+from projections.catalog import load_catalog
 from projections.drivers.services import scenario_of
+from projections.geography import Place
 from projections.management.base import check_out, write_out
 from projections.management.loading import LoadingCommand
 from projections.messages import Refusal
-from projections.scenarios import report
+from projections.scenarios import Scenario, report
 from projections.scenarios.loading import locate
 from projections.scenarios.services import save_scenario
 from projections.scenarios.sizes import size_warnings
@@ -57,7 +59,7 @@ class Command(LoadingCommand):
         if options["ages"] and not out:
             raise Refusal("--ages needs --out.")
 
-        outcome = scenarios.load(scenario, revisions=scenario_of).run()
+        outcome = scenarios.load(scenario, revisions=_scenario_of).run()
         self.print_warnings(size_warnings(outcome))
         with transaction.atomic():  # a refused name writes no file, and the reverse
             if name is not None:
@@ -94,3 +96,7 @@ class Command(LoadingCommand):
         peak = report.peak_year(outcome)
         self.stdout.write(f"{place.name}: {scenario.title}" if place else scenario.title)
         self.stdout.write(f"\n{text.get()}\nLargest in {peak}: {outcome.totals[peak]:,}")
+
+
+def _scenario_of(revision: str, place: Place) -> Scenario:
+    return scenario_of(load_catalog().revision(revision), place)
