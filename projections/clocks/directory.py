@@ -122,7 +122,7 @@ class Directory:
 
     def address(self, place: Place) -> str:
         """Return the text that finds the place: its code, or `un-935` if an area has taken that."""
-        return f"un-{place.un_code}" if place in self._shadowed else place.code
+        return f"un-{place.un_code}" if self._shadowed and place in self._shadowed else place.code
 
     def named(self, text: str) -> bool:
         """Say whether the text is a code or a name of some place."""

@@ -6,7 +6,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
+from popclock.live import store
+from projections.datasets.publishing import publish
 from projections.geography import ABOVE_COUNTRIES, PLACES, WORLD, WORLD_PLACES, Kind
+from projections.models import CustomArea
 from projections.tables import Measure
 from projections.world.outlines import countries_layer, equal_earth, lay_out_countries
 from tests.support.pages import links_of, sections_of, words
@@ -107,3 +110,16 @@ def test_two_letters_get_a_404_that_names_the_three(client, path):
     response = client.get(f"{path}?lang=en")
     assert response.status_code == 404
     assert "= USA" in words(response)
+
+
+def test_an_older_area_called_asia_keeps_its_address(client):
+    CustomArea.objects.create(slug="asia", name="Vila Ásia", members=["3550308"])
+    publish()
+    store.refresh()
+    area, continent = (client.get(f"/{name}?lang=en") for name in ("asia", "un-935"))
+    assert "Population of Vila Ásia" in words(area)
+    assert "India has 30.4% of the people of Asia" in words(client.get(f"/un-935?lang=en&{AT}"))
+    world = client.get("/world?lang=en")
+    assert "/un-935?lang=en" in links_of(world)
+    assert 'data-count="un-935"' in world.text
+    assert '"place": "un-935"' in continent.text  # what its script listens to
