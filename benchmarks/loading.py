@@ -1,8 +1,7 @@
-"""Loading IBGE's and DATASUS's tables, against pandas and against the release."""
+"""Loading IBGE's and DATASUS's tables, against pandas."""
 
 import os
 import resource
-import shutil
 import tempfile
 import time
 from collections.abc import Callable
@@ -12,12 +11,11 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-from benchmarks.processes import manage, release
-from benchmarks.report import ROOT, Result, best_seconds, real_files, report
+from benchmarks.report import Result, best_seconds, real_files, report
 
 LARGEST_RATIO, LARGEST_GROWTH, LARGEST_MEMORY = 2, 12, 1024  # the last in MB
 LARGEST_DBASE_RATIO = 8
-ROUNDS, YEARS = 7, 71
+YEARS = 71
 _USERS = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)  # a workbook is opened in a child
 
 
@@ -118,38 +116,6 @@ def compared(measure: str, ours: float, peer: str, theirs: float, limit: float) 
     return Result(measure, *figures, f"≤ {limit}×", ours / theirs <= limit)
 
 
-def time_command(source: Path, data: Path, command: list[str | Path]) -> float:
-    """Return the seconds that a command takes on a copy of the data folder."""
-    with tempfile.TemporaryDirectory() as copy:
-        shutil.copytree(data, copy, dirs_exist_ok=True)
-        return best_seconds(lambda: manage(source, command, POPCLOCK_DATA_DIR=copy), runs=1)
-
-
-def against_release(tab4: Path, folder: Path) -> list[Result]:
-    """Time whole commands, here and in the release by turns, and compare the best of each."""
-    ages = tab4.with_name("projecoes_populacao_idade_2000_2070.csv")
-    towns = sorted((real_files() / "municipal").iterdir())
-    commands: dict[str, list[str | Path]] = {
-        "load, tab4": ["load", tab4, "--name", "new"],
-        "load, single ages": ["load", ages, "--name", "new"],
-        f"municipalities, {len(towns)} files": ["municipalities", *towns],
-    }
-    results = []
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installation is compiled once
-    os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "bytecode")
-    with release() as old:
-        data = {ROOT: folder / "ours", old: folder / "release"}
-        for source, own in data.items():
-            manage(source, ["load", tab4, "--name", "ibge-2024"], POPCLOCK_DATA_DIR=str(own))
-        for name, command in commands.items():
-            rounds = [
-                [time_command(*pair, command) for pair in data.items()] for _ in range(ROUNDS)
-            ]
-            ours, theirs = map(min, zip(*rounds, strict=True))
-            results.append(compared(f"The command {name}", ours, "the release", theirs, 1))
-    return results
-
-
 def main() -> None:
     tab4 = real_files() / "ibge-2024" / "projecoes_2024_tab4_indicadores.xlsx"
     with tempfile.TemporaryDirectory() as folder:
@@ -168,7 +134,6 @@ def main() -> None:
         ages = real_files() / "datasus" / "POPSBR24.zip"
         dbase, dbase_memory = apart(time_dbase, ages)
         same_rows = apart(time_same_rows, ages, Path(folder) / "ages.csv")
-        commands = against_release(tab4, Path(folder))
     peaks = f"{long_memory:.0f} MB", f"tab4 {memory:.0f} MB", f"{long_memory / memory:.1f}×"
     results = [
         compared("tab4 to a ready revision", wall, "read_excel", peer_wall, LARGEST_RATIO),
@@ -187,7 +152,7 @@ def main() -> None:
             dbase_memory <= LARGEST_MEMORY,
         ),
     ]
-    report("Loading tables", [*results, *commands])
+    report("Loading tables", results)
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from projections.fetching.parts.revisions import list_revisions
 from projections.fetching.parts.towns import MUNICIPALITIES
 from projections.fetching.results import Mode, Outcome, Result
 from projections.messages import Finding, Message, Rejected, Severity
+from projections.readers.source import MEGABYTE
 
 _DOWNLOADING = 0.6  # of a part's progress
 _READ_ONLY = (Mode.CHECK, Mode.DRY_RUN)
@@ -59,7 +60,6 @@ def fetch(order: Order) -> Iterator[Result]:
             findings = [*explain(error, part.name), Finding(Severity.ERROR, part.by_hand)]
             result = Result(part.name, part.title, Outcome.FAILED, part.kind, findings=findings)
         yield result
-        gc.collect()  # a part's tables take hundreds of megabytes
     if unlisted:
         findings = [Finding(Severity.ERROR, unlisted)]
         yield Result("revisions", Message("New revisions"), Outcome.FAILED, findings=findings)
@@ -94,6 +94,8 @@ def _fetch_part(part: Part, order: Order, progress: Progress) -> Result:
             return result
         if peek:
             return _result(gathering, Outcome.NEW, gathering.warnings())
+        if sum(len(file.content) for file in gathering.to_load) > MEGABYTE:
+            gc.collect()  # the last part's tables, like this one's, may take hundreds of megabytes
         job = _job(gathering, order.actor, progress, draft=True)
         if load := gathering.try_load(job):
             break

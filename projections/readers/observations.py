@@ -36,9 +36,6 @@ class UnknownPlaces(Enum):
     KEEP = Message("It is kept under that name.")
 
 
-Strangers = UnknownPlaces
-
-
 @dataclass(frozen=True)
 class Request:
     """What a command asks of tables. The place and the year are always kept.
@@ -51,7 +48,6 @@ class Request:
     keep: Sequence[Dimension] = ()  # of SEX, AGE and COHORT
     also: Sequence[Quantity] = ()
     unknown_places: UnknownPlaces = UnknownPlaces.LEAVE_OUT
-    strangers: UnknownPlaces | None = None
     by_file: bool = False  # files may disagree, and each keeps its own figures
     restated: bool = False  # a census within later borders is kept beside the count
     whole: bool = True  # a count must be a whole number from zero up

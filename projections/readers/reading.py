@@ -229,7 +229,7 @@ class TableReader:
     ) -> bool:
         """Report what is amiss with a place, and return whether its figures are kept."""
         unknown_places, report = (
-            extractor.request.strangers or extractor.request.unknown_places,
+            extractor.request.unknown_places,
             self.report,
         )
         if not has_people:  # TabNet has a row for an unknown municipality, often with nobody in it
@@ -273,9 +273,6 @@ class TableReader:
             if file.sheets and used.isdisjoint(file.tables) and file.name not in self.report.failed:
                 severity = Severity.WARNING if file.source in sources else Severity.ERROR
                 self.report.add(replace(reason, severity=severity))
-
-
-Reading = TableReader
 
 
 def _unknown_place(mention: Mention, outcome: Message) -> Message:

@@ -9,7 +9,7 @@ import json
 import os
 import random
 import zipfile
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 
 import pytest
@@ -67,13 +67,13 @@ AGGREGATES = [{"variavel": "População", "resultados": [{"classificacoes": [], 
 
 
 def by_revision(source):
-    tables = read_revision([source], sizes=SIZES)
+    tables = read_revision([source], sizes=SIZES, any_size=True)
     assert all(n > 0 for years in tables.populations().values() for n in years.values())
     return [*tables.findings, *fit_findings(tables), *tables.understood]
 
 
 def by_municipalities(source, ages=None):
-    counts = read_municipal([source], ages=ages, sizes=SIZES)
+    counts = read_municipal([source], ages=ages, sizes=SIZES, any_size=True)
     assert all(n >= 0 for edition in counts.editions for n in edition.people.values())
     return [*counts.findings, *counts.understood]
 
@@ -83,6 +83,7 @@ def by_pyramids(source):
     assert contents(reader).keys() <= {source}
     found = reader.select(Request(Quantity.POPULATION, keep=(Dimension.SEX, Dimension.AGE)))
     pyramids(found, reader.report)
+    reader.report.raise_errors()
     return reader.report.findings
 
 
@@ -97,7 +98,9 @@ COMMANDS = [
     lambda source: by_municipalities(source, AgeGroup(5, None)),
     by_pyramids,
     lambda source: (
-        estimate(births=[source], deaths=[DEATHS], allow_gaps=True, sizes=SIZES).warnings
+        estimate(
+            births=[source], deaths=[DEATHS], allow_gaps=True, sizes=SIZES, any_size=True
+        ).warnings
     ),
     lambda source: estimate(births=[BIRTHS], deaths=[source], allow_gaps=True).warnings,
     by_scenario,
@@ -106,12 +109,16 @@ COMMANDS = [
 
 
 def read_or_refuse(content, commands=COMMANDS):
+    """Return the commands that read the content. The others must refuse it, in whole sentences."""
+    readers = set()
     for command in commands:
         try:
             said = command(Source("a", content))
+            readers.add(command)
         except Refusal as refusal:
             said = [refusal.message, *getattr(refusal, "findings", ())]
         assert all(each.render() for each in said)
+    return readers
 
 
 def random_table(chance):
@@ -133,6 +140,7 @@ def damage(content, chance):
 
 
 def test_garbled_tables():
+    read = Counter()
     for seed in range(80 * ROUNDS):
         chance = random.Random(seed)
         rows = random_table(chance)
@@ -148,7 +156,9 @@ def test_garbled_tables():
                     row[at:] = [cell] * len(row[at:])
                 case _:
                     row[at : at + 1] = [cell]
-        read_or_refuse(as_csv(rows))
+        read.update(read_or_refuse(as_csv(rows)))
+    # Some faults are harmless, so each reader of such tables must have taken some and not all.
+    assert all(0 < read[command] < 80 * ROUNDS for command in COMMANDS[:-1]), read
 
 
 @pytest.mark.parametrize(
@@ -168,6 +178,7 @@ def test_garbled_tables():
     ids=["csv", "utf-16", "values", "aggregates", "gzip", "zip", "dbase", "xml"],
 )
 def test_damaged_text_and_archives(content):
+    assert read_or_refuse(content) & {by_revision, by_municipalities}
     for seed in range(100 * ROUNDS):
         read_or_refuse(damage(content, random.Random(seed)), [COMMANDS[seed % len(COMMANDS)]])
 
@@ -175,6 +186,7 @@ def test_damaged_text_and_archives(content):
 @pytest.mark.parametrize("save", [as_xls, as_xlsx, as_ods])
 def test_damaged_workbooks(save):
     content = save({"Plan1": TABLE})
+    assert read_or_refuse(content, [by_revision])
     for seed in range(5 * ROUNDS):
         chance = random.Random(seed)
         if save is as_xls:

@@ -16,7 +16,7 @@ from projections.messages import Refusal, Rejected
 from projections.readers.files import limits
 from projections.readers.files.grid import clean, text_of
 from projections.readers.files.opening import load_grids, open_source
-from projections.readers.source import Source
+from projections.readers.source import MAX_FILE_BYTES, Source
 from projections.revisions.reading.files import read_revision
 from tests.support.table_files import as_csv, as_ods, as_xls, as_xlsx, as_zip
 
@@ -224,7 +224,7 @@ def test_a_path_that_is_missing_or_too_large_is_refused(tmp_path):
     with pytest.raises(Refusal, match="No such file"):
         Source.from_path(tmp_path / "absent")
     with (tmp_path / "large").open("wb") as file:
-        file.truncate(limits.MAX_FILE_BYTES + 1)
+        file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(Refusal, match="200 MB"):
         Source.from_path(tmp_path / "large")
 

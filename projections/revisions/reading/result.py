@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from projections.clocks.revision import Citation
-from projections.geography import PLACES, WORLD, Kind, Place
+from projections.geography import PLACES, WORLD, Kind
 from projections.messages import Finding, Message, shortened
 from projections.methods.segments import whole
 from projections.readers.labels.facets import Quantity
@@ -137,13 +137,6 @@ class RevisionTables:
     scope: str  # the code of a country, or the world's
     label: Facts  # the `text` and `origin` of what says which figures these are
     source: Citation | None = None  # where the files themselves tell it
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "scope", getattr(self.scope, "code", self.scope))
-
-    @property
-    def country(self) -> Place:
-        return PLACES[self.scope]
 
     def populations(self) -> dict[str, dict[int, int]]:
         return {
