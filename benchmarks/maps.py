@@ -1,6 +1,7 @@
-"""The size of maps, the time to draw them, and the memory that outlines take in a server."""
+"""Maps and rankings: their size, the time to make them, and the memory that outlines take."""
 
 import gzip
+import io
 import json
 import os
 import subprocess
@@ -8,7 +9,10 @@ import sys
 import tempfile
 import time
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
+
+import pandas
 
 from benchmarks.report import Result, best_seconds, real_files, report
 
@@ -81,6 +85,25 @@ def measure() -> list[Result]:
                 None,
             ),
         ]
+    return results + rankings(lambda query: client.get(f"/api/v1/ranking?{query}").content)
+
+
+def rankings(get: Callable[[str], bytes]) -> list[Result]:
+    """Time a ranking of all the towns, each time for a new month, against pandas writing its rows."""
+    months = (f"at={year}-{month:02}-05" for year in range(2027, 2040) for month in range(1, 13))
+    table = pandas.read_csv(io.BytesIO(get("format=csv")))
+    readings = pandas.DataFrame(json.loads(get("limit=5571")))
+    peers = {
+        "limit=5571": ("to_json", lambda: readings.to_json(orient="records", double_precision=15)),
+        "format=csv": ("to_csv", lambda: table.to_csv(index=False)),
+        "format=xlsx": ("to_excel", lambda: table.to_excel(io.BytesIO(), engine="xlsxwriter")),
+    }
+    results = []
+    for query, (name, write) in peers.items():
+        works = (lambda query=query: get(f"{query}&{next(months)}")), write
+        ours, peer = (1000 * best_seconds(work, clock=time.process_time) for work in works)
+        times = f"{ours:.0f} ms", f"{peer:.0f} ms for DataFrame.{name}", f"{ours / peer:.2f}"
+        results.append(Result(f"ranking?{query}, CPU", *times, "", None))
     return results
 
 

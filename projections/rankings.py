@@ -132,7 +132,7 @@ def _levels(name: str, place: Place) -> Ints:
     if name == "round":
         return _ROUND
     if name == "fpm" and place.kind not in ABOVE_COUNTRIES:
-        return np.array(CEILINGS) + 1
+        return np.array([ceiling + 1 for ceiling in CEILINGS])
     if name.isascii() and name.isdecimal() and len(name) <= 12:
         return np.array([int(name)])
     raise Refusal(

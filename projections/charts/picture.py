@@ -132,7 +132,8 @@ class _Page:
 
 
 def _style(classes: str) -> dict[str, object]:
-    names, style = classes.split(), {}
+    names = classes.split()
+    style: dict[str, object] = {}
     tone = next((TONES[name[5:]] for name in names if name.startswith("tone-")), _INK)
     for name, attributes in _STYLES.items():
         if name in names:

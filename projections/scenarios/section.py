@@ -1,7 +1,4 @@
-"""One table of a scenario's TOML file, read so that every mistake is named by its key.
-
-The years of a scenario, and figures for some years turned into one for each step.
-"""
+"""One table of a scenario's TOML file, with every mistake named by its key, and its years."""
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
