@@ -106,6 +106,7 @@ def _print_back_tests(catalog: "Catalog", paths: list[Path]) -> None:
     report(
         "Accuracy",
         [
+            _past(catalog),
             Result("2025: median error", f"{median:.3f}%", "", "", "≤ 0.03%", median <= 0.03),
             Result("2025: 95th percentile", f"{tail:.3f}%", "", "", "≤ 0.2%", tail <= 0.2),
             Result(
@@ -116,6 +117,19 @@ def _print_back_tests(catalog: "Catalog", paths: list[Path]) -> None:
             ),
         ],
     )
+
+
+def _past(catalog: "Catalog") -> Result:
+    """Count the clocks that are far from DATASUS's 2014, with no knot between 2010 and 2024."""
+    from projections.towns.ages.selectors import yearly_totals
+
+    load_files("town-ages", "", [real_files() / "datasus" / "POPSBR14.zip"])
+    revision, far = catalog.revision("ibge-2024"), 0
+    for uf, year, _, codes, people in yearly_totals():
+        at = revision.basis.instant_of_figure(year)
+        clocks = catalog.municipalities.populations(uf, revision, at)
+        far += int((np.abs([clocks[code] for code in codes] / people - 1) > 0.05).sum())
+    return Result("2014: towns over 5% from DATASUS", str(far), "", "", "≤ 20", far <= 20)
 
 
 def _measure() -> None:
