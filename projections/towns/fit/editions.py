@@ -1,7 +1,7 @@
 """What the files of a load say: their figures year by year, what each is, and who published it."""
 
+import json
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -44,20 +44,21 @@ class Counts:
     findings: list[Finding] = field(default_factory=list)
     understood: list[Message] = field(default_factory=list)  # a line for each table
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> str:
         """Return what a draft keeps until it goes live."""
         listed = set(self.new_names).union(*(each.people for each in self.editions))
-        return {
+        data = {
             "editions": [vars(each) | {"origins": None} for each in self.editions],
             "names": {code: name for code, name in self.names.items() if code in listed},
             "new_names": self.new_names,
             "parents": self.parents,
         }
+        return json.dumps(data)
 
     @classmethod
-    def from_json(cls, data: dict[str, Any], known: dict[str, str]) -> "Counts":
+    def from_json(cls, text: str, known: dict[str, str]) -> "Counts":
         """Return a draft's counts beside the names that are `known` now."""
-        editions = []
+        data, editions = json.loads(text), []
         for each in data["editions"]:
             origins = np.full(len(each["people"]), NOWHERE)
             editions.append(
