@@ -39,8 +39,8 @@ class Coefficients(Schema):
     )
     plain: bool = Field(
         description=(
-            "The clock is a × the UF's + b at all times. Otherwise that holds only while the UF "
-            "grows and no knot lies between the two years."
+            "The clock is a × the UF's + b at all times. Otherwise that holds only after the last "
+            "knot, while the UF grows."
         )
     )
     typical_error: float = Field(description=_ERROR, examples=[3.7])

@@ -168,18 +168,20 @@ def replaces(new: Heading, stored: Heading) -> bool:
     return new.year == stored.year and (alike or stored.modelled)
 
 
+def gives_way(new: Heading, stored: Heading) -> bool:
+    """Say whether a table only quotes a census that is stored from another one."""
+    quotes = new.quoted and new.kind is FigureKind.CENSUS and new.source != stored.source
+    original = stored.restated == new.restated and not stored.modelled
+    return quotes and original and replaces(new, stored)
+
+
 def without_quoted(stored: Sequence[Column], new: Sequence[Column]) -> list[Column]:
-    """Return the new columns, less what they only quote of a census that is stored."""
+    """Return the new columns, less what they only quote."""
     left = []
     for column in new:
-        own, people = column.heading, column.people
-        if own.quoted and own.kind is FigureKind.CENSUS:
-            for each in stored:
-                other = each.heading
-                original = not (other.modelled or other.restated or other.source == own.source)
-                if original and replaces(own, other):
-                    people = {code: n for code, n in people.items() if code not in each.people}
-        if people:
+        originals = [each.people for each in stored if gives_way(column.heading, each.heading)]
+        known = set().union(*originals)
+        if people := {code: n for code, n in column.people.items() if code not in known}:
             left.append(replace(column, people=people))
     return left
 
@@ -214,6 +216,7 @@ def _without(uf: str, stored: list[Column], new: Column) -> list[Column]:
     is_whole = len(new.people) >= fewest_municipalities(uf, new.year) and (
         sum(new.people.values()) >= (1 - ROUNDING) * (new.heading.total or listed)
     )
+    is_whole &= not new.heading.quoted
     left = []
     for each in stored:
         heading, dropped = each.heading, set(new.people)

@@ -22,6 +22,7 @@ from projections.municipal_codes import fewest_municipalities, with_check_digit
 from projections.towns.fit.columns import (
     Column,
     add_columns,
+    gives_way,
     merge_editions,
     named,
     replaces,
@@ -85,6 +86,7 @@ class Assumptions:
     gone: list[str] = field(default_factory=list)
     unscaled: list[str] = field(default_factory=list)  # UFs
     replaced: list[str] = field(default_factory=list)
+    misquoted: list[str] = field(default_factory=list)
     outranked: list[int] = field(default_factory=list)  # years
 
     def note(self, shares: UfShares, gone: Iterable[str], *, unscaled: bool) -> None:
@@ -95,7 +97,7 @@ class Assumptions:
         if unscaled:
             self.unscaled.append(shares.uf)
 
-    def note_replaced(self, stored: Iterable[Column], new: Sequence[Column]) -> None:
+    def note_differences(self, stored: Iterable[Column], new: Sequence[Column]) -> None:
         """Record the stored figures that the files change, or that the clocks prefer to theirs.
 
         What becomes of a census or an estimate is the gate's to say.
@@ -104,7 +106,9 @@ class Assumptions:
             before, own = old.heading, column.heading
             if before.modelled or (own.year, own.restated) != (before.year, before.restated):
                 continue
-            if replaces(own, before):
+            if gives_way(own, before):
+                self.misquoted += column.corrects(old.people)
+            elif replaces(own, before):
                 self.replaced += [] if before.is_official else column.corrects(old.people)
             elif before.precedence < own.precedence and column.corrects(old.people):
                 self.outranked.append(own.year)
@@ -117,6 +121,12 @@ class Assumptions:
             yield Message(
                 "The files change figures that were loaded before: {places}.",
                 places=self._listed(self.replaced),
+            )
+        if self.misquoted:
+            yield Message(
+                "The files quote a census with other figures than the loaded ones, which were "
+                "kept: {places}.",
+                places=self._listed(self.misquoted),
             )
         if self.outranked:
             yield Message(
@@ -259,8 +269,8 @@ def _with_stored(
         own = [_without_unknown(column, assumed) for column in new.get(uf, [])]
         if own := [column for column in own if any(column.people.values())]:
             before = stored_columns(stored[uf]) if uf in stored else []
+            assumed.note_differences(before, own)
             own = without_quoted(before, own)
-            assumed.note_replaced(before, own)
             columns[uf] = without_bundled(add_columns(uf, before, own))
     return columns
 

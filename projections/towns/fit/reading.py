@@ -136,8 +136,9 @@ def _identified(
     """Yield a file's editions, with what its address, its format or the operator says of them."""
     is_reply = bool(_IBGE_REPLY.search(file.source.content, 0, 2000))
     restated = {each.year for each in editions if each.restated}
-    # A table that has censuses beside other figures was put together from other publications.
-    compiled = len({each.kind for each in editions}) > 1
+    # Censuses beside other figures, or a long series of them, come from other publications.
+    censuses = {each.year for each in editions if each.kind is FigureKind.CENSUS}
+    compiled = len({each.kind for each in editions}) > 1 or len(censuses) > 2
     for each in editions:
         own, publisher = each.kind, IBGE if is_reply else each.publisher
         if stated:

@@ -214,6 +214,30 @@ def test_old_censuses_become_figures_and_move_no_clock(site):
     assert figures("RR")[0][0] == 2010
 
 
+def test_series_of_censuses_give_way_to_the_figures_that_are_loaded(site):
+    def series(title, rows):
+        return go_live(f"{title}\ncode,1980,1991,2010\n{rows}Fonte: IBGE\n")
+
+    upload = series("Censos das capitais", f"{BOA_VISTA},67000,140000,199000\n")
+    assert f"were kept: Boa Vista ({BOA_VISTA})" in str(upload.to_findings())
+    rows = zip(RORAIMA, FIRST, strict=True)
+    series("Censos", "".join(f"{code},{n // 3},{n // 2},{n}\n" for code, n in rows))
+    assert [each[-1] for each in figures()] == [67_000, 140_000, 200_000, 400_000]
+    assert [each[-1] for each in figures(RORAIMA[1])] == [13_333, 20_000, 40_000, 20_000]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_census_comes_before_a_file_that_restates_it_in_either_order(db, order):
+    quoted = [199_000, 41_000, *FIRST[2:]]
+    years = ["2010", "2010 (limites de 2022)"]
+    restating = f"Censo 2010 revisto\n{roraima(years=years, columns=[quoted, quoted])}Fonte: IBGE\n"
+    first, second = [table("Censo Demográfico", 2010, FIRST), restating][::order]
+    load_municipal(first, table("Estimativas", 2024, LAST))
+    go_live(second)
+    assert figures()[0] == (2010, "census", "IBGE", 200_000)
+    assert load_catalog().municipalities.ufs["RR"].shares[0, 0] == pytest.approx(199 / 448)
+
+
 def test_a_town_that_is_gone_gets_no_clock_back_from_a_later_partial_table(site):
     go_live("code,name,2001\n1499004,Extinta,2500\n")
     go_live(f"code,2025\n{RORAIMA[2]},16200\n")
