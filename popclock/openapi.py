@@ -93,8 +93,9 @@ api = Api(
     title="Popclock",
     version="1",
     description=(
-        "A live population clock for Brazil. Read-only, with no key and open CORS. The annual "
-        "figures are IBGE's; what lies between them is modelled. This is not an IBGE service."
+        "A live population clock for Brazil and the world. Read-only, with no key and open CORS. "
+        "The annual figures are IBGE's and the UN's; what lies between them is modelled. This is "
+        "no service of either."
     ),
     urls_namespace="api",
     docs=Docs(
