@@ -70,7 +70,7 @@ def subscription(names: object, every_second: bool, places: Directory) -> Subscr
         raise BadFrame('“places” is a list of codes or names, such as ["BR", "SP"].')
     if len(names) > MAX_PLACES:
         raise BadFrame(f"A socket may watch {MAX_PLACES} places at most, not {len(names)}.")
-    codes = dict.fromkeys(places.find(str(name)).code for name in names)
+    codes = dict.fromkeys(places.address(places.find(str(name))) for name in names)
     return Subscription(tuple(codes), every_second)
 
 
