@@ -111,14 +111,12 @@ api = Api(
 
 def _mount(routers: list[Router]) -> None:
     """Mount the routers, and declare each of their routes with the parameters of its signature."""
-    declared = {}
-    for router in routers:
-        declared |= getattr(router, "declared", {})
+    declared = {path: each for router in routers for path, each in router.declared.items()}
     # The description lists them in this order, and a newcomer looks for a reading first.
     for router in sorted(routers, key=lambda each: "population" not in each.path_operations):
         api.add_router("v1/", router)
     for address, operations in api.get_openapi_schema(path_prefix="/api/")["paths"].items():
-        cost, instant = declared.get(address.removeprefix("/api/v1/"), (Cost.COSTLY, None))
+        cost, instant = declared[address.removeprefix("/api/v1/")]
         names = [each["name"] for each in operations["get"]["parameters"] if each["in"] == "query"]
         path = address[1:].replace("{", "<").replace("}", ">")
         ROUTES[path] = Route(path, tuple(names), cost, instant=instant)

@@ -102,7 +102,7 @@ class Router(ninja.Router):
         super().__init__(tags=tags)
         self.declared: dict[str, tuple[Cost, Instant | None]] = {}
 
-    def get(  # type: ignore[override]
+    def get(
         self, path: str, *, cost: Cost = Cost.COSTLY, instant: Instant | None = None, **options: Any
     ) -> Callable[[View], View]:
         """Declare a route. `instant` answers it in the event loop, and so must make no query."""

@@ -11,7 +11,7 @@ from django.contrib.auth.middleware import AuthenticationMiddleware
 from django.contrib.messages.middleware import MessageMiddleware
 from django.contrib.sessions.middleware import SessionMiddleware
 from django.core.exceptions import DisallowedHost
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.middleware.common import CommonMiddleware
 from django.middleware.gzip import GZipMiddleware
 from django.utils.cache import patch_vary_headers
@@ -93,7 +93,7 @@ def _refuse_parameter(request: HttpRequest, route: Route, error: Refusal) -> Htt
     if "." in route.path or route.path.startswith(("api/", "embed/", "oembed")):
         response = refusal(request.path_info, 400, error.message)
         # It is plain text, which the editor who mistyped an iframe's address should get to see.
-        response.xframe_options_exempt = True  # type: ignore[attr-defined]
+        response.xframe_options_exempt = True
         response["Content-Security-Policy"] = "default-src 'none'"
     else:
         response = refused(request, error)
@@ -111,7 +111,7 @@ def _period_of(request: HttpRequest, generation: str) -> bytes:
 class CompressionMiddleware(GZipMiddleware):
     """Compresses text. The admin's goes through Django's own, which pads against BREACH."""
 
-    def process_response(self, request: HttpRequest, response: Any) -> HttpResponseBase:
+    def process_response(self, request: HttpRequest, response: Any) -> Any:
         small = not response.streaming and len(response.content) < _SMALLEST_COMPRESSED
         if small or not _TEXT.match(response.get("Content-Type", "")):
             return response

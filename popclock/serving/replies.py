@@ -26,7 +26,7 @@ class Stream:
     """The body of a response, which any of a lane's threads may go on with."""
 
     def __init__(self, response: HttpResponseBase) -> None:
-        self._response, self._pieces = response, iter(response)  # type: ignore[call-overload]
+        self._response, self._pieces = response, iter(response)
         self._language = translation.get_language()
         self.ended = False
 

@@ -195,7 +195,8 @@ class Site:
         job = lane.submit(client, partial(self.handler.answer, scope, body))
         if key:
             self._shared.add(key, job)
-        return await _result(job)
+        reply: Reply = await _result(job)
+        return reply
 
     async def _share(self, route: Route, lane: Lane, client: Client, scope: Any) -> Reply:
         query = route.significant(scope["query_string"].decode("latin-1"))

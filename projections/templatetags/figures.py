@@ -19,7 +19,6 @@ register.filter("roughly", formats.roughly)
 register.filter("month_year", formats.month_year)
 register.filter("long_date", formats.long_date)
 register.filter("date_time", formats.date_time)
-register.filter("duration", formats.duration)
 register.filter("name", name_of)
 register.filter("say", say)
 

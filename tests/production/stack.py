@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
@@ -95,10 +96,12 @@ class Stack:
         assert self.shell.process.wait(120) == 0, self.shell.log.read_text()
         self.worker = cleanup.enter_context(Container(self, "worker")).start()
         self.beat = cleanup.enter_context(Container(self, "beat")).start()
-        self.web = cleanup.enter_context(Container(self, "web")).serve()
         unpolled = {"DJANGO_SETTINGS_MODULE": "tests.production.without_poll"}
-        self.deaf = cleanup.enter_context(Container(self, "web", "deaf", **unpolled)).serve()
-        self.credentials = self.shell.create_operator()
+        webs = [Container(self, "web"), Container(self, "web", "deaf", **unpolled)]
+        with ThreadPoolExecutor() as threads:
+            servers = threads.map(Container.serve, map(cleanup.enter_context, webs))
+            self.credentials = self.shell.create_operator()
+            self.web, self.deaf = servers
 
     def active(self):
         return self.postgres.query(
