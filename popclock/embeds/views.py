@@ -16,6 +16,7 @@ from popclock.site import wording
 from popclock.site.pace import progress
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
+from projections.catalog import reading_json
 from projections.clocks.reading import Reading
 from projections.messages import Refusal
 from projections.scenarios.bundled import is_ines
@@ -65,7 +66,7 @@ def iframe(request: HttpRequest, place: str) -> HttpResponse:
             "moment": ""
             if visit.live
             else f"{formats.date_time(visit.local)} ({visit.local_zone})",
-            "reading": encode(visit.reading.to_json()).decode(),
+            "reading": encode(reading_json(visit.catalog, visit.reading)).decode(),
         }
     reply = render(request, "embeds/iframe.html", context, status=status)
     reply["Content-Security-Policy"] = _frame_policy(request)

@@ -28,6 +28,7 @@ from popclock.site.pace import pace, pace_words
 from popclock.site.replies import page
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
+from projections.catalog import reading_json
 from projections.clocks.catalog import Catalog
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
 from projections.clocks.ranking import size_of
@@ -141,7 +142,7 @@ def _compared(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
     ]
     start = {
         "now": round(time.time() * 1000),
-        "readings": [visit.reading.to_json() for visit in visits],
+        "readings": [reading_json(visit.catalog, visit.reading) for visit in visits],
         "query": comparison.query,
         "zone": first.place.zone.key,
         "words": pace_words(),

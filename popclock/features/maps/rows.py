@@ -96,7 +96,7 @@ def query_within(visit: Visit) -> str:
 def _live(visit: Visit, country: Place) -> str:
     """Return the attributes that keep a count ticking under the ranking's revision, not its own."""
     own = visit.catalog.revision_for(country) is visit.revision
-    return f' data-count="{country.code}"' + (
+    return f' data-count="{visit.catalog.places.address(country)}"' + (
         "" if own else f' data-revision="{visit.revision.slug}"'
     )
 
