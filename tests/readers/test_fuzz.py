@@ -144,7 +144,7 @@ def test_garbled_tables():
     for seed in range(80 * ROUNDS):
         chance = random.Random(seed)
         rows = random_table(chance)
-        for _ in range(chance.randint(1, 8)):
+        for _ in range(chance.choice([1, 1, 2, 8])):
             row = chance.choice(rows)
             at, cell = chance.randint(0, len(row)), chance.choice(CELLS)
             match chance.randrange(6):
@@ -158,7 +158,8 @@ def test_garbled_tables():
                     row[at : at + 1] = [cell]
         read.update(read_or_refuse(as_csv(rows)))
     # Some faults are harmless, so each reader of such tables must have taken some and not all.
-    assert all(0 < read[command] < 80 * ROUNDS for command in COMMANDS[:-1]), read
+    for command in (by_revision, by_municipalities, by_pyramids, by_scenario):
+        assert ROUNDS < read[command] < 80 * ROUNDS, command
 
 
 @pytest.mark.parametrize(

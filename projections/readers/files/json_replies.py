@@ -4,17 +4,16 @@ import json
 import re
 from typing import Any
 
-from projections.geography import fold
+from projections.geography import BRAZILIAN_PLACES, fold
 from projections.messages import Refusal
+from projections.municipal_codes import uf_of
 from projections.readers.files.grid import Cell, clean, excerpt
 from projections.readers.files.limits import Allowance, NotATable, damaged
-from projections.readers.labels.dates import parse_year
-from projections.readers.labels.facets import Dimension
-from projections.readers.labels.places import parse_place
-from projections.readers.layout.axes import guess_dimension
 
 Record = dict[str, Any]
 
+_YEAR = re.compile(r"[12]\d{3}")
+_STATES = {str(place.ibge_code): place.name for place in BRAZILIAN_PLACES}
 _POPULATION_VARIABLES = {"93": "População residente", "9324": "População residente estimada"}
 
 
@@ -77,15 +76,22 @@ def _values(records: list[Record]) -> list[Record]:
         _name_the_codes(header or {}, records)
     names = {"NN": "Nível Territorial"}
     for dimension in (key[:-1] for key in first if re.fullmatch(r"D\dN", key)):
-        # A reply asked for with `/h/n` has no header, and its labels show what they are.
-        guess = guess_dimension([*{clean(each[f"{dimension}N"]): 0 for each in records}], ())
-        name = header[f"{dimension}N"] if header else guess and guess.name.capitalize()
-        if guess is Dimension.PLACE and "Localidade" not in names.values():
+        # A reply asked for with `/h/n` has no header, and the next step tells what its labels are.
+        years = all(_YEAR.fullmatch(str(each[f"{dimension}N"])) for each in records)
+        name = header[f"{dimension}N"] if header else "Ano" * years
+        if "Localidade" not in names.values() and _holds_places(dimension, name, records):
             name, names[f"{dimension}C"] = "Localidade", "Localidade (Código)"
         taken = not name or name in names.values()
         names[f"{dimension}N"] = f"{name or 'Dimensão'} {dimension[1:]}" if taken else str(name)
     names |= {"MN": "Unidade de Medida", "V": "Valor"}
     return [{name: record.get(key) for key, name in names.items()} for record in records]
+
+
+def _holds_places(dimension: str, name: str, records: list[Record]) -> bool:
+    """Whether a dimension is named after the records' level, or has the codes of places."""
+    pairs = {(str(each.get(f"{dimension}C")), each[f"{dimension}N"]) for each in records}
+    coded = any(_STATES.get(code) == n or (len(code) == 7 and uf_of(code)) for code, n in pairs)
+    return coded or any(each.get("NN") and each["NN"] in name for each in records[:1])
 
 
 def _name_the_codes(header: Record, records: list[Record]) -> None:
@@ -104,7 +110,7 @@ def _name_of_code(dimension: str, code: str) -> str | None:
     if dimension.startswith("brasil") and code == "1" and "regiao" not in dimension:
         return "Brasil"
     if dimension in ("grande regiao", "unidade da federacao", "brasil e unidade da federacao"):
-        return place.name if (place := parse_place(code)) else None
-    if dimension == "municipio" or (dimension == "ano" and parse_year(code)):
+        return _STATES.get(code)
+    if dimension == "municipio" or (dimension == "ano" and _YEAR.fullmatch(code)):
         return code
     return _POPULATION_VARIABLES.get(code) if dimension == "variavel" else None

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from projections.messages import Refusal
-from projections.readers.source import MAX_FILE_BYTES, MEGABYTE  # noqa: F401
+from projections.readers.source import MEGABYTE
 
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
 # IBGE's largest table, its life tables, has 2.3 million cells.
