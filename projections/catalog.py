@@ -81,7 +81,8 @@ def official_of(catalog: Catalog, reading: Reading) -> Official | None:
 
 def reading_json(catalog: Catalog, reading: Reading) -> dict[str, Any]:
     """Return a reading as the API and the commands give it."""
-    data = reading.to_json() | {"place": catalog.places.address(reading.place)}
+    data = reading.to_json()
+    data["place"] = catalog.places.address(reading.place)
     if figure := official_of(catalog, reading):
         data["official"] = {key: getattr(figure, key) for key in ("population", "kind", "source")}
     return data
