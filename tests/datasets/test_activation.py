@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 import time_machine
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from projections import tasks
 from projections.catalog import load_catalog
@@ -129,7 +129,8 @@ def test_a_scheduled_activation_that_is_refused_is_logged_and_not_tried_again(sc
     Revision.objects.filter(pk=scheduled.pk).update(state="pending")
     run_due(HOUR)
     run_due(HOUR)
-    assert "new ainda está em cálculo" in what_was_done(Action.objects.get(verb="unscheduled"))
+    with translation.override("en"):
+        assert "still being computed" in what_was_done(Action.objects.get(verb="unscheduled"))
 
 
 def test_a_time_in_the_past_is_refused(draft):

@@ -93,3 +93,8 @@ def test_next_years_estimates_need_no_override(revision):
     run("activate", revision)
     run("municipalities", "next-year.csv")
     assert (2026, "estimate", 501_210) in figures(BOA_VISTA)
+
+
+def test_the_real_workbook_of_2018_is_neither_called_far_off_nor_stopped():
+    workbook = real_file("ibge-2018/projecoes_2018_indicadores.xls")
+    assert "far from" not in run("load", workbook, "--name", "again", "--activate")

@@ -49,7 +49,7 @@ def what_was_done(action: Action) -> str:
     if "window" in details:
         notes += ["{}–{}".format(*details["window"]), details["default_method"]]
     notes.append(details.get("cause", ""))
-    notes += [_field_set(model, name, value) for name, value in details.get("set", {}).items()]
+    notes += [_field_set(model, name, value) for name, value in details.get("set", ())]
     lines = " ".join(say(Message.from_json(line)) for line in details.get("lines", ()))
     done = f"{Action.Verb(action.verb).label} {action.slug} ({', '.join(filter(None, notes))})"
     return f"{done}: {lines.removesuffix('.')}" if lines else done

@@ -123,7 +123,7 @@ class Logged(_Mixin):
     ) -> Any:
         """Log a saved form too. Django calls this once for each, a new password's included."""
         row = form.instance if isinstance(form, forms.ModelForm) else form.user
-        if fields := dict(_changed(form)):
+        if fields := list(dict(_changed(form)).items()):
             self.record(request, Action.Verb.ADDED if add else Action.Verb.CHANGED, row, set=fields)
         return super().construct_change_message(request, form, formsets, add)
 
