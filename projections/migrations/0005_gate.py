@@ -68,6 +68,14 @@ class Migration(migrations.Migration):
     operations = [
         migrations.RunPython(end_queued_downloads),
         migrations.RemoveField("upload", "fetch"),
+        migrations.AlterModelOptions(
+            "metropolitanset",
+            {
+                "default_permissions": (),
+                "verbose_name": "set of areas",
+                "verbose_name_plural": "sets of areas",
+            },
+        ),
         migrations.RemoveField("dataset", "replaced"),
         *(
             migrations.RemoveField("place", name)
