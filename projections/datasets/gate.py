@@ -187,9 +187,7 @@ class _Change:
             if heading.whole in wholes:
                 for code, people in column.people.items():
                     series.setdefault((heading.whole, code), {})[heading.day.year] = people
-        series = {
-            k: own for k, own in series.items() if max(own.values()) >= SPIKE * min(own.values())
-        }
+        spans = {key: (min(own.values()), max(own.values())) for key, own in series.items()}
         for heading, figures in self._new.items():
             year = heading.day.year
             if heading.kind == "census" and year < _SETTLED:
@@ -197,8 +195,10 @@ class _Change:
             if heading.quoted and year < self.today.year - _OUTDATED:
                 continue  # a compilation's old years jump with every change of method or borders
             for code, people in figures.items():
-                own = series.get((heading.whole, code))
-                if own and (other := _contradicting_year(own, year, people)):
+                own, (low, high) = series[heading.whole, code], spans[heading.whole, code]
+                if high / SPIKE < people < low * SPIKE:  # as nearly all are, and quick to tell
+                    continue
+                if other := _contradicting_year(own, year, people):
                     message = Message(
                         "{place} would have {here} people in {year}, and {there} in {other_year}.",
                         place=self._label(code),

@@ -1,5 +1,8 @@
 """A history of activations in place of each dataset's predecessor, and places as bare codes."""
 
+from collections.abc import Iterable
+from typing import Any
+
 from django.db import migrations, models
 
 INTERRUPTED = {
@@ -14,14 +17,14 @@ INTERRUPTED = {
 }
 
 
-def end_queued_downloads(apps, schema_editor):
+def end_queued_downloads(apps: Any, schema_editor: Any) -> None:
     """Fail the uploads that were to download their own files. A fetch does that now."""
     uploads = apps.get_model("projections", "Upload").objects.using(schema_editor.connection.alias)
     waiting = uploads.filter(fetch=True, state__in=["queued", "running"])
     waiting.update(state="failed", findings=[INTERRUPTED])
 
 
-def replay_the_log(apps, schema_editor):
+def replay_the_log(apps: Any, schema_editor: Any) -> None:
     """Rebuild the history from the log, which also knows the steps across a deleted dataset."""
     datasets, actions, steps = (
         apps.get_model("projections", name).objects.using(schema_editor.connection.alias)
@@ -37,9 +40,9 @@ def replay_the_log(apps, schema_editor):
             steps.create(kind=kind, country=country, dataset=rivals.get(name))
 
 
-def _replayed(actions):
+def _replayed(actions: Iterable[Any]) -> list[str | None]:
     """Return the names that were active in turn. None stands for a site with none of the kind."""
-    names = []
+    names: list[str | None] = []
     for action in actions:
         if action.verb == "activated":
             if not action.details.get("previous") and action.actor != "bundle":
@@ -56,7 +59,7 @@ def _replayed(actions):
     return names
 
 
-def _dataset(related_name="+", **options):
+def _dataset(related_name: str = "+", **options: Any) -> Any:
     return models.ForeignKey(
         "projections.dataset", models.CASCADE, null=True, related_name=related_name, **options
     )

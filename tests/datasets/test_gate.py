@@ -77,6 +77,11 @@ def test_a_figure_may_not_be_twice_or_half_of_both_neighbours(people, stops):
     assert rules(columns={heading(2023): column(people)}) == ["spike"] * stops
 
 
+def test_a_spike_is_seen_beside_a_sound_figure_of_its_year():
+    columns = {heading(2023, "other", ""): column(900_000), heading(2023): column(394_000)}
+    assert rules(columns=columns) == ["spike"]
+
+
 def test_a_spike_is_told_once_and_a_step_into_thousands_is_told_too():
     def said(*people):
         years = {heading(2030 + n, "projection"): column(each) for n, each in enumerate(people)}
