@@ -117,6 +117,12 @@ def test_the_worlds_page_gives_the_peak_with_the_uns_range(catalog, client):
     assert "May 2050 The Democratic Republic of the Congo passes Brazil, for number 8" in page
 
 
+@pytest.mark.parametrize("place", ["world", "XKX"])
+def test_a_map_shows_any_measure_of_the_countries(catalog, client, place):
+    drawing = client.get(f"/{place}/map.svg?lang=en&by=official&at=2027-02-01")
+    assert "(people) 1,664,392</title>" in drawing.text
+
+
 def test_the_bundled_cubics_are_those_of_the_file_and_stay_close_to_it(published):
     ((path, text),) = PARTS["world"](real_file("un")).items()
     assert text == path.read_text(encoding="utf-8")

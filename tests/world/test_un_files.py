@@ -4,17 +4,22 @@ import gzip
 from functools import cache
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from projections.catalog import load_catalog
 from projections.datasets.activation import activate, roll_back
 from projections.datasets.kinds import ignore_progress
+from projections.datasets.setup import GROUPS
 from projections.messages import Rejected
+from projections.models import Revision
 from projections.readers.files import limits
 from projections.readers.source import Source
 from projections.tables import Measure
 from projections.world import un_files
 from projections.world.un_files import read_un_files
 from tests.support import un_edition
+from tests.support.pages import words
+from tests.support.panel import client_of
 from tests.support.revisions import loaded, plain_table, row_counts
 from tests.support.un_edition import as_file
 
@@ -180,3 +185,20 @@ def test_another_edition_is_not_added_to_the_bundled_one(which):
     with pytest.raises(Rejected, match="do not agree with un-2024"):
         loaded(as_file(tables()[which]), name="un-2024")
     assert row_counts() == before
+
+
+@pytest.mark.django_db
+def test_an_upload_of_the_next_edition_is_a_draft_with_a_preview(
+    django_capture_on_commit_callbacks,
+):
+    operator = client_of(*GROUPS)
+    files = [SimpleUploadedFile(each.name, each.content) for each in un_edition.files()]
+    with django_capture_on_commit_callbacks(execute=True):
+        sent = operator.post(
+            "/admin/projections/revision/add/", {"files": files, "name": "un-2027"}
+        )
+    preview = words(operator.get(sent.url, follow=True))
+    assert "the UN's population by sex and age, for 265 places" in preview
+    assert "Activate now" in preview
+    assert Revision.objects.get(slug="un-2027").state == "draft"
+    assert "un-2027" not in load_catalog().revisions

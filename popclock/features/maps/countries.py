@@ -78,7 +78,8 @@ def _title(region: Place) -> str:
 
 def _shapes(visit: Visit, at: int, scale: Scale) -> dict[str, Shape]:
     sizes = sizes_within(visit.catalog, PLACES[WORLD], visit.revision, at, visit.method)
-    values = measure(visit.catalog, visit.reading, sizes, scale.by)
+    whole = visit.reading._replace(place=_region(visit.place))
+    values = measure(visit.catalog, whole, sizes, scale.by)
     shapes, write = {}, scale.format.writer(formats.language())
     for size, value, shade in zip(sizes, values.tolist(), scale.shades_of(values), strict=True):
         people, rate = formats.rounded(size.population), formats.signed_percent(size.growth, 2)
