@@ -86,7 +86,7 @@ def _knot(shares: UfShares, heading: Heading, listed: Floats) -> Floats:
         each.day == heading.day and each.precedence < heading.precedence
         for each in shares.published
     ]
-    kept = np.isfinite(shares.figures[: len(listed), preferred]).any(axis=1)
+    kept = np.isfinite(shares.figures[: len(listed), preferred]).sum(axis=1) > 0
     if kept.all() and heading.year in shares.knots:
         return shares.shares[:, shares.knots.index(heading.year)]
     knot = np.where(kept | np.isnan(listed), fitted, listed)

@@ -98,7 +98,8 @@ class Municipalities:
 
     def latest_figures(self, day: date) -> TownFigures:
         """Return each municipality's last official figure on or before a day."""
-        people, headings = [], []
+        people: list[float] = []
+        headings: list[Heading | None] = []
         for shares in self.ufs.values():
             columns = _latest_columns(shares, day)
             padded = np.column_stack([shares.figures, np.full(len(shares.figures), np.nan)])
@@ -276,7 +277,8 @@ def _latest_columns(shares: UfShares, day: date) -> Ints:
     usable.sort(key=lambda each: (-each[1].day.toordinal(), each[1].precedence, each[1].restated))
     listed = np.isfinite(shares.figures[: len(shares.codes), [column for column, _ in usable]])
     first = np.column_stack([listed, np.ones(len(listed), bool)]).argmax(axis=1)
-    return np.array([*(column for column, _ in usable), -1])[first]
+    columns: Ints = np.array([*(column for column, _ in usable), -1])[first]
+    return columns
 
 
 @lru_cache(maxsize=64)  # the towns of a state ask about the same instants

@@ -157,7 +157,8 @@ def _of_uf(shares: UfShares) -> _Sums:
         earlier = [
             FIRST_KNOT <= each.year <= year and not each.restated for each in shares.published
         ]
-        if (present | ~listed[:, earlier].any(axis=1))[: len(shares.codes)].all():
+        missing = listed[:, earlier].any(axis=1) & ~present
+        if not np.asarray(missing)[: len(shares.codes)].any():
             found[key] = _Sum(float(np.nansum(shares.figures[:, columns])), headings)
     return found
 

@@ -69,7 +69,7 @@ def read_municipal(
     found = reader.select(replace(_REQUEST, keep=[Dimension.AGE] if ages else []), own)
     if sizes and len(found):
         check_size(found, sizes, report, override=any_size)
-    read, editions = list(_editions(found.known(), ages, report)), []
+    read, editions = list(_editions(found.known(), ages, report)), list[Edition]()
     for file in own:
         of_file = [each for each in read if each.file == file.name]
         _check_places(file, of_file, reader)

@@ -44,6 +44,12 @@ def known_municipalities() -> list[Place]:
     return [municipality(code, name) for code, name in stored_names().items()]
 
 
+def live_parents() -> list[Parent]:
+    """Return the parents that the active fit was made with."""
+    rows = MunicipalShares.objects.filter(fit__active=True).values_list("parents", flat=True)
+    return [Parent(*row) for own in rows for row in own]
+
+
 def loaded_parents() -> list[Parent]:
     """Return the parents that came in files, with the active fit or with those before it."""
     rows = MunicipalFit.objects.filter(active=True).values_list("parents", flat=True).first()
