@@ -19,7 +19,7 @@ def test_from_upload_to_a_municipalitys_page_widget_and_socket(product, page, tm
     upload_files(page, server, "municipalfit", {"files": path}, name="roraima")
     expect(page.locator("#changes")).to_contain_text("Boa Vista (RR)")
     assert server.get(f"/api/v1/population/{town}").status_code == 404
-    activate(page)
+    activate(page, accept=True)
     wait_until(lambda: server.get(f"/api/v1/population/{town}").status_code == 200)
     people = server.get(f"/api/v1/population/{town}").json()["population"]
 
