@@ -1,10 +1,12 @@
 """The page's clock in Chromium, against a real server whose time the tests move."""
 
 from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.municipal import LAST, roraima
 from tests.support.pages import people
 from tests.support.server import Product
 
@@ -19,7 +21,7 @@ SHOWN = """() => {
   return {
     at: document.getElementById("time").dateTime,
     count: number(document.getElementById("count")),
-    others: all("[data-count]", (e) => [e.dataset.count, number(e)]),
+    others: all("[data-count]:not([data-revision])", (e) => [e.dataset.count, number(e)]),
     flows: all("[data-flow]", (e) => [e.dataset.flow, [...e.querySelectorAll("dd")].map(number)]),
   };
 }"""
@@ -54,7 +56,8 @@ def assert_agrees_with_the_api(page, server, place, **query):
     events = server.get(f"/api/v1/events/{place}", params=query).json()
     totals = {name: [events[name]["today"], events[name]["this_year"]] for name in shown["flows"]}
     # The API's migration is a balance of three whole counts; the page's runs at its mean pace.
-    moment, balance = datetime.fromisoformat(events["at"]), events["net_migration"]
+    moment = datetime.fromisoformat(events["at"]).astimezone(ZoneInfo(readings[0]["time_zone"]))
+    balance = events["net_migration"]
     seconds = (moment - moment.replace(hour=0, minute=0, second=0)).seconds
     today = int(seconds / balance["interval"])
     assert abs(today - balance["today"]) <= 3
@@ -113,6 +116,65 @@ def test_the_countdown_runs(page, moved):
     visit(page, moved, "/", at=seconds_before(moved, "BR", 215_000_000))
     expect(page.locator("#count")).to_have_text("215,000,000")
     expect(page.locator("[data-countdown] b")).to_have_text(["0", "00", "00", "00"])
+    moved.set_time(seconds_before(moved, "BR", 215_000_000, -120))
+    expect(page.locator("#milestones .lede")).to_contain_text("216,000,000", timeout=60_000)
+
+
+@pytest.mark.parametrize(
+    ("place", "at", "shown", "zone"),
+    [
+        ("1200401", NOON, "21 December 2026, 10:00", "UTC−5"),
+        ("IND", NOON, "21 December 2026, 20:30", "UTC+5:30"),
+        ("USA", "2027-07-01T15:00:00Z", "1 July 2027, 11:00", "UTC−4"),
+    ],
+)
+def test_a_page_ticks_in_the_places_own_time(page, moved, place, at, shown, zone):
+    visit(page, moved, f"/{place}", at=at)
+    after_a_tick(page)
+    expect(page.locator(".when")).to_contain_text(shown)
+    expect(page.locator("#zone")).to_have_text(f"local time, {zone}")
+    if place != "1200401":
+        assert_agrees_with_the_api(page, moved, place)
+
+
+def test_the_cards_follow_the_clock_when_it_turns(page, moved):
+    visit(page, moved, "/RJ/wall", at="2024-01-15T12:00:00-03:00")
+    card = page.locator("[data-flow=net_change] p")
+    expect(card).to_contain_text("+1 every")
+    moved.set_time("2032-01-15T12:00:00-03:00")
+    expect(page.locator("#pace")).to_contain_text("One person fewer", timeout=60_000)
+    interval = page.inner_text("#pace").partition("every")[2]
+    expect(card).to_have_text(f"−1 every{interval}")
+
+
+def test_offline_the_cards_pass_midnight_and_the_clock_stops_when_its_figures_end(page, moved):
+    page.clock.install(time=datetime.fromisoformat(NOON))
+    visit(page, moved, "/")
+    after_a_tick(page)
+    page.route("**/*", lambda route: route.abort())
+    page.evaluate("() => { window.WebSocket = null; dispatchEvent(new Event('beforeunload')) }")
+    page.clock.fast_forward(13 * 3600_000)
+    expect(page.locator("#time")).to_contain_text("22 December 2026, 01:0")
+    expect(page.locator("#offline")).to_be_visible()
+    shown = page.evaluate(SHOWN)
+    births = moved.get("/api/v1/events/BR", params={"at": shown["at"]}).json()["births"]
+    assert shown["flows"]["births"] == pytest.approx([births["today"], births["this_year"]], abs=1)
+    for _ in range(3):
+        page.clock.fast_forward(20 * 86400_000)
+    expect(page.locator("#pace")).to_have_text("No connection: the clock has stopped")
+    expect(page.locator("#count")).to_have_text("–")
+    expect(page.locator(".live")).to_be_hidden()
+
+
+def test_an_open_page_takes_up_a_new_official_figure(page, product, tmp_path):
+    (table := tmp_path / "towns.csv").write_text(roraima())
+    product.run("municipalities", table, "--accept")
+    visit(page, product.serve(at=NOON), "/RR")
+    expect(page.locator("#official")).to_contain_text("Official estimate for 2024")
+    # The state's own clock does not change, so only the catalog's generation tells.
+    table.write_text(roraima(years=(2025,), columns=([410_000, *LAST[1:]],)))
+    product.run("municipalities", table, "--accept")
+    expect(page.locator("#official")).to_contain_text("2025638,000", timeout=60_000)
 
 
 def test_the_page_ticks_through_a_restart_and_takes_up_a_new_revision(page, moved):
@@ -130,6 +192,7 @@ def test_the_page_ticks_through_a_restart_and_takes_up_a_new_revision(page, move
     )
     expect(page.locator("#clock")).to_have_attribute("data-online", "true", timeout=60_000)
     expect(page.locator("#provenance")).to_contain_text("IBGE 2018")
+    expect(page.locator("#outlook .chart-keys li").first).to_contain_text("IBGE 2018")
     expect(page.locator("#news")).to_be_visible()
     assert people(page.locator("#count")) > 220_000_000
     assert_agrees_with_the_api(page, moved, "BR")

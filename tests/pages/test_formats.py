@@ -61,3 +61,20 @@ def in_both(function, value):
 )
 def test_each_language_writes_it_its_own_way(function, value, portuguese, english):
     assert in_both(function, value) == (portuguese, english)
+
+
+@pytest.mark.parametrize(
+    ("language", "write", "value", "written"),
+    [
+        ("pt-br", formats.rounded, 8_335_111_500, "8,34 bilhões"),
+        ("pt-br", formats.rounded, 999_600_000, "1 bilhão"),
+        ("en", formats.rounded, 10_289_500_000, "10.3 billion"),
+        ("pt-br", formats.duration, 1.44, "1,4 segundo"),
+        ("en", formats.duration, 1.44, "1.4 seconds"),
+        ("pt-br", formats.abnt_date, date(2027, 5, 2), "2 maio 2027"),
+        ("pt-br", formats.abnt_date, date(2027, 3, 2), "2 mar. 2027"),
+    ],
+)
+def test_the_worlds_sizes_and_paces_and_a_references_date(language, write, value, written):
+    with translation.override(language):
+        assert write(value).replace("\u00a0", " ") == written

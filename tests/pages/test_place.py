@@ -330,3 +330,58 @@ def test_a_count_that_peaks_short_of_a_round_number_aims_at_a_finer_one(client):
     # Brazil is at 220.3 million in 2039, and peaks at 220.42.
     page = client.get("/", {"lang": "en", "at": "2039-07-01"})
     assert "Next round number: 220,400,000 . The count reaches it" in words(page)
+
+
+@pytest.mark.parametrize(
+    ("address", "said"),
+    [
+        ("/JPN", "População do Japão"),
+        ("/USA", "População dos Estados Unidos"),
+        ("/FRA", "População da França"),
+        ("/world", "População do mundo"),
+        ("/world", "Mais 2,2 pessoas por segundo"),
+        ("/world", "Fonte: Nações Unidas, World Population Prospects 2024."),
+        ("/IND/wall", "Fonte: Nações Unidas, World Population Prospects 2024."),
+        ("/IND", "21 de dezembro de 2026, 20:30:00 hora local, UTC+5:30"),
+        ("/1200401", "21 de dezembro de 2026, 10:00:00 hora local, UTC−5"),
+        # `at` stays in the revision's zone, and the place's own time stands beside it.
+        ("/1200401?at=2030-07-01T12:00", "12:00:00 horário de Brasília (10:00:00, hora local"),
+        ("/UKR", "Entre 2024 e 2044, a população da Ucrânia tem seu máximo em"),
+    ],
+)
+def test_a_page_speaks_of_its_place_as_a_resident_would(client, address, said):
+    assert said in words(client.get(address))
+
+
+def test_on_a_first_start_no_computed_figure_has_the_publishers_name(client):
+    page = client.get("/SP?lang=en")
+    assert "The published figures are not loaded here" in words(page)
+    assert "Year Popclock's curve for IBGE 2024" in words(page)
+    load({"SP": range(1000, 1021)}, title="Mine")
+    assert "Year Mine " in words(client.get("/SP?revision=mine&lang=en"))
+
+
+def test_the_method_pages_polynomial_gives_the_count_in_use(client):
+    load({"SP": [1_000_000 + 9000 * year + 500 * (year % 2) for year in range(21)]})
+    text = words(client.get("/SP/method?revision=mine&lang=en")).replace("−", "-")
+    assert "from 1,054,000 on 1 July 2026 to 1,063,500 on 1 July 2027" in text
+    *terms, seconds = re.search(r"c₀ (\S+) c₁ (\S+) c₂ (\S+) c₃ (\S+) s (\S+)", text).groups()
+    s = int(seconds.replace(",", ""))
+    people = sum(float(term) * s**power for power, term in enumerate(terms))
+    assert f"{people:,.0f}" == count_on(client.get("/SP?revision=mine&lang=en"))
+
+
+def test_a_page_is_cited_at_an_address_that_keeps_its_count(client):
+    text = words(client.get("/RR"))
+    count = count_on(client.get("/RR"))
+    assert f"POPCLOCK. População de Roraima: {count} em 21 de dezembro de 2026, 12:00:00" in text
+    address = re.search(r"Disponível em: (\S+)\. Acesso em: 21 dez\. 2026\.", text)[1]
+    assert address == "http://testserver/RR?at=2026-12-21T12:00:00&revision=ibge-2024"
+    assert "Popclock (2026). Find a place ." in words(client.get("/search?lang=en"))
+
+
+def test_a_name_of_both_a_town_and_a_country_offers_the_other(client):
+    save_area(area=Area("x", "Peru", ("2927408",)), actor="test", new=True)
+    store.refresh()
+    assert {"/x", "/PER"} <= set(links_of(client.get("/search?q=peru")))
+    assert "Outro lugar tem este nome: Peru" in words(client.get("/peru"))

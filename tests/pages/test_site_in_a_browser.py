@@ -6,6 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.support.browser import PHONE
 from tests.support.pages import people
 
 pytestmark = pytest.mark.browser
@@ -16,6 +17,7 @@ PAGES = [
     "/SP",
     "/3550308",
     "/PT",
+    "/IND",
     "/PT/method",
     "/BR/wall",
     "/widget",
@@ -40,14 +42,55 @@ def test_axe_finds_nothing_in_either_theme_and_the_page_fits_320_px(new_page, se
 
 
 @pytest.mark.parametrize("locale", ["pt-BR", "en-US"])
-def test_every_link_of_the_header_is_in_sight_at_any_width(new_page, server, locale):
+def test_the_navigation_is_one_row_and_has_every_link_at_any_width(new_page, server, locale):
     page = new_page(locale=locale)
     page.goto(server.url + "/search")
-    for width in (320, 375, 500, 768, 1000, 1280):
+    page.locator(".more summary").press("Enter")
+    for width in (280, 320, 390, 500, 768, 1000, 1280):
         page.set_viewport_size({"width": width, "height": 640})
-        boxes = [link.bounding_box() for link in page.locator(".masthead nav a:visible").all()]
-        assert len(boxes) >= 7
+        row = page.locator(".masthead nav > :visible")
+        assert len({round(each.bounding_box()["y"]) for each in row.all()}) == 1
+        links = page.locator(".masthead nav a:visible")
+        assert len(set(links.all_inner_texts())) == links.count() == 11
+        boxes = [link.bounding_box() for link in links.all()]
         assert max(box["x"] + box["width"] for box in boxes) <= width
+    page.keyboard.press("Escape")
+    expect(page.locator(".more a:visible")).to_have_count(0)
+
+
+@pytest.mark.parametrize("address", ["/", "/world", "/3550308", "/SP/method", "/BR/wall"])
+def test_with_text_of_twice_the_size_nothing_leaves_a_phones_screen(new_page, server, address):
+    page = new_page(locale="pt-BR", viewport=PHONE)
+    page.context.new_cdp_session(page).send("Page.setFontSizes", {"fontSizes": {"standard": 32}})
+    page.goto(server.url + address)
+    for button in page.locator(".fold").all():
+        button.press("Enter")
+    assert page.evaluate("getComputedStyle(document.documentElement).fontSize") == "32px"
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    for count in page.locator("#count").all():
+        assert count.evaluate("count => count.scrollWidth <= count.clientWidth")
+
+
+def test_on_a_phone_a_section_shows_its_finding_and_unfolds_by_keyboard_or_link(new_page, server):
+    page = new_page(viewport={"width": 390, "height": 844}, reduced_motion="reduce")
+    page.goto(server.url)
+    assert page.evaluate("document.documentElement.scrollHeight") < 5300
+    expect(page.locator("#milestones .lede")).to_be_visible()
+    expect(page.locator("#milestones .passings")).to_be_hidden()
+    page.get_by_role("button", name="Milestones", expanded=False).press("Enter")
+    expect(page.locator("#milestones .passings")).to_be_visible()
+    page.get_by_role("link", name="Another date").press("Enter")
+    expect(page.get_by_label("Date and time")).to_be_in_viewport()
+
+
+def test_the_citation_is_copied_as_plain_text(new_page, server):
+    page = new_page(locale="pt-BR", permissions=["clipboard-read", "clipboard-write"])
+    page.goto(f"{server.url}/RR?at=2030-07-01")
+    page.locator("#cite summary").press("Enter")
+    page.locator("#cite button").press("Enter")
+    expect(page.locator("#cite button")).to_have_text("Copiado")
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert copied.startswith("POPCLOCK. População de Roraima: 852.938 em 1º de julho de 2030")
 
 
 def test_the_home_page_is_light_and_asks_nobody_else(page, server):
@@ -68,7 +111,7 @@ def test_without_scripts_the_count_the_tables_and_the_forms_work(new_page, serve
     page.goto(server.url)
     assert people(page.locator("#count")) > 210_000_000
     expect(page.locator(".ranking tbody tr")).to_have_count(27)
-    page.locator("#outlook summary").press("Enter")
+    page.locator("#outlook summary").first.press("Enter")
     expect(page.locator("#outlook").get_by_role("cell", name="216,969,870")).to_be_visible()
     page.get_by_role("searchbox").fill("piaui")
     page.keyboard.press("Enter")
@@ -108,9 +151,9 @@ def test_the_ranking_sorts_and_the_map_leads_to_a_state(page, server):
 
 def test_on_a_phone_a_states_ranking_unfolds(new_page, server):
     page = new_page(viewport=NARROW)
-    page.goto(f"{server.url}/PR", wait_until="networkidle")
+    page.goto(f"{server.url}/PR#states", wait_until="networkidle")
     rows = page.locator(".ranking tbody tr:visible")
-    expect(rows).to_have_count(7)
+    expect(rows).to_have_count(5)
     page.get_by_role("button", name="See all the states").press("Enter")
     expect(rows).to_have_count(27)
     expect(rows.first.get_by_role("link")).to_be_focused()
@@ -119,7 +162,8 @@ def test_on_a_phone_a_states_ranking_unfolds(new_page, server):
 def test_on_a_phone_the_home_page_shows_the_top_states_and_one_school_stage(new_page, server):
     page = new_page(viewport=NARROW)
     page.goto(server.url, wait_until="networkidle")
-    expect(page.locator(".ranking tbody tr:visible")).to_have_count(7)
+    expect(page.locator(".ranking tbody tr:visible")).to_have_count(5)
+    page.get_by_role("button", name="School-age children").press("Enter")
     charts = page.locator("#school-age").get_by_role("img")
     expect(charts).to_have_accessible_name("Day care, 0-3")
     page.get_by_role("radio", name="Day care").press("ArrowRight")
@@ -143,9 +187,11 @@ def test_the_contents_follow_the_reader_and_a_chart_tells_the_year_under_the_poi
     expect(page.locator(".contents [aria-current]")).to_have_text("Past and future")
     expect(page.get_by_role("link", name="Back to the clock")).to_be_in_viewport()
     plot = page.locator("#outlook [data-years]")
-    across = (2030 - 2010) / (2042 - 2010)  # the two revisions together
+    across = (2030 - 2022) / (2042 - 2022)
     plot.hover(position={"x": plot.bounding_box()["width"] * across, "y": 50})
-    expect(page.locator(".chart-readout")).to_contain_text("2030IBGE 2024216,969,870")
+    expect(page.locator(".chart-readout")).to_contain_text(
+        "2030Popclock's curve for IBGE 2024216,969,870"
+    )
     page.mouse.move(0, 0)
     expect(page.locator(".chart-readout")).to_have_count(0)
 
@@ -174,9 +220,9 @@ def test_the_slider_draws_the_pyramid_that_the_server_draws_for_that_year(page, 
         )
         return boxes, page.locator("#ages dd").all_inner_texts()
 
-    page.goto(f"{server.url}/PT?at=2050-06-01")
+    page.goto(f"{server.url}/PT?revision=ine-2003-base&at=2050-06-01")
     boxes, shares = pyramid()
-    page.goto(f"{server.url}/PT?at=2010-06-01")
+    page.goto(f"{server.url}/PT?revision=ine-2003-base&at=2010-06-01")
     assert pyramid()[1] != shares
     page.get_by_role("slider", name="Year").press("End")
     expect(page.locator("#ages output")).to_have_text("2050")
@@ -198,6 +244,16 @@ def test_the_wall_fills_the_screen_and_ticks(page, server):
     page.get_by_role("button", name="Full screen").press("Enter")
     expect(page.locator("html:fullscreen")).to_have_count(1)
     expect(page.locator("#time")).not_to_have_text(page.locator("#time").inner_text())
+    assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+
+
+@pytest.mark.parametrize("screen", [(1920, 1080), (1280, 720), (1024, 768)])
+def test_a_name_that_wraps_leaves_the_walls_source_in_sight(new_page, server, screen):
+    page = new_page(viewport=dict(zip(("width", "height"), screen, strict=True)))
+    page.goto(f"{server.url}/SP/wall")
+    page.locator("h1").evaluate("h1 => h1.append(' e de uma região de nome muito longo'.repeat(2))")
+    expect(page.locator("#provenance")).to_be_in_viewport(ratio=1)
+    expect(page.locator("h1")).to_be_in_viewport(ratio=1)
     assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
 
 

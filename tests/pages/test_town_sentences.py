@@ -95,3 +95,15 @@ def test_the_portuguese_has_its_articles_and_no_english(catalog, read):
     assert "Não há mapa do Brasil" in read("/BR/map", "pt-BR")
     for path in ("/RS", "/3550308", "/compare?places=RS,PR"):
         assert "O eixo não começa no zero." in read(path, "pt-BR")
+
+
+def test_a_town_that_gave_land_says_so_under_its_clock(read):
+    straight_revision("line", (2010, 2050), {"RR": (448_000, 180_000 / 14)})
+    before = [200_000, 56_000, *[16_000] * 12, ""]
+    load_municipal(
+        roraima(years=(2010, 2022, 2024), columns=(before, [370_000, *before[1:]], LAST)),
+        parents=f"child,parent\n{RORAIMA[-1]},{RORAIMA[1]}\n",
+    )
+    top = read(f"/{RORAIMA[1]}?{PINNED}").partition("Past and future")[0]
+    assert "Vila A gave land to Vila N , so its official figures before 2024 cover" in top
+    assert "made from land of Vila A" in read(f"/{RORAIMA[-1]}?{PINNED}")
