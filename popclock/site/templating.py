@@ -12,6 +12,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from jinja2.runtime import Context
 
+from popclock.live import store
 from popclock.site import charts, links, wording
 from popclock.site.matches import kinds
 from popclock.site.middleware import chosen_language
@@ -32,7 +33,9 @@ def place_link(context: Context, place: Place, page: str = "", **changes: object
 def live_count(reading: Reading) -> SafeString:
     """Render a population that the page's script keeps up to date."""
     people = formats.number(reading.population)
-    return SafeString(f'<span data-count="{escape(reading.place.code)}">{people}</span>')
+    return SafeString(
+        f'<span data-count="{escape(store.catalog().places.address(reading.place))}">{people}</span>'
+    )
 
 
 def modelled(figure: str) -> SafeString:

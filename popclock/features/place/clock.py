@@ -203,7 +203,7 @@ def _standing(visit: Visit, slow: bool) -> list[Fact]:
 
 
 def _start(visit: Visit, found: Events | None) -> dict[str, Any]:
-    reading = visit.reading.to_json()
+    reading = visit.reading.to_json() | {"place": visit.catalog.places.address(visit.place)}
     return {
         "now": round(time.time() * 1000),
         "generation": visit.catalog.generation,
