@@ -10,7 +10,7 @@ from popclock.live import store
 from popclock.routes import route
 from popclock.site import wording
 from popclock.site.links import HOME, place_link
-from popclock.site.matches import is_metropolitan, matches
+from popclock.site.matches import grouping_of, matches
 from popclock.site.replies import page
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
 from projections.geography import PLACES, WORLD, Kind, Place, fold
@@ -33,7 +33,9 @@ def search(request: HttpRequest) -> HttpResponse:
             return redirect(place_link(places.find(typed)))
     found = namesakes or places.search(typed, limit=_MOST_FOUND)
     towns = [each for each in places if each.kind is Kind.MUNICIPALITY]
-    areas = _by_name(each for each in places if each.kind is Kind.AREA)
+    sets: dict[str | None, list[Place]] = {}
+    for area in _by_name(each for each in places if each.kind is Kind.AREA):
+        sets.setdefault(grouping_of(catalog, area), []).append(area)
     context = {
         "typed": typed,
         "found": matches(found, place_link, typed),
@@ -46,8 +48,8 @@ def search(request: HttpRequest) -> HttpResponse:
             if WORLD in catalog.active
         ],
         "towns": len(towns) <= _MOST_LISTED and _by_name(towns),
-        "areas": [each for each in areas if not is_metropolitan(catalog, each)],
-        "metropolitan": [each for each in areas if is_metropolitan(catalog, each)],
+        "areas": sets.pop(None, []),
+        "sets": sorted(sets.items()),
     }
     return render(request, "site/search.html", context)
 

@@ -60,9 +60,10 @@ def matches(places: Iterable[Place], link_to: Callable[[Place], str], typed: str
     )
 
 
-def is_metropolitan(catalog: Catalog, place: Place) -> bool:
-    """Tell whether a place is one of IBGE's metropolitan regions."""
-    return isinstance(catalog.municipalities.areas.get(place.code), Region)
+def grouping_of(catalog: Catalog, place: Place) -> str | None:
+    """Return the title of an area's set, "" for a metropolitan region, and None for the rest."""
+    area = catalog.municipalities.areas.get(place.code)
+    return area.grouping if isinstance(area, Region) else None
 
 
 def _uf_in(typed: str) -> Place | None:
@@ -74,9 +75,8 @@ def _uf_in(typed: str) -> Place | None:
 
 
 def _match(catalog: Catalog, place: Place, link_to: Callable[[Place], str]) -> Match:
-    kind = (
-        gettext("metropolitan region") if is_metropolitan(catalog, place) else kinds()[place.kind]
-    )
+    grouping = grouping_of(catalog, place)
+    kind = gettext("metropolitan region") if grouping == "" else grouping or kinds()[place.kind]
     try:
         people = catalog.clock(place).read(int(time.time())).population
     except Uncovered:
