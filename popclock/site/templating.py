@@ -33,9 +33,8 @@ def place_link(context: Context, place: Place, page: str = "", **changes: object
 def live_count(reading: Reading) -> SafeString:
     """Render a population that the page's script keeps up to date."""
     people = formats.number(reading.population)
-    return SafeString(
-        f'<span data-count="{escape(store.catalog().places.address(reading.place))}">{people}</span>'
-    )
+    address = escape(store.catalog().places.address(reading.place))
+    return SafeString(f'<span data-count="{address}">{people}</span>')
 
 
 def modelled(figure: str) -> SafeString:

@@ -339,7 +339,7 @@ def test_a_count_that_peaks_short_of_a_round_number_aims_at_a_finer_one(client):
         ("/USA", "População dos Estados Unidos"),
         ("/FRA", "População da França"),
         ("/world", "População do mundo"),
-        ("/world", "Mais 2,2 pessoas por segundo"),
+        ("/world", "Nascimentos 4,2 por segundo"),  # 132.6 million in a year
         ("/world", "Fonte: Nações Unidas, World Population Prospects 2024."),
         ("/IND/wall", "Fonte: Nações Unidas, World Population Prospects 2024."),
         ("/IND", "21 de dezembro de 2026, 20:30:00 hora local, UTC+5:30"),
@@ -381,7 +381,7 @@ def test_a_page_is_cited_at_an_address_that_keeps_its_count(client):
 
 
 def test_a_name_of_both_a_town_and_a_country_offers_the_other(client):
-    save_area(area=Area("x", "Peru", ("2927408",)), actor="test", new=True)
+    save_area(area=Area("vale", "Peru", ("2927408",)), actor="test", new=True)
     store.refresh()
-    assert {"/x", "/PER"} <= set(links_of(client.get("/search?q=peru")))
+    assert {"/vale", "/PER"} <= set(links_of(client.get("/search?q=peru")))
     assert "Outro lugar tem este nome: Peru" in words(client.get("/peru"))

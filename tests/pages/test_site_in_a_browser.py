@@ -110,7 +110,7 @@ def test_without_scripts_the_count_the_tables_and_the_forms_work(new_page, serve
     page = new_page(java_script_enabled=False)
     page.goto(server.url)
     assert people(page.locator("#count")) > 210_000_000
-    expect(page.locator(".ranking tbody tr")).to_have_count(27)
+    expect(page.locator("#states tbody tr")).to_have_count(27)
     page.locator("#outlook summary").first.press("Enter")
     expect(page.locator("#outlook").get_by_role("cell", name="216,969,870")).to_be_visible()
     page.get_by_role("searchbox").fill("piaui")
@@ -141,9 +141,9 @@ def test_search_by_keyboard_alone(page, server):
 
 def test_the_ranking_sorts_and_the_map_leads_to_a_state(page, server):
     page.goto(f"{server.url}/?at=2026-12-21")
-    first = page.locator(".ranking tbody a").first
+    first = page.locator("#states tbody a").first
     for column, name in [("A year", "Roraima"), ("A year", "Rio Grande do Sul"), ("State", "Acre")]:
-        page.locator(".ranking").get_by_role("button", name=column).press("Enter")
+        page.locator("#states").get_by_role("button", name=column).press("Enter")
         expect(first).to_have_text(name)
     page.locator(".map").get_by_role("link", name="Sergipe").press("Enter")
     expect(page.locator("h1")).to_have_text("Population of Sergipe")
@@ -152,7 +152,7 @@ def test_the_ranking_sorts_and_the_map_leads_to_a_state(page, server):
 def test_on_a_phone_a_states_ranking_unfolds(new_page, server):
     page = new_page(viewport=NARROW)
     page.goto(f"{server.url}/PR#states", wait_until="networkidle")
-    rows = page.locator(".ranking tbody tr:visible")
+    rows = page.locator("#states tbody tr:visible")
     expect(rows).to_have_count(5)
     page.get_by_role("button", name="See all the states").press("Enter")
     expect(rows).to_have_count(27)
@@ -162,7 +162,7 @@ def test_on_a_phone_a_states_ranking_unfolds(new_page, server):
 def test_on_a_phone_the_home_page_shows_the_top_states_and_one_school_stage(new_page, server):
     page = new_page(viewport=NARROW)
     page.goto(server.url, wait_until="networkidle")
-    expect(page.locator(".ranking tbody tr:visible")).to_have_count(5)
+    expect(page.locator("#states tbody tr:visible")).to_have_count(5)
     page.get_by_role("button", name="School-age children").press("Enter")
     charts = page.locator("#school-age").get_by_role("img")
     expect(charts).to_have_accessible_name("Day care, 0-3")

@@ -102,7 +102,7 @@ def test_a_town_that_gave_land_says_so_under_its_clock(read):
     before = [200_000, 56_000, *[16_000] * 12, ""]
     load_municipal(
         roraima(years=(2010, 2022, 2024), columns=(before, [370_000, *before[1:]], LAST)),
-        parents=f"child,parent\n{RORAIMA[-1]},{RORAIMA[1]}\n",
+        f"child,parent\n{RORAIMA[-1]},{RORAIMA[1]}\n",
     )
     top = read(f"/{RORAIMA[1]}?{PINNED}").partition("Past and future")[0]
     assert "Vila A gave land to Vila N , so its official figures before 2024 cover" in top

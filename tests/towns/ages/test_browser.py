@@ -32,7 +32,7 @@ def site(first_start, tmp_path_factory):
         for name, text in files.items():
             (folder / name).write_text(text)
         product.run("load", folder / "brazil.csv", "--name", "ibge-2024")
-        product.run("municipalities", folder / "towns.csv", folder / "ages.csv")
+        product.run("municipalities", folder / "towns.csv", folder / "ages.csv", "--accept")
         yield product.serve(at=NOW)
 
 
