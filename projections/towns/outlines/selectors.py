@@ -2,7 +2,7 @@
 
 from sys import intern
 
-from projections.towns.fit.selectors import stored_parents
+from projections.towns.fit.selectors import live_parents
 from projections.towns.outlines.atlas import Atlas, Island
 from projections.towns.outlines.models import OutlineLayer, OutlineSet
 
@@ -16,7 +16,7 @@ def load_atlas(dataset: OutlineSet | None = None) -> Atlas | None:
     row = rows["towns"]
     towns = row.to_layer()
     parents: dict[str, list[str]] = {}
-    for each in stored_parents():
+    for each in live_parents():
         if each.child not in towns and each.parent in towns:
             parents.setdefault(each.child, []).append(each.parent)
     return Atlas(
