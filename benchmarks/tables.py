@@ -73,11 +73,14 @@ def _download(server: Server, path: Path) -> int:
     """Save the table, and return the most memory that the server was seen to have."""
     most = 0
     headers = {"Accept-Encoding": "identity"}
-    with server.client() as http, http.stream("GET", TABLE, headers=headers) as reply:
-        with path.open("wb") as file:
-            for piece in reply.raise_for_status().iter_raw(2**20):
-                file.write(piece)
-                most = max(most, server.memory())
+    with (
+        server.client() as http,
+        http.stream("GET", TABLE, headers=headers) as reply,
+        path.open("wb") as file,
+    ):
+        for piece in reply.raise_for_status().iter_raw(2**20):
+            file.write(piece)
+            most = max(most, server.memory())
     return most
 
 

@@ -39,7 +39,7 @@ class Carry:
     def apply(self, table: AgeCounts, totals: Floats) -> AgeCounts:
         """Return some or all of the table's places, [place, sex, age], at these totals."""
         people = _filled(table).regrouped(self.table_ages).people
-        spread = people[..., _group_of(self.ages, self.table_ages)]
+        spread = people.take(_group_of(self.ages, self.table_ages), axis=-1)
         return AgeCounts(self.ages, scale_rows(spread * self.weights, totals))
 
 
@@ -85,4 +85,4 @@ def _group_of(ages: Ints, groups: Ints) -> Ints:
 
 
 def _filled(counts: AgeCounts) -> AgeCounts:
-    return AgeCounts(counts.ages, counts.people.astype(float) + _TRACE)
+    return AgeCounts(counts.ages, np.add(counts.people, _TRACE, dtype=float))

@@ -119,7 +119,7 @@ def _batches(clocks: Sequence[Clock]) -> Iterator[list[int]]:
 def _known(found: _Year | None, places: int) -> NDArray[np.bool_]:
     if found is None:
         return np.zeros(places, bool)
-    return np.asarray(~np.isnan(found.counts.people).any(axis=(1, 2)))
+    return np.asarray(~np.isnan(found.counts.people[:, 0, 0]))
 
 
 def _years_of(catalog: Catalog, batch: Sequence[Clock], options: Options) -> _Years:

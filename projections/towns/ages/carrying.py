@@ -1,6 +1,6 @@
 """Carrying tables of ages to all of one state's municipalities in one year."""
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
@@ -95,7 +95,7 @@ class StateAges:
     def seed(self, group: Group, rows: Ints) -> AgeCounts:
         """Return the towns' rows of a table. One that is newer is a blend of its parents."""
         table = group.table()
-        at = np.array([table.rows.get(self.codes[row], -1) for row in rows.tolist()])
+        at = table.rows_of(self.codes)[rows]
         people = table.counts[at].astype(float)
         for index in np.flatnonzero(at < 0):
             shares = self.parents.among(self.codes[rows[index]], table.rows)
@@ -108,7 +108,7 @@ class StateAges:
 def carry_tables(
     tables: Iterable[TableSource],
     *,
-    codes: Sequence[str],
+    codes: tuple[str, ...],
     totals: Floats,
     total: float,
     year: int,
@@ -125,10 +125,11 @@ def carry_tables(
     totals, group_of, groups = totals.copy(), np.full(len(codes), -1), list[Group]()
     for source in tables:
         table = source()
-        at = np.array([table.rows.get(code, -1) for code in codes])
+        at = table.rows_of(codes)
         listed = np.where(at >= 0, table.totals[at], np.nan)
         newer = {row: parents.among(codes[row], table.rows) for row in np.flatnonzero(at < 0)}
-        reached = (at >= 0) | np.isin(range(len(codes)), [row for row in newer if newer[row]])
+        reached = at >= 0
+        reached[[row for row in newer if newer[row]]] = True
         published = np.abs(listed - totals) < _NOBODY
         if not exact and table.kind is FigureKind.ESTIMATE:
             # A parent's row also has the people whom the clocks count in its child.
@@ -142,7 +143,7 @@ def carry_tables(
                 groups.append(Group(source, table.year, table.credit, carry, official))
         if (group_of >= 0).all():
             break
-    state = StateAges(tuple(codes), totals, group_of, groups, parents, state_ages.get(year), total)
+    state = StateAges(codes, totals, group_of, groups, parents, state_ages.get(year), total)
     return _fitted_to(state.whole, state, state_ages) if state.whole and groups else state
 
 
@@ -153,10 +154,10 @@ def _fitted_to(
     groups = state.groups
     carries = [like_the_whole(group.carry.ages, whole, whole) for group in groups]
     if not all(group.official for group in groups):
-        seeds = []
+        seeds, years = [], [*state_ages]
         for number, group in enumerate(groups):
             rows = np.flatnonzero(state.group_of == number)
-            then = state_ages[min(state_ages, key=lambda each: abs(each - group.year))]
+            then = state_ages[years[np.abs(np.subtract(years, group.year)).argmin()]]
             seeds.append(Seed(state.seed(group, rows), state.totals[rows], then))
         fitted = fit_carries(seeds, whole, state.others)
         carries = [(carries if g.official else fitted)[n] for n, g in enumerate(groups)]

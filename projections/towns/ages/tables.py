@@ -53,6 +53,12 @@ class TownTable:
     def rows(self) -> dict[str, int]:
         return {code: row for row, code in enumerate(self.codes)}
 
+    def rows_of(self, codes: tuple[str, ...]) -> Ints:
+        """Return the row of each of these municipalities, or -1."""
+        if codes == self.codes:
+            return np.arange(len(codes))
+        return np.array([self.rows.get(code, -1) for code in codes])
+
     @property
     def by_age(self) -> AgeCounts:
         assert self.ages is not None
