@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from typing import Any
 
 import numpy as np
 from django.db import migrations, models
@@ -9,7 +10,7 @@ from django.db import migrations, models
 _DATASUS = re.compile(r"POP(SBR)?\d\d\.(zip|dbf)", re.IGNORECASE)
 
 
-def convert_tables(apps, schema_editor):
+def convert_tables(apps: Any, schema_editor: Any) -> None:
     rows = apps.get_model("projections", "StoredTownTable").objects
     for key in list(rows.values_list("pk", flat=True)):
         row = rows.get(pk=key)

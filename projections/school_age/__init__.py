@@ -1,1 +1,1 @@
-"""Children by school stage: our estimates from the civil registry, and the paper's. No Django."""
+"""Children by school stage: our estimates from the civil registry, and the paper's."""

@@ -12,9 +12,9 @@ from projections.methods.segments import wholes
 from projections.readers.checks.size import Known
 from projections.readers.report import Facts
 from projections.readers.source import Source
-from projections.school_age.reading.registry import Registry, read_registry
-from projections.school_age.reading.tally import within
+from projections.school_age.reading import Registry, read_registry
 from projections.school_age.series import Series, notes_on
+from projections.school_age.tallies import within
 from projections.tables import Floats
 
 LATE_YEARS = 3  # the cohorts of this many last years of registration may still grow

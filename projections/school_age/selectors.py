@@ -8,17 +8,22 @@ from django.db.models import Q, QuerySet
 from django.db.models.functions import Length
 
 from projections.clocks.catalog import Catalog
-from projections.clocks.directory import AmbiguousPlace, Directory, UnknownPlace
+from projections.clocks.clock import Clock
+from projections.clocks.directory import AmbiguousPlace, UnknownPlace
 from projections.datasets.models import Dataset
-from projections.geography import Kind, Place, fold
-from projections.messages import Unknown
+from projections.geography import MADE_OF_TOWNS, Kind, Place, fold
+from projections.messages import Uncovered, Unknown
+from projections.methods.clocks import Method
 from projections.methods.school_age import AGES, STAGES, by_stage
 from projections.methods.segments import wholes
 from projections.municipal_codes import with_check_digit
 from projections.revisions.selectors import figures_of
 from projections.school_age.models import SchoolAgeSeries, SchoolAgeSet
-from projections.school_age.series import Series
+from projections.school_age.series import Series, counts
 from projections.tables import PEOPLE_BY_AGE, Floats, Measure, Table
+from projections.towns.ages.estimates import estimates_of
+
+_EDGES = np.array([*(stage.first for stage in STAGES), AGES])
 
 
 class Found(NamedTuple):
@@ -26,11 +31,13 @@ class Found(NamedTuple):
     series: Series
 
 
-class Registered(NamedTuple):
-    dataset: SchoolAgeSet
+class Projected(NamedTuple):
+    """One year's children by stage, from a revision and not from the registry."""
+
     year: int
-    stages: Floats  # NaN where unknown
-    provisional: bool
+    stages: list[int | None]
+    official: bool
+    sources: tuple[str, ...]
 
 
 def public_series(dataset: str | None = None) -> QuerySet[SchoolAgeSeries]:
@@ -49,8 +56,10 @@ def public_series(dataset: str | None = None) -> QuerySet[SchoolAgeSeries]:
     return rows.filter(dataset=chosen)
 
 
-def series_of(place: Place, rows: QuerySet[SchoolAgeSeries]) -> Found | None:
+def series_of(catalog: Catalog, place: Place, rows: QuerySet[SchoolAgeSeries]) -> Found | None:
     """Find a place's series: by its code or, if the files only named it, by name and UF."""
+    if place.kind is Kind.AREA:
+        return _of_area(catalog, place, rows)
     same = Q(code=place.code)
     if place.kind is Kind.MUNICIPALITY:
         same |= Q(folded_name=fold(place.label))
@@ -58,12 +67,13 @@ def series_of(place: Place, rows: QuerySet[SchoolAgeSeries]) -> Found | None:
     return None if row is None else Found(row.dataset, row.to_series())
 
 
-@lru_cache(maxsize=4)  # two sections of a page ask for it
-def public_series_of(place: Place, generation: str) -> Found | None:
+def public_series_of(catalog: Catalog, place: Place) -> Found | None:
     """Return a place's public series. A place that has none costs no query."""
-    codes, names = _public_places(generation)
+    codes, names = _public_places(catalog.generation)
     listed = place.code in codes or fold(place.label) in names
-    return series_of(place, public_series()) if listed else None
+    if place.kind is Kind.AREA:
+        listed = codes.issuperset(catalog.municipalities.areas[place.code].members)
+    return series_of(catalog, place, public_series()) if listed else None
 
 
 @lru_cache(maxsize=1)
@@ -73,38 +83,39 @@ def _public_places(generation: str) -> tuple[set[str], set[str]]:
     return {code for code, _ in rows}, {name for _, name in rows}
 
 
-def registered_stages(catalog: Catalog, place: Place, until: int) -> Registered | None:
-    """Return the registry's latest year up to `until`. An area needs all its municipalities."""
-    if place.kind is Kind.AREA:
-        members = catalog.municipalities.areas[place.code].members
-        rows = list(public_series().filter(code__in=members))
-        rows = [row for row in rows if row.dataset == rows[0].dataset]
-        if not rows or len(rows) < len(members):
-            return None
-        dataset, every = rows[0].dataset, [row.to_series() for row in rows]
-    elif found := public_series_of(place, catalog.generation):
-        dataset, every = found.dataset, [found.series]
-    else:
+def _of_area(catalog: Catalog, place: Place, rows: QuerySet[SchoolAgeSeries]) -> Found | None:
+    """Return the sum of an area's municipalities, in their shared years, if a set has all."""
+    members = catalog.municipalities.areas[place.code].members
+    found = list(rows.filter(code__in=members))
+    every = [row for row in found if row.dataset == found[0].dataset]
+    if len(every) < len(members):
         return None
-    first, last = max(s.years[0] for s in every), min(until, *(s.years[-1] for s in every))
-    for year in range(last, first - 1, -1):
-        stages = np.sum([series.stages[year - series.first_year] for series in every], axis=0)
-        if not np.isnan(stages).all():
-            return Registered(dataset, year, stages, any(s.is_provisional(year) for s in every))
-    return None
+    parts = [row.to_series() for row in every]
+    first, end = max(s.years.start for s in parts), min(s.years.stop for s in parts)
+    if first >= end:
+        return None
+    series = Series(
+        code=place.code,
+        name=place.label,
+        first_year=first,
+        stages=np.sum([s.stages[first - s.first_year : end - s.first_year] for s in parts], axis=0),
+        provisional_from=min(filter(None, (s.provisional_from for s in parts)), default=None),
+        split=any(s.split for s in parts),
+    )
+    return Found(every[0].dataset, series)
 
 
 def find_series(
-    text: str, places: Directory, rows: QuerySet[SchoolAgeSeries]
+    text: str, catalog: Catalog, rows: QuerySet[SchoolAgeSeries]
 ) -> tuple[Place | None, Found | None]:
     """Find a place and its series. The place is None if it has estimates and no clock."""
     try:
-        place = places.find(text)
+        place = catalog.places.find(text)
     except UnknownPlace:
         if found := _without_clock(text[:120], rows):
             return None, found
         raise
-    return place, series_of(place, rows)
+    return place, series_of(catalog, place, rows)
 
 
 def _without_clock(text: str, rows: QuerySet[SchoolAgeSeries]) -> Found | None:
@@ -126,7 +137,36 @@ def _without_clock(text: str, rows: QuerySet[SchoolAgeSeries]) -> Found | None:
     return Found(matches[0].dataset, matches[0].to_series()) if matches else None
 
 
-def projected_stages(revision: str, place: str) -> Table | None:
+def projected_stages(
+    catalog: Catalog, clock: Clock, years: range | None = None, method: Method | None = None
+) -> list[Projected]:
+    """Return a place's children in those of the years that are known, by default in all.
+
+    They are sums of the revision's single ages or, for a town or area, of its own ages on 1 July.
+    """
+    revision = clock.revision
+    if clock.place.kind not in MADE_OF_TOWNS:
+        table = _in_revision(revision.slug, clock.place.code)
+        rows = zip(table.years.tolist(), counts(table.values), strict=True) if table else ()
+        wanted = (row for row in rows if years is None or row[0] in years)
+        return [Projected(*row, revision.official, (revision.title,)) for row in wanted]
+    try:
+        found = estimates_of(catalog).by_year(clock, years, method)
+    except Uncovered:
+        return []
+    return [
+        Projected(
+            year,
+            ages.counts.whole_people(_EDGES).sum(axis=0)[:-1].tolist(),
+            ages.official and set(_EDGES.tolist()) <= set(ages.groups.tolist()),
+            (*(source for _, source in ages.tables), *([] if ages.official else [revision.title])),
+        )
+        for year, ages in found.items()
+        if ages.counts.ages[-1] >= AGES
+    ]
+
+
+def _in_revision(revision: str, place: str) -> Table | None:
     """Return the revision's children [year, stage], where it has single ages up to 17."""
     tables = figures_of(revision, places=[place], measures=PEOPLE_BY_AGE).get(place, {})
     single = {measure: table for measure, table in tables.items() if _has_school_ages(table)}

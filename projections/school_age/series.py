@@ -1,7 +1,4 @@
-"""One place's children by stage over the years, and the tables in which they are handed out.
-
-The estimates printed in the paper that gives the method. They are not computed here.
-"""
+"""One place's children by stage over the years: ours or the paper's, and as a table."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -125,7 +125,7 @@ def test_the_section_leads_with_the_projection_for_the_year_of_the_visit(client,
 
 
 def test_a_scenarios_children_are_said_to_be_our_own(client, catalog):
-    assert "from assumptions made in 2003" in section(client, "PT")
+    assert "from assumptions made in 2003" in section(client, "PT", "en&revision=ine-2003-base")
 
 
 def test_downloads_carry_their_source(client, catalog):

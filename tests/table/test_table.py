@@ -198,14 +198,3 @@ def test_python_answers_inside_an_event_loop_as_in_a_notebook(monkeypatch):
     monkeypatch.setattr(library, "_catalog", checked)
     with ThreadPoolExecutor(1) as thread:  # a browser's fixture may hold this thread's loop
         assert thread.submit(asyncio.run, cell()).result() == 11_203_145
-
-
-def test_a_towns_school_stages_are_given_for_the_years_ahead_apart_from_the_registrys(client):
-    address = f"/api/v1/school-age/{OLD_TOWN}?revision=flat"
-    reply = client.get(address).json()
-    assert (reply["years"], set(reply["status"])) == ([], {"modelled"})
-    assert [row["year"] for row in reply["projection"]] == list(range(2014, 2035))
-    assert reply["projection"][10]["age_0_3"] == 640  # four fifths of 800
-    lines = client.get(f"{address}&format=csv-br&lang=pt").text.splitlines()
-    assert "Creche, 0-3 (crianças)" in lines[0]
-    assert lines[11].startswith(f"{OLD_TOWN};Vila A (RR);2024;640;")

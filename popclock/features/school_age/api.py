@@ -1,8 +1,8 @@
 """Children by school stage."""
 
 from contextlib import suppress
-from dataclasses import asdict, replace
-from typing import Annotated, Any, Literal, NamedTuple
+from dataclasses import asdict
+from typing import Annotated, Any, Literal
 
 from django.http import HttpRequest, HttpResponse
 from ninja import Field, Query, Schema
@@ -13,17 +13,13 @@ from popclock.api.params import FormatParam, PlaceParam, RevisionParam
 from popclock.api.replies import json_reply
 from popclock.live import store
 from popclock.routes import Router
-from projections.clocks.catalog import Catalog
-from projections.clocks.clock import Clock
-from projections.geography import MADE_OF_TOWNS, fold
+from projections.geography import fold
 from projections.messages import Message, Uncovered
 from projections.school_age import series as paper
 from projections.school_age.chart import STAGE_NAMES
 from projections.school_age.selectors import Found, find_series, projected_stages, public_series
 from projections.school_age.series import AGE_KEYS, STAGE_KEYS, counts, notes_on, to_sheet
 from projections.sheets import Sheet
-from projections.table.figures import figures_for, years_covered
-from projections.table.options import SCHOOL_STAGES, Options, items, read_bands
 from projections.table.rows import credit, status_of
 
 router = Router(tags=["School age"])
@@ -81,15 +77,6 @@ _HEADINGS = {
 }
 
 
-class Projected(NamedTuple):
-    """One year's children by stage, apart from the registry's."""
-
-    year: int
-    stages: list[int | None]
-    official: bool
-    sources: tuple[str, ...]
-
-
 @router.get(
     "school-age/{place}",
     response=SchoolAge,
@@ -109,12 +96,12 @@ def school_age(
     catalog, clock, projected = store.catalog(), None, []
     if revision:
         catalog.revision(revision)  # refuses an unknown one
-    known, found = find_series(place, catalog.places, public_series(dataset))
+    known, found = find_series(place, catalog, public_series(dataset))
     if known:
         code, name = known.code, known.label
         with suppress(Uncovered):
             clock = catalog.clock(known, revision)
-            projected = _projected(catalog, clock)
+            projected = projected_stages(catalog, clock)
     else:
         assert found is not None
         code, name = found.series.code, found.series.name
@@ -164,25 +151,6 @@ def school_age(
         sources=[source for each in projected for source in each.sources],
         lang=lang,
     )
-
-
-def _projected(catalog: Catalog, clock: Clock) -> list[Projected]:
-    """Return the revision's own children or, for a town or area, those of its ages."""
-    revision = clock.revision
-    if clock.place.kind not in MADE_OF_TOWNS:
-        table = projected_stages(revision.slug, clock.place.code)
-        years = zip(table.years.tolist(), counts(table.values), strict=True) if table else ()
-        return [Projected(*each, revision.official, (revision.title,)) for each in years]
-    options = Options(clocks=[clock], years=[], bands=read_bands(items(SCHOOL_STAGES)))
-    options = replace(options, years=years_covered(catalog, clock, options))
-    figures = figures_for(catalog, options)
-    origins = (figures.origins[number] for number in figures.origin_of[0].tolist())
-    return [
-        Projected(year, stages, all(map(origin.is_official, options.bands)), origin.sources)
-        for year, stages, origin in zip(
-            options.years, figures.people[0, :, 0].tolist(), origins, strict=True
-        )
-    ]
 
 
 def _registry(found: Found | None) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """Children by school stage: the civil registry's count beside the projection's."""
 
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
 from django.utils.translation import gettext, gettext_lazy
 
 from popclock.site.section import Section
@@ -9,30 +11,39 @@ from popclock.site.visit import Visit
 from projections.formats import language
 from projections.methods.school_age import STAGES
 from projections.school_age import series as paper
-from projections.school_age.chart import stage_charts, stage_of
-from projections.school_age.selectors import projected_stages, public_series_of
+from projections.school_age.chart import STAGE_NAMES, stage_charts, stage_of
+from projections.school_age.selectors import Projected, projected_stages, public_series_of
 from projections.school_age.series import NO_MIGRATION, notes_on
 from projections.tables import Table
 
 _AHEAD = 10  # years, about a national education plan's span
+_TABULATED = 5  # years ahead
 _CHARTED = 20  # years ahead; more would squeeze the registry's into a corner
 
 
 def _build(visit: Visit) -> dict[str, Any] | None:
     year = visit.moment.year
-    found = public_series_of(visit.place, visit.catalog.generation)
+    found = public_series_of(visit.catalog, visit.place)
     registered = found.series.known_stages() if found else None
     series = found.series if found and registered else None
-    projection = None if visit.derived else projected_stages(visit.revision.slug, visit.place.code)
-    projection = projection and projection.between(0, year + _CHARTED)
-    if projection and not len(projection.years):
-        projection = None
-    charts = stage_charts(series, projection, year=year, language=language(), translate=gettext)
-    if not charts:
+    # A town gets a short table, since each of its years is worked out for the page.
+    years = range(year, year + _TABULATED + 1) if visit.derived else range(year + _CHARTED + 1)
+    rows = projected_stages(visit.catalog, visit.clock, years, visit.method)
+    projection = _as_table(rows)
+    charted = None if visit.derived else projection
+    charts = stage_charts(series, charted, year=year, language=language(), translate=gettext)
+    sources = [
+        *([found.dataset.title] if found and series else []),
+        *(rows[0].sources if charted else ()),
+    ]
+    charts = [replace(chart, source="; ".join(sources)) for chart in charts]
+    if not (charts or rows):
         return None
     return {
         "dataset": found.dataset if found and series else None,
         "projected": projection is not None,
+        "rows": rows if visit.derived else [],
+        "stage_names": STAGE_NAMES,
         "outlook": projection and _outlook(projection, year),
         "trend": registered and _trend(registered),
         "charts": charts,
@@ -40,6 +51,11 @@ def _build(visit: Visit) -> dict[str, Any] | None:
         "notes": [note for note in notes_on([series] if series else []) if note != NO_MIGRATION],
         "paper": paper.CITATION,
     }
+
+
+def _as_table(rows: list[Projected]) -> Table | None:
+    years, stages = [row.year for row in rows], [row.stages for row in rows]
+    return Table(np.array(years), np.array(stages, float)) if rows else None
 
 
 def _outlook(projection: Table, year: int) -> dict[str, Any] | None:

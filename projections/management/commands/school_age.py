@@ -1,4 +1,3 @@
-import json
 from argparse import ArgumentParser
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from projections.messages import Refusal, Rejected
 from projections.readers.source import Source
 from projections.school_age.estimates import Estimates
 from projections.school_age.models import SchoolAgeSet
-from projections.school_age.series import CITATION, Series, to_sheet
+from projections.school_age.series import AGE_KEYS, CITATION, STAGE_KEYS, Series, to_sheet
 from projections.school_age.services import estimate_files, prepare_estimates
 
 
@@ -63,7 +62,7 @@ class Command(LoadingCommand):
             _write(options["out"], estimates, ages=options["ages"])
             self.stderr.write(f"Wrote {options['out']}.", str)
         if options["json"]:
-            self.stdout.write(as_json(estimates.series, ages=options["ages"]))
+            self.stdout.write(_as_json(estimates.series, ages=options["ages"]))
         elif not options["out"]:
             self.stdout.write("\n".join(_table(estimates.series, ages=options["ages"])))
         for note in estimates.notes:
@@ -88,18 +87,11 @@ def _write(path: Path, estimates: Estimates, *, ages: bool) -> None:
     write_out(path, sheet, sheet, notes, sheets.about(places, [], sources))
 
 
-def as_json(every: Sequence[Series], *, ages: bool = False) -> str:
-    """Write the estimates as JSON, one record a line. A template is faster than an encoder."""
-    sheet = to_sheet(every, ages=ages)
-    record = '{"place": %s, ' + ", ".join(f'"{key}": %s' for key in sheet.columns[2:-2]) + "}"
-    quoted: dict[object, str] = {
-        series.code: json.dumps(series.code, ensure_ascii=False) for series in every
-    }
-    lines = [
-        record % (quoted[row[0]], *["null" if cell is None else cell for cell in row[2:-2]])
-        for row in sheet.rows
-    ]
-    return "[\n" + ",\n".join(lines) + "\n]"
+def _as_json(every: Sequence[Series], *, ages: bool) -> str:
+    """Write the estimates as records of the place, the year and the figures."""
+    columns = ["place", "year", *STAGE_KEYS, *(AGE_KEYS if ages else ())]
+    rows = ([row[0], *row[2:-2]] for row in to_sheet(every, ages=ages).rows)
+    return b"".join(sheets.stream(sheets.Sheet("", columns, rows), file_format="json")).decode()
 
 
 def _table(every: Sequence[Series], *, ages: bool) -> Iterator[str]:

@@ -7,8 +7,10 @@ cache is bounded, and all go with their catalog.
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache, partial, reduce
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from projections.clocks.catalog import Catalog
 from projections.clocks.clock import Clock
@@ -24,10 +26,10 @@ from projections.tables import BY_SEX_AND_AGE, Ints, Measure, Table
 from projections.towns.ages import selectors
 from projections.towns.ages.carrying import Parents, StateAges, carry_tables
 from projections.towns.ages.models import TownTables
-from projections.towns.ages.tables import AGES, REACH, is_nearly_whole, spans
+from projections.towns.ages.tables import AGES, REACH, TownTable, is_nearly_whole, spans
 
-# Minas Gerais is the largest of each: 0.65 MB a table, and 20 KB a fit. A state's ages are 0.1 MB.
-_TABLES_KEPT, _FITS_KEPT, _STATES_KEPT = 27, 250, 32
+_CELLS_KEPT = 4_000_000  # of tables, 4 bytes each: four years of all towns, or 28 of Minas Gerais
+_FITS_KEPT, _STATES_KEPT = 600, 32  # a fit takes 5 KB on average, and a state's ages 100 KB
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,8 @@ class TownEstimates:
         live = selectors.entries() if dataset and dataset.state == dataset.State.DRAFT else []
         for entry in (*selectors.entries(dataset), *live):
             self._entries.setdefault((entry.measure, entry.uf), []).append(entry)
-        self._table = lru_cache(_TABLES_KEPT)(selectors.read_table)
+        kept = LRUCache[object, TownTable](_CELLS_KEPT, lambda table: table.counts.size)
+        self._table = cached(kept, lock=Lock())(selectors.read_table)
         self._revision_ages = lru_cache(_STATES_KEPT)(ages_by_year)
         self._state = lru_cache(_FITS_KEPT)(self._carry)
         self._whole = lru_cache(_FITS_KEPT)(self._add_up_whole)

@@ -13,7 +13,7 @@ from projections.clocks.events import Events, Part, events, yearly_count
 from projections.clocks.instants import to_datetime
 from projections.clocks.revision import LoadedRevision
 from projections.drivers import inputs
-from projections.geography import Kind, Place
+from projections.geography import MADE_OF_TOWNS, Place
 from projections.messages import Uncovered
 from projections.methods.age_counts import AgeCounts
 from projections.methods.clocks import Method
@@ -60,7 +60,7 @@ class Shares(NamedTuple):
 
 
 def is_town_or_area(clock: Clock) -> bool:
-    return clock.place.kind in (Kind.MUNICIPALITY, Kind.AREA)
+    return clock.place.kind in MADE_OF_TOWNS
 
 
 def events_of(catalog: Catalog, clock: Clock, at: int, method: Method | None = None) -> Events:
