@@ -216,7 +216,8 @@ class Directory:
         )
 
     def _with_two_letters(self, key: str) -> list[Place]:
-        return [place for place in self._by_un_code.values() if place.iso2 == key.upper() != ""]
+        letters = "GB" if key == "uk" else key.upper()
+        return [place for place in self._by_un_code.values() if letters and place.iso2 == letters]
 
     def search(self, text: str, *, limit: int = 20) -> list[Place]:
         """Return the best matches first: by code, whole name, start, any word, near spelling."""

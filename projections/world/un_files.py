@@ -271,7 +271,7 @@ class _UnFile:
             partial = Message("The file is partial or was cut short. {cause}", cause=lacks)
             self._error(partial, everywhere.index.max())
         elif (gap.abs() > 1e-6 * world.TPopulation1Jan).any():
-            row = int(gap.index[gap.abs().argmax()])
+            row = int(gap.index[int(gap.abs().argmax())])
             message = Message(
                 "On 1 January {year} the countries miss the world's total by {people} people.",
                 year=int(world.Time[row]),

@@ -85,7 +85,7 @@ def test_any_text_is_found_or_refused(text):
     assert all(place.code in DIRECTORY for place in found)
 
 
-@pytest.mark.parametrize(("typed", "code"), [("US", "USA"), ("na", "NAM"), ("IN", "IND")])
+@pytest.mark.parametrize(("typed", "code"), [("US", "USA"), ("na", "NAM"), ("UK", "GBR")])
 def test_a_countrys_two_letters_are_refused_with_its_three(typed, code):
     with pytest.raises(UnknownPlace, match=f"= {code}"):
         DIRECTORY.find(typed)
