@@ -4,12 +4,12 @@ from django.contrib import admin
 from django.contrib.auth.admin import GroupAdmin, UserAdmin
 from django.contrib.auth.models import Group, User
 
+import projections.admin.town_ages
 import projections.datasets.admin.uploads
 import projections.drivers.admin
 import projections.fetching.admin
 import projections.revisions.admin.revisions
 import projections.school_age.admin
-import projections.towns.ages.admin
 import projections.towns.areas.admin
 import projections.towns.areas.custom_admin
 import projections.towns.fit.admin
