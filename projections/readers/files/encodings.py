@@ -2,9 +2,9 @@
 
 from projections.readers.files.limits import damaged, not_a_table
 
-# The last three are what Excel writes for "CSV", "CSV (MS-DOS)" and "CSV (Macintosh)".
-_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")
-_ENCODINGS += ("cp1252", "cp850", "mac-roman")
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")
+# The others are what Excel writes for "CSV", "CSV (MS-DOS)" and "CSV (Macintosh)".
+_ENCODINGS = (*_UNICODE, "cp1252", "cp850", "mac-roman")
 
 
 def decode_text(content: bytes) -> str:

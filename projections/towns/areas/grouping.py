@@ -128,7 +128,7 @@ def _sort_columns(grid: Grid, header: int) -> _Columns:
 
 def _what_it_holds(title: Cell, cells: list[Cell]) -> str:
     def mostly(test: Callable[[Cell], object]) -> bool:
-        return sum(bool(test(cell)) for cell in cells) >= _MOSTLY * len(cells)
+        return 2 * sum(bool(test(cell)) for cell in cells) > len(cells)
 
     header = header_words(title)
     of_town, of_codes = bool(_OF_TOWN.search(header)), bool(_CODE.search(header))
