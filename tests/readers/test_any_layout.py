@@ -15,7 +15,7 @@ from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import fit_findings
 from projections.scenarios.reading import ScenarioTable
-from projections.school_age.reading.registry import read_registry
+from projections.school_age.reading import read_registry
 from projections.towns.fit.reading import read_municipal
 from tests.support.layouts import SEXES, Figures, written
 
