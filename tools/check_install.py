@@ -11,6 +11,7 @@ from pathlib import Path
 import httpx
 
 from tests.support.server import free_port, wait_until
+from tools.manual_examples import run_examples
 
 ROOT = Path(__file__).resolve().parents[1]
 # These import their libraries on first use, so a dependency that is missing shows only here.
@@ -35,6 +36,7 @@ def check_serving(program: Path, folder: Path) -> None:
                     site.get(asset).raise_for_status()
             for route in LAZY_ROUTES:
                 site.get(route).raise_for_status()
+            run_examples(program.parent, f"http://127.0.0.1:{port}", folder, environment)
     finally:
         server.terminate()
         server.wait(30)
