@@ -50,7 +50,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
         "ages": _ages(visit),
         "words": _words(visit),
     }
-    title = gettext("You and {place}").format(place=wording.the(visit.place))
+    title = gettext("You and {place}").format(place=wording.in_full(visit.place))
     return {"title": title, "figures": figures, "censuses": censuses, "start": start}
 
 
