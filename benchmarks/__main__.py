@@ -13,6 +13,7 @@ NAMES = (
     "drivers",
     "school_age",
     "town_ages",
+    "tables",
     "maps",
     "fetching",
     "world",
