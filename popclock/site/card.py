@@ -9,9 +9,9 @@ from django.http import HttpRequest, HttpResponse
 
 from popclock.routes import Cost, route
 from popclock.site import wording
-from popclock.site.pace import pace
 from popclock.site.replies import page
 from popclock.site.visit import CHOICES, Visit
+from popclock.site.wording import pace
 from projections import formats
 from projections.geography import Kind
 

@@ -1,9 +1,10 @@
-"""What every page's view shares: a refusal becomes a page that says where to go instead."""
+"""What every page's view shares: reading its parameters, and a page for each refusal."""
 
 import logging
 from collections.abc import Callable
+from enum import StrEnum
 from functools import wraps
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote
 
 from django.db import Error as DatabaseError
@@ -27,6 +28,7 @@ from projections.translation import say
 logger = logging.getLogger(__name__)
 
 View = Callable[..., HttpResponse]
+E = TypeVar("E", bound=StrEnum)
 
 
 def refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
@@ -98,3 +100,25 @@ def page(view: View) -> View:
     # Without the exemption a POST would get the admin's 403, not a 405.
     decorated: View = csrf_exempt(require_safe(wrapped))
     return decorated
+
+
+def chosen(request: HttpRequest, name: str, default: E) -> E:
+    """Return the member of the default's enumeration that a parameter names."""
+    text = request.GET.get(name, "").strip().lower()
+    try:
+        return type(default)(text or default)
+    except ValueError:
+        raise Refusal(
+            "“{text}” is not a choice for {name}. Use one of: {choices}.",
+            text=text[:60],
+            name=name,
+            choices=", ".join(type(default)),
+        ) from None
+
+
+def whole_number(request: HttpRequest, name: str, default: int) -> int:
+    """Return a parameter that is written in digits."""
+    text = request.GET.get(name, "").strip()
+    if text and not (text.isascii() and text.isdecimal() and len(text) <= 12):
+        raise Refusal("{name} must be a whole number, not “{text}”.", name=name, text=text[:60])
+    return int(text or default)

@@ -1,9 +1,11 @@
-"""A place's name within a sentence. Portuguese needs its article: no Acre, na Bahia, em Goiás."""
+"""A place's name and its pace in words. Portuguese needs an article: no Acre, na Bahia, em Goiás."""
 
 from django.utils.translation import gettext
 
+from projections import formats
+from projections.clocks.reading import Reading
 from projections.formats import language
-from projections.geography import NATIONAL_PLACES, PLACES, Kind, Place
+from projections.geography import PLACES, Kind, Place
 from projections.translation import name_of
 
 _TOWN_ARTICLES = {"3304557": "o", "2611606": "o"}  # o Rio de Janeiro, o Recife
@@ -18,6 +20,7 @@ _AREA_ARTICLES = {
 }
 _STATE_NAMES = {place.name for place in PLACES.values() if place.kind is Kind.UF}
 _NAMED_AS_CAPITAL = ("SP", "RJ")
+_FAST = 1.05  # people a second; from here on, "one every 0.9 seconds" would be hard to picture
 _LONGEST = 120  # characters; no place's name is longer
 
 
@@ -85,11 +88,6 @@ def label(place: Place) -> str:
     return place.label if place.kind is Kind.MUNICIPALITY else name_of(place)
 
 
-def translated_names() -> dict[str, str]:
-    """Return, by code, the names that differ from the API's in the present language."""
-    return {p.code: name for p in NATIONAL_PLACES.values() if (name := name_of(p)) != p.name}
-
-
 def printable(text: str) -> str:
     """Drop control characters, which XML cannot hold and which can turn a line around."""
     return "".join(filter(str.isprintable, " ".join(text.split())))
@@ -98,3 +96,31 @@ def printable(text: str) -> str:
 def as_typed(text: str) -> str:
     """Clean a visitor's text so that it can be searched for and shown back."""
     return printable(text)[:_LONGEST]
+
+
+def pace_words() -> dict[str, str]:
+    """Return the sentences of `pace`, from which pace.js writes the same."""
+    return {
+        "more": gettext("One more person every {}"),
+        "fewer": gettext("One person fewer every {}"),
+        "gaining": gettext("{} more people a second"),
+        "losing": gettext("{} fewer people a second"),
+        "steady": gettext("The population is not changing"),
+    }
+
+
+def pace(per_second: float, words: dict[str, str] | None = None) -> str:
+    """Put a rate in words: `One more person every 43 seconds`, `2.2 more people a second`."""
+    words, rate = words or pace_words(), abs(per_second)
+    if rate > _FAST:
+        people = formats.trimmed(round(rate, 1))
+        return words["gaining" if per_second > 0 else "losing"].format(people)
+    if not rate:
+        return words["steady"]
+    return words["more" if per_second > 0 else "fewer"].format(formats.duration(1 / rate))
+
+
+def progress(reading: Reading) -> float:
+    """Return how far the count is toward its next change, from 0 to 1."""
+    gone = (reading.segment.value(reading.at) + 0.5) % 1
+    return gone if reading.per_second > 0 else 1 - gone if reading.per_second else 0.0

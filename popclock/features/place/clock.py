@@ -12,10 +12,10 @@ from django.utils.translation import gettext
 
 from popclock.features.towns.sections import standing_in_state
 from popclock.site import wording
-from popclock.site.pace import pace, pace_words, progress
 from popclock.site.population_span import figures_of
 from popclock.site.section import from_database, remember
 from popclock.site.visit import Visit
+from popclock.site.wording import pace, pace_words, progress
 from projections import formats
 from projections.clocks.events import Events, Flow
 from projections.clocks.official import FigureKind, Official, latest, latest_official
@@ -197,7 +197,7 @@ def _standing(visit: Visit, slow: bool) -> list[Fact]:
         facts.append(Fact("median", title, age, gettext("years old"), "ages", modelled))
     if standing := standing_in_state(visit):
         rank = gettext("No. {rank}").format(rank=formats.number(standing.rank))
-        detail = gettext("of {count} municipalities").format(count=formats.number(standing.count))
+        detail = gettext("of {count} municipalities").format(count=formats.number(standing.total))
         facts.append(Fact("rank", gettext("Size in its state"), rank, detail, "in-uf"))
     return facts
 

@@ -18,6 +18,7 @@ from projections.charts import Format, Line, LineChart, Stack, StackedBars
 from projections.clocks.clock import residuals
 from projections.clocks.series import series
 from projections.fetching.selectors import files_on_site
+from projections.geography import WORLD
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.methods.cubic import Cubic
@@ -103,6 +104,8 @@ def method_page(request: HttpRequest, place: str) -> HttpResponse:
 def _fetched(visit: Visit) -> dict[str, Any] | None:
     """Return the files that this site downloaded, each with its address, date and checksum."""
     files = files_on_site(visit.revision.slug) if visit.revision.official else []
+    if visit.revision.scope == WORLD:  # the towns' files play no part in it
+        files = [each for each in files if each.upload.dataset.slug == visit.revision.slug]
     return {"files": files} if files else None
 
 

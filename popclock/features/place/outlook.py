@@ -43,7 +43,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
     others = [] if database.is_away() else alternatives(visit.catalog, visit.place, visit.revision)
     others = others[: len(_TONES_OF_OTHERS)]
     figures = [each for each in figures_of(visit) if each.date.year <= years[-1]]
-    peak_year = span.peak_moment and span.peak_moment.year
+    peak_year = span.peak_moment.year if span.peak_moment else None
     context = {
         "peak": span.peak,
         "peak_year": peak_year,

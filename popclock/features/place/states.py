@@ -1,12 +1,14 @@
 """A country's states on a map and in a live ranking."""
 
+from bisect import bisect_right
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy
 
 from popclock.features.maps.figures import states_figure
-from popclock.site import tiles, wording
+from popclock.features.maps.scales import GROWTH
+from popclock.site import wording
 from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections import formats
@@ -17,6 +19,25 @@ from projections.geography import PLACES, Kind, Place
 _MOST_NAMED = 3
 _UNFOLDED = 5  # rows that a phone shows at first: the top, or those around the page's state
 _MOST_WHOLE = 10  # rows of a ranking that is not worth folding
+
+# Without outlines the map is a grid of equal tiles, on which Sergipe is as easy to tap as Amazonas.
+_GRID = """
+.. RR AP .. .. ..
+.. AM PA MA CE RN
+AC RO TO PI PE PB
+.. MT GO BA SE AL
+.. MS DF MG ES ..
+.. .. PR SP RJ ..
+.. .. SC .. .. ..
+.. .. RS .. .. ..
+"""
+_STEP = 56  # a tile and its gap, in the map's units
+_TILES = {
+    code: (column * _STEP, row * _STEP)
+    for row, line in enumerate(_GRID.strip().splitlines())
+    for column, code in enumerate(line.split())
+    if code != ".."
+}
 
 
 class Row(NamedTuple):
@@ -58,8 +79,8 @@ def build(visit: Visit) -> dict[str, Any] | None:
         "fastest": max(rows, key=lambda row: row.growth),
         "falling": len(falling),
         "named": formats.listed(falling) if 0 < len(falling) <= _MOST_NAMED else "",
-        "others": [tile for code, tile in tiles.POSITIONS.items() if code not in codes],
-        "breaks": [formats.trimmed(each) for each in tiles.BREAKS],
+        "others": [tile for code, tile in _TILES.items() if code not in codes],
+        "breaks": GROWTH.written_breaks,
         "regions": list(filter(None, map(visit.read, country.descendants(Kind.REGION)))),
     }
 
@@ -76,8 +97,8 @@ def _row(visit: Visit, rank: int, reading: Reading, whole: Reading | None) -> Ro
         growth=growth,
         rate=formats.signed_percent(growth, 2),
         share=formats.percent(100 * people / total if total else None),
-        tile=tiles.POSITIONS[reading.place.code],
-        shade=tiles.shade(growth),
+        tile=_TILES[reading.place.code],
+        shade=bisect_right(GROWTH.breaks, growth),
     )
 
 

@@ -38,7 +38,7 @@ class Standing(NamedTuple):
     """A town's place among those of its state, by population."""
 
     rank: int
-    count: int
+    total: int
     towns: Towns
     order: Ints  # of `towns`, the largest first
 
