@@ -14,8 +14,8 @@ from django.utils.translation import gettext
 from popclock.embeds import options
 from popclock.embeds.figures import figure_words
 from popclock.languages import LANGUAGES
-from popclock.site.pace import pace_words
 from popclock.site.visit import CHOICES
+from popclock.site.wording import pace_words
 from projections.scenarios.bundled import REVISION_PREFIX
 
 _STATIC = settings.ASSETS_DIR / "static"

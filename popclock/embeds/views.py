@@ -13,8 +13,8 @@ from popclock.embeds.options import Options
 from popclock.embeds.script import figures_script, style_hash, widget_script, widget_words
 from popclock.routes import LIFETIME, route
 from popclock.site import wording
-from popclock.site.pace import progress
 from popclock.site.visit import CHOICES, Visit
+from popclock.site.wording import progress
 from projections import formats
 from projections.catalog import reading_json
 from projections.clocks.reading import Reading

@@ -21,12 +21,11 @@ from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.card import GOLD, SOFT, Bar, Text, draw_card, moment_of, to_the_minute
 from popclock.site.charts import render_with_charts
-from popclock.site.choices import chosen
 from popclock.site.links import link
 from popclock.site.matches import kinds, matches
-from popclock.site.pace import pace, pace_words
-from popclock.site.replies import page
+from popclock.site.replies import chosen, page
 from popclock.site.visit import CHOICES, Visit
+from popclock.site.wording import pace, pace_words
 from projections import formats
 from projections.catalog import reading_json
 from projections.clocks.catalog import Catalog

@@ -12,8 +12,7 @@ from popclock.features.maps.rows import official_sources, query_within
 from popclock.features.maps.scales import GROWTH, SCALES, SIZE, Scale
 from popclock.routes import Cost, route
 from popclock.site import wording
-from popclock.site.choices import chosen
-from popclock.site.replies import page
+from popclock.site.replies import chosen, page
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.ranking import Sizes, read_towns, sizes_of

@@ -9,7 +9,6 @@ from django.utils.html import format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
-from popclock.site import tiles
 from projections import formats
 from projections.charts import Format
 from projections.messages import Message
@@ -64,7 +63,7 @@ GROWTH = Scale(
     Message("Growth (% a year)"),
     Format(2, "%", signed=True),
     _("Growth a year at the present pace, in %"),
-    tiles.BREAKS,
+    (-0.5, 0.0, 0.25, 0.5, 1.0),
     _DIVERGING,
 )
 SIZE = Scale(

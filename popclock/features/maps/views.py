@@ -18,9 +18,8 @@ from popclock.features.maps.rows import (
 )
 from popclock.features.maps.scales import GROWTH, SCALES, SIZE
 from popclock.routes import Cost, route
-from popclock.site.choices import chosen
 from popclock.site.links import link
-from popclock.site.replies import page
+from popclock.site.replies import chosen, page
 from popclock.site.section import Section
 from popclock.site.visit import CHOICES, Visit
 from projections import formats

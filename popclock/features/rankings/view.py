@@ -23,9 +23,8 @@ from popclock.features.maps.rows import (
 from popclock.features.maps.scales import SCALES
 from popclock.routes import Cost, route
 from popclock.site import wording
-from popclock.site.choices import chosen, whole_number
 from popclock.site.links import link
-from popclock.site.replies import page
+from popclock.site.replies import chosen, page, whole_number
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.instants import to_datetime
