@@ -5,6 +5,7 @@ address that owes least. So a flood delays only its own sender.
 """
 
 import asyncio
+import gc
 import math
 import time
 from collections import Counter, deque
@@ -29,6 +30,7 @@ MAX_HELD_EACH = 32  # of an address that has used up its allowance
 # Seconds for which a request has its lane to itself. Threads that work at once keep passing the
 # GIL between them, which costs each a tenth more.
 HEAD_START = 0.03
+_LARGE = 0.02  # seconds of processor time, after which a request's garbage is collected at once
 _MAX_ACCOUNTS = 20_000  # past this, whoever came least recently is forgotten
 
 
@@ -58,6 +60,9 @@ class Job:
         try:
             return self.work()
         finally:
+            # The collector counts objects and not bytes, so it would let large tables pile up.
+            if time.thread_time() - before > _LARGE:
+                gc.collect(1)
             self.used = time.thread_time() - before
 
 
