@@ -48,7 +48,7 @@ def table(
     return library.table(
         places=places,
         within=within,
-        years=years if years is None or isinstance(years, Iterable) else [years],
+        years=years,
         by=by,
         ages=ages,
         summed=sum,

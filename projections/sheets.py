@@ -136,10 +136,9 @@ class _Syntax:
         from pydantic_core import to_json
 
         before, after = self.number
-        text = (
-            to_json(values, inf_nan_mode="null").decode()[1:-1].replace(",", f"{after}\0{before}")
-        )
-        text = f"{before}{text}{after}".replace(f"{before}null{after}", self.empty)
+        digits = to_json(values, inf_nan_mode="null").decode()[1:-1]
+        text = before + digits.replace(",", f"{after}\0{before}") + after
+        text = text.replace(f"{before}null{after}", self.empty)
         return text.replace(".", self.decimal_mark).split("\0")
 
     def cells(self, column: NDArray[Any]) -> NDArray[np.object_]:
@@ -157,7 +156,7 @@ class _Syntax:
     def _write(self, value: Value) -> str:
         if isinstance(value, str | date):
             return self.label(value)
-        return self.numbers([np.asarray(value).item()])[0]
+        return self.empty if value is None else self.numbers([np.add(value, 0).item()])[0]
 
 
 def _pieces(sheet: Sheet, syntax: _Syntax, frame: Sequence[str]) -> Iterator[tuple[int, str]]:
@@ -251,10 +250,14 @@ def _package(sheets: Sequence[Sheet]) -> dict[str, str]:
         f'<Override PartName="/xl/{name}" ContentType="{_PART}.{kind}+xml"/>'
         for name, kind in (parts | {"workbook.xml": "sheet.main"}).items()
     )
-    names = (_xml_text(re.sub(r"[\[\]:*?/\\']", " ", sheet.name)[:31]) for sheet in sheets)
+    names: dict[str, str] = {}  # no two may differ only by case
+    for number, sheet in enumerate(sheets, start=1):
+        name = re.sub(r"[\[\]:*?/\\']", " ", sheet.name)[:31]
+        name = f"{name[:28]} {number}" if name.casefold() in names else name
+        names[name.casefold()] = _xml_text(name)
     tabs = "".join(
         f'<sheet name="{name}" sheetId="{number}" r:id="rId{number}"/>'
-        for number, name in enumerate(names, start=1)
+        for number, name in enumerate(names.values(), start=1)
     )
     return {
         "[Content_Types].xml": (

@@ -79,3 +79,10 @@ def test_a_table_with_no_rows_is_its_header():
     assert to_csv(sheet) == b"a,b\r\n"
     assert json.loads(b"".join(stream(sheet, file_format="json"))) == []
     assert list(load_workbook(io.BytesIO(to_xlsx(sheet))).active.values) == [("a", "b")]
+
+
+def test_worksheets_get_different_names_and_a_truth_is_a_number():
+    book = load_workbook(
+        io.BytesIO(to_xlsx(Sheet("about", ["a"], [[True]]), Sheet("About", ["b"])))
+    )
+    assert (book.sheetnames, book.active["A2"].value) == (["about", "About 2"], 1)

@@ -68,7 +68,7 @@ def read_options(
     within: Listed = None,
     first: int | None = None,
     last: int | None = None,
-    years: Iterable[int] | None = None,
+    years: int | Iterable[int] | None = None,
     by: Listed = None,
     ages: Listed = None,
     summed: bool = False,
@@ -174,10 +174,10 @@ def _years(first: int | None, last: int | None, this_year: int) -> Sequence[int]
     return range(first, last + 1)
 
 
-def _checked(years: Iterable[int]) -> list[int]:
+def _checked(years: int | Iterable[int]) -> list[int]:
     found = set()
-    for year in years:
-        if year not in YEARS:
+    for year in years if isinstance(years, Iterable) and not isinstance(years, str) else [years]:
+        if (int(year) if str(year).isdecimal() else year) not in YEARS:
             raise Refusal("“{text}” is not a year, such as 2025.", text=str(year)[:60])
         found.add(int(year))
     if not found:

@@ -165,7 +165,7 @@ def test_a_table_past_a_limit_is_refused_before_any_work(
 def test_countries_follow_the_worlds_revision_and_a_named_one_its_own():
     within = popclock.table(within="south-america", years=2030).set_index("place")
     assert within.population["BR"] == popclock.population("BR", "2030-07-01", revision="un-2024")
-    assert popclock.table("BR", years=2030).population.tolist() == [216_969_870]
+    assert popclock.table("BR", years="2030").population.tolist() == [216_969_870]
     assert popclock.table("world", years=2030).population[0] > 2**32
 
 

@@ -63,8 +63,8 @@ DatasetParam = Annotated[
     str | None, Query(description="The name of a set of estimates. Default: the active one.")
 ]
 TableParam = Annotated[
-    Literal["registry", "projection"] | None,
-    Query(description="Which of the two a download holds. Default: the registry's, if any."),
+    Literal["registry", "projection"],
+    Query(description="Which a download holds. Unnamed, the projection stands in for no registry."),
 ]
 _HEADINGS = {
     **{
@@ -89,7 +89,7 @@ def school_age(
     dataset: DatasetParam = None,
     revision: RevisionParam = None,
     format: FormatParam = "json",  # noqa: A002
-    table: TableParam = None,
+    table: TableParam = "registry",
     lang: LangParam = None,
 ) -> HttpResponse:
     """Births minus deaths in the civil registry, with no migration, beside a projection."""
@@ -125,7 +125,7 @@ def school_age(
         return download(
             sheet, name=stem, file_format=format, places=[name], sources=sources, lang=lang
         )
-    if table == "registry":
+    if request.GET.get("table") == "registry":
         raise Uncovered("No school-age estimates are loaded for {place}.", place=name)
     if not (clock and projected):
         raise Uncovered("The revision has no single ages for {place}.", place=name)

@@ -60,7 +60,7 @@ class StateAges:
         """The finest groups that are known, up to the lowest of the tables' open ones."""
         each = [group.carry.ages for group in self.groups] or [np.array([0])]
         finest: Ints = reduce(np.union1d, each)
-        return finest[finest <= min(ages[-1] for ages in each)]
+        return finest[finest <= int(min(ages[-1] for ages in each))]
 
     @property
     def official(self) -> Mask:

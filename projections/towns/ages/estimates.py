@@ -24,7 +24,7 @@ from projections.methods.months import month_start
 from projections.revisions.selectors import ages_of
 from projections.tables import BY_SEX_AND_AGE, Ints, Measure, Table
 from projections.towns.ages import selectors
-from projections.towns.ages.carrying import Parents, StateAges, carry_tables
+from projections.towns.ages.carrying import Group, Parents, StateAges, carry_tables
 from projections.towns.ages.models import TownTables
 from projections.towns.ages.tables import AGES, REACH, TownTable, is_nearly_whole, spans
 
@@ -78,7 +78,7 @@ class TownEstimates:
     def ages(self, clock: Clock, year: int, method: Method | None = None) -> TownAges:
         """Return the people of a town or area on 1 July, or raise `Uncovered` with the cause."""
         self.check_reach(clock.place, year)
-        parts, used, shown, from_parents, fitted = [], [], [], False, True
+        parts, used, shown, from_parents, fitted = [], list[Group](), [], False, True
         for uf, rows in self._members(clock.place).items():
             state = self.of_state(clock.revision, uf, year, method)
             if lacking := [state.codes[row] for row in rows if state.group_of[row] < 0]:
