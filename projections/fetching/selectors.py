@@ -1,21 +1,25 @@
-"""Reading what earlier fetches and loads have left."""
+"""What earlier fetches and loads have left, and how old it is."""
 
 from collections.abc import Collection
 from itertools import chain
 
 from django.db.models import Q, QuerySet
+from django.utils import timezone
 
 from projections.datasets.models import Action, Dataset, Fetched, SourceFile, Upload
 from projections.datasets.selectors import history
 from projections.fetching.models import DAILY_ACTOR, FetchRun
 from projections.fetching.results import Mode, Outcome, Result
 from projections.geography import BRAZIL, UFS
+from projections.messages import Message
+from projections.methods.months import customary_basis
 from projections.revisions.models import Revision
 from projections.school_age.models import SchoolAgeSet
 from projections.towns.ages.models import TownTables
 from projections.towns.areas.models import MetropolitanSet
-from projections.towns.fit.selectors import load_municipalities
+from projections.towns.fit.selectors import load_municipalities, newest_estimate_year
 
+STALE_MONTHS = 15  # estimates are for 1 July, and come out by the end of August
 # A load of any other kind keeps what the active dataset has and its files lack.
 _REPLACED_WHOLE = {MetropolitanSet.KIND, SchoolAgeSet.KIND}
 
@@ -132,3 +136,18 @@ def files_on_site(revision: str) -> list[SourceFile]:
 def dataset_of(result: Result) -> Dataset | None:
     """Return the dataset that a part made or found, unless it was deleted since."""
     return Dataset.objects.filter(kind=result.kind, slug=result.dataset).first()
+
+
+def staleness_warning() -> Message | None:
+    """Return a warning if the newest loaded estimates are over 15 months old."""
+    if (year := newest_estimate_year()) is None:
+        return None
+    today = timezone.localdate()
+    months = today.year * 12 + today.month - 1 - customary_basis(BRAZIL.code).month_of_figure(year)
+    if months < STALE_MONTHS:
+        return None
+    return Message(
+        "The newest municipal estimates are for 1 July {year}, over 15 months ago. IBGE publishes "
+        "new ones each August.",
+        year=str(year),
+    )

@@ -78,6 +78,16 @@ def test_who_may_not_activate_gets_drafts(client, run):
     assert list(made) == [("draft", False)] * 2
 
 
+def test_what_the_gate_stops_waits_for_its_tick_box(mirror, admin_client, run):
+    fetch("municipalities")
+    mirror.files[issue(2025, "POP2025_20260113.xls")] = estimates(2025, 600_000)
+    started = run(admin_client.post, START, {"name": "municipalities"})
+    page = admin_client.get(f"{started.url}?lang=en").text
+    assert all(text in page for text in ("stopped", "Roraima add up to", "Check and activate"))
+    assert "--accept" not in page
+    assert MunicipalFit.objects.get(slug="municipalities-2").state == "draft"
+
+
 def test_a_killed_fetch_is_started_again(run):
     job = start_fetch(actor="ana", mode=Mode.LIVE, names=["metropolitan"])
     FetchRun.objects.update(state="running", attempt=1)

@@ -63,7 +63,8 @@ def test_a_running_site_gets_everything_and_never_misses_a_tick(product):
     assert found == {code: round(n * scales.get(code[:2], 1)) for code, n in expected.items()}
 
     official = server.get("/api/v1/official/campinas").json()
-    assert [each["date"][:4] for each in official] == ["2000", "2010", "2022", "2024", "2025"]
+    years = [int(each["date"][:4]) for each in official]
+    assert years == [2000, 2010, 2014, 2022, 2024, 2024, 2025]  # DATASUS has 2014 and 2024
     assert server.get("/api/v1/population/Grande São Paulo").json()["place"] == "rm-sao-paulo"
     assert server.get("/SP/map.svg").is_success
     assert server.get("/api/v1/ages/BR?revision=ibge-2018").is_success

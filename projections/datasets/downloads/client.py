@@ -1,7 +1,4 @@
-"""Downloading a publisher's addresses one at a time, with pauses and further attempts.
-
-Reading the names out of a folder's listing.
-"""
+"""Downloads a publisher's files and listings one at a time, with pauses and further attempts."""
 
 import re
 import time

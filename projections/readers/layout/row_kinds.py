@@ -3,10 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
-from itertools import filterfalse, groupby, islice, pairwise, repeat, takewhile
+from itertools import filterfalse, groupby, pairwise, repeat, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +30,6 @@ _NOTE = re.compile(
     re.IGNORECASE,
 )
 DEEPEST_HEADER = 10
-_NEAR = 200  # rows of words through which the header of a row is looked for
 _HAS_YEAR = re.compile(r"(?<![\d.,])[12][., ]?\d{3}(?![.,]?\d{3})")
 
 
@@ -164,6 +163,8 @@ class _Judge:
     rows: Ints
     is_data: Mask  # by position in `rows`; settled for those above the one that is judged
     towns: Container[str]
+    headers: list[int] = field(default_factory=list)  # among the rows before `passed`
+    passed: int = 0
     searches: int = 0
 
     def is_words(self, index: int, after_data: bool, has_figures: bool) -> bool:
@@ -188,6 +189,13 @@ class _Judge:
         coded = any(map(is_municipal_code, cells[kinds > CellKind.TEXT][:1]))
         return coded or any(names_place(word, self.towns) for word in cells[kinds == CellKind.TEXT])
 
+    def _header_above(self, index: int) -> list[int]:
+        """Return the last rows of words before a position that are no titles, the nearest first."""
+        words = self.rows[self.passed : index][~self.is_data[self.passed : index]]
+        self.headers += filterfalse(self.sheet.is_title, words.tolist())
+        self.passed = index
+        return self.headers[: -DEEPEST_HEADER - 1 : -1]
+
     def _continues_table(self, index: int, words: list[Cell]) -> bool:
         """Whether what reads as a run of years is a row of figures, as a town of 2,000 people has.
 
@@ -195,16 +203,13 @@ class _Judge:
         does not start the header anew.
         """
         sheet, cells, row = self.sheet, self.sheet.grid.cells, int(self.rows[index])
-        above = self.rows[:index][~self.is_data[:index]][::-1]
-        header = [*islice(filterfalse(sheet.is_title, above[:_NEAR]), DEEPEST_HEADER)]
-        if not header:
+        if not (header := self._header_above(index)):
             return False
         names = [cell for each in header for cell in sheet.filled(each)]
         before, placed = int(self.rows[index - 1]), self._names_place(row)
         follows = bool(self.is_data[index - 1]) and before == row - 1
-        if not (
-            follows or sheet.kinds[header].any(axis=0)[sheet.kinds[row] == CellKind.YEAR].all()
-        ):
+        unheaded = (sheet.kinds[row] == CellKind.YEAR) & ~sheet.kinds[header].any(axis=0)
+        if unheaded.any() and not follows:
             return False
         if placed and any(names_dimension(c) and dimension_of(c) is Dimension.PLACE for c in names):
             return set(words).isdisjoint(names)  # SIDRA repeats the corner, even if it is "Brasil"
