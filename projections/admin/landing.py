@@ -28,11 +28,10 @@ from projections.datasets.selectors import (
     unfinished_uploads,
 )
 from projections.fetching.admin import run_url
-from projections.fetching.freshness import staleness_warning
 from projections.fetching.models import FetchRun
 from projections.fetching.parts import PARTS
 from projections.fetching.results import Mode
-from projections.fetching.selectors import found_by_daily_check, last_run
+from projections.fetching.selectors import found_by_daily_check, last_run, staleness_warning
 from projections.geography import BRAZIL
 from projections.revisions.admin.additions import additions_to
 from projections.revisions.coverage import active_coverage_warnings
