@@ -118,7 +118,10 @@ class LineChart(Chart):
 
     def keys(self, translate: Translate) -> list[Key]:
         keys = [Key(line.label, c) for line, c in zip(self.lines, self._classes(), strict=True)]
-        keys += [Key(band.label, f"band {tone_class(band.tone)}") for band in self.bands]
+        keys += [  # a later band lies within the first, where the two shades add up
+            Key(band.label, f"band {tone_class(band.tone)}" + " inner" * bool(number))
+            for number, band in enumerate(self.bands)
+        ]
         return [key for key in keys if key.label]
 
     def data(self, translate: Translate) -> tuple[list[str], list[list[str | float | None]]]:

@@ -47,6 +47,7 @@ _STYLES: dict[str, dict[str, object]] = {
     "bar": {"fill": _TONE},
     "dots": {"fill": _TONE},
     "band": {"fill": _TONE, "opacity": 0.16},
+    "inner": {"opacity": 0.3},
     "point": {"fill": _INK, "stroke": "#fff", "stroke_width": 2},
 }
 _ACROSS, _DOWN = {"x", "x1", "x2", "cx", "width"}, {"y", "y1", "y2", "cy", "height"}

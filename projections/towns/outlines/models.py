@@ -11,7 +11,6 @@ from projections.towns.outlines.atlas import Layer
 
 class OutlineSet(Dataset):
     KIND = "outlines"
-    OPTIONAL = True
 
     class Meta:
         verbose_name = _("set of outlines")
