@@ -25,6 +25,7 @@ from projections.messages import Finding, Message, Rejected, Severity
 from projections.readers.source import MEGABYTE
 
 _DOWNLOADING = 0.6  # of a part's progress
+_DRAFTS_ONLY = (Mode.DRAFT, Mode.DAILY)
 _READ_ONLY = (Mode.CHECK, Mode.DRY_RUN)
 
 Watch = Callable[[Part, int, int], Progress]
@@ -127,7 +128,7 @@ def _must_wait(gathering: Gathering, mode: Mode) -> bool:
         new = gathering.titles_beyond(selectors.checksums_on_site(part.kind, part.dataset))
         if not set(map(str, new)) <= set(earlier.options["fetched"]["left_out"]):
             return True
-    return mode in (Mode.DRAFT, Mode.DAILY) or part.needs_review()
+    return mode in _DRAFTS_ONLY or part.needs_review()
 
 
 @transaction.atomic
@@ -138,6 +139,10 @@ def _store(gathering: Gathering, order: Order, job: Job, prepared: Prepared) -> 
     result = _result(gathering, Outcome.ADDED, prepared.findings)
     dataset = store_load(job=job, prepared=prepared).dataset
     assert dataset is not None
+    if dataset.state != Dataset.State.DRAFT and order.mode in _DRAFTS_ONLY:
+        # The files bring no new figure, but would still be named on the public page of sources.
+        transaction.set_rollback(True)
+        return replace(result, outcome=Outcome.UNCHANGED, dataset=dataset.slug, added=[])
     publish()  # the page of sources changes even where the figures do not
     return _go_live(dataset, result, gathering, order)
 

@@ -8,12 +8,13 @@ from django.core.management import CommandError, call_command
 
 from projections.catalog import load_catalog
 from projections.datasets.activation import roll_back
+from projections.datasets.publishing import current_generation
 from projections.fetching import services
 from projections.fetching.parts import part_named
 from projections.fetching.results import Mode
 from projections.models import Revision, SourceFile, Upload
 from tests.support.mirror import AGGREGATES, ERROR_PAGE, published, reply
-from tests.support.revisions import clock_bytes, row_counts
+from tests.support.revisions import clock_bytes, loaded, plain_table, row_counts
 from tests.support.shared import real_file
 
 pytestmark = pytest.mark.django_db
@@ -71,6 +72,16 @@ def test_the_uns_files_stay_packed_and_only_an_activator_makes_them_public(mirro
     assert {each.to_source().content[:2] for each in SourceFile.objects.all()} == {b"\x1f\x8b"}
     roll_back(dataset=Revision.objects.get(slug="un-2024"), actor="ana")
     assert outcome(Mode.LIVE) == ("draft", False)
+
+
+def test_who_may_only_load_does_not_even_change_a_revisions_sources(ibge):
+    address = f"Projecao_da_Populacao_2027/{TAB4.replace('2024', '2027')}"
+    loaded(plain_table(), name="ibge-2027")
+    ibge.files[address] = plain_table().content + b"\n"
+    ibge.scripts.pop("/$")
+    before = row_counts(), current_generation()
+    (result,) = services.fetch(services.Order(actor="ana", names=["ibge-2027"], mode=Mode.DRAFT))
+    assert (result.outcome, (row_counts(), current_generation())) == ("unchanged", before)
 
 
 def test_the_uns_next_edition_waits_as_a_draft():
