@@ -57,6 +57,9 @@ def time_load(path: Path, years: int) -> tuple[float, float, float]:
 
 def time_dbase(path: Path) -> tuple[float, float]:
     """Return the CPU seconds from the ZIP to an array by place, sex and age, and the peak MB."""
+    import django
+
+    django.setup()
     from projections.readers.labels.facets import Dimension, Quantity
     from projections.readers.observations import Request
     from projections.readers.reading import TableReader
