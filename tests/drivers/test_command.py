@@ -62,6 +62,10 @@ def test_it_writes_files(db, tmp_path):
     with (tmp_path / "pt.csv").open() as file:
         assert [int(row["year"]) for row in csv.DictReader(file)] == list(range(2004, 2051))
     decompose("PT", "--out", tmp_path / "pt.xlsx")
-    assert CalamineWorkbook.from_path(str(tmp_path / "pt.xlsx")).sheet_names == ["span", "years"]
+    assert CalamineWorkbook.from_path(str(tmp_path / "pt.xlsx")).sheet_names == [
+        "span",
+        "years",
+        "About",
+    ]
     with pytest.raises(CommandError, match="must end in"):
         decompose("PT", "--out", tmp_path / "pt.pdf")

@@ -9,13 +9,14 @@ from rich.table import Table
 from projections.catalog import load_catalog
 from projections.clocks.catalog import Catalog
 from projections.clocks.revision import LoadedRevision
-from projections.drivers.report import Drivers, Years, span_sheet, years_sheet
+from projections.drivers.report import METHOD, Drivers, Years, span_sheet, years_sheet
 from projections.drivers.selectors import best_replicated
 from projections.drivers.services import store_missing_decompositions
 from projections.geography import BRAZILIAN_PLACES, PLACES, Place
 from projections.management.base import ProductCommand, check_out, write_out
 from projections.messages import Uncovered
 from projections.methods.decomposition import Effect
+from projections.sheets import about
 
 
 class Command(ProductCommand):
@@ -38,7 +39,10 @@ class Command(ProductCommand):
         found = self._decompose(catalog, places, options["revision"], years)
         if out:
             span, by_year = span_sheet(found), years_sheet(found)
-            write_out(out, by_year if yearly else span, span, by_year)
+            names = (f"{each.place.label}, {each.place.code}" for each in found)
+            cited = f"{METHOD.publisher}, {METHOD.title}"
+            origin = about(names, (each.revision for each in found), [cited])
+            write_out(out, by_year if yearly else span, span, by_year, origin)
             self.stderr.write(f"Wrote {out}", style_func=str)
         if options["json"]:
             self.print_json([each.to_json() if yearly else each.summary() for each in found])

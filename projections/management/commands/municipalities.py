@@ -23,7 +23,7 @@ from projections.towns.ages.selectors import yearly_totals
 from projections.towns.fit.loader import examine, project_ages
 from projections.towns.fit.models import MunicipalFit
 from projections.towns.fit.review import summary
-from projections.towns.fit.yearly import to_sheet
+from projections.towns.fit.yearly import Yearly, to_sheet
 from projections.towns.fit.years import parse_years
 
 _PASSED_ON = ("kind", "plain", "raw", "revision", "any_size", "set", "group_by")
@@ -112,7 +112,7 @@ class Command(LoadingCommand):
         self.print_warnings(prepared.findings)
         verdict = self.store(job, prepared, activate=True, dry_run=options["dry_run"])
         if examined and options["out"]:
-            write_out(options["out"], to_sheet(examined.yearly(yearly_totals())))
+            _write(options["out"], examined.yearly(yearly_totals()), job, examined.revision.slug)
         if examined and options["dry_run"]:
             report["populations"] = {
                 code: {year: whole(people) for year, people in counts.items()}
@@ -135,7 +135,7 @@ class Command(LoadingCommand):
         fitted, rows = project_ages(job, ages)
         self.print_warnings(fitted.findings)
         if options["out"]:
-            write_out(options["out"], to_sheet(rows))
+            _write(options["out"], rows, job)
         if options["json"]:
             populations = {row.place: row.populations for row in rows}
             self._print_report(summary(fitted) | {"populations": populations}, fitted.findings)
@@ -203,3 +203,8 @@ def _how_to_anchor(revision: str) -> str:
         f"The clocks will meet the estimates exactly once the annual figures of {revision} are "
         f"loaded:\n  popclock load {workbook} --name {revision}"
     )
+
+
+def _write(path: Path, rows: list[Yearly], job: Job, *revisions: str) -> None:
+    table, places = to_sheet(rows), (f"{row.name}, {row.place}" for row in rows)
+    write_out(path, table, table, sheets.about(places, revisions, (f.name for f in job.sources)))

@@ -19,6 +19,7 @@ from projections.scenarios import Scenario, report
 from projections.scenarios.loading import locate
 from projections.scenarios.services import save_scenario
 from projections.scenarios.sizes import size_warnings
+from projections.sheets import about
 
 _COLUMNS = {  # of the summary, with each one's heading and format
     "year": ("Year", "d"),
@@ -66,7 +67,10 @@ class Command(LoadingCommand):
                 save_scenario(outcome=outcome, slug=name, actor=self.actor)
             if out:
                 indicators, ages = report.indicators_sheet(outcome), report.ages_sheet(outcome)
-                write_out(out, ages if options["ages"] else indicators, indicators, ages)
+                made, place = outcome.scenario, outcome.scenario.timeline.place
+                files = (source.name for source in made.sources)
+                origin = about([place.label] if place else [], [made.title], files)
+                write_out(out, ages if options["ages"] else indicators, indicators, ages, origin)
         if options["json"]:
             self.print_json(report.to_json(outcome) | {"revision": name})
             return
