@@ -43,9 +43,9 @@ def test_an_old_first_reply_and_a_wrong_clock_are_put_right(page, visit, clock, 
     if not sockets:
         page.route_web_socket("**/ws/clock*", lambda socket: socket.close())
     visit('<pop-clock place="RR" show="time,source"></pop-clock>')
-    expect(page.locator(".time")).to_contain_text("01/07/2030, 00:00")
+    expect(page.locator(".time")).to_contain_text("30/06/2030, 23:00")  # Roraima's own time
     expect(page.locator(".count")).to_have_text("852.938")
-    expect(page.locator(".source")).to_contain_text("ibge-2024")
+    expect(page.locator(".source")).to_contain_text("IBGE 2024")
     assert page.evaluate("asked.length") == (1 if sockets else 2)
 
 

@@ -262,7 +262,9 @@ def check_drivers(page, part):
 def check_school_age(page, part):
     if projected := part.said(r"# children aged 0 to 17 .*? in (\d{4})"):
         rows = [row for table in part.tables() for row in table if row[0] == projected[2]]
-        assert is_rounded(projected[1], sum(value(row[-1]) for row in rows))
+        # A town has one table with a column for each stage, and a state a chart for each.
+        stages = next((row[1:] for row in rows if len(row) == 6), [row[-1] for row in rows])
+        assert is_rounded(projected[1], sum(map(value, stages)))
     else:
         people, year = part.said(r"# children aged .*? in (\d{4})\.").groups()
         assert any(row[0] == year and is_rounded(people, value(row[1])) for row in part.tables()[0])

@@ -24,6 +24,7 @@ def test_from_upload_to_a_municipalitys_page_widget_and_socket(product, page, tm
     people = server.get(f"/api/v1/population/{town}").json()["population"]
 
     page.goto(f"{server.url}/RR")
+    page.get_by_text("Those that grow and shrink fastest").click()
     page.locator("#municipalities").get_by_role("link", name="Água <b>Boa</b>").first.click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Água <b>Boa</b>")
     expect(page.locator("#official")).to_contain_text("Official estimate for 2024")

@@ -1,5 +1,0 @@
-"""Moved to `replies`."""
-
-from popclock.site.replies import chosen, whole_number
-
-__all__ = ["chosen", "whole_number"]
