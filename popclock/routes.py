@@ -65,12 +65,12 @@ class Route:
 
     def significant(self, query: str) -> str:
         """Return the query without what tracks a visitor or busts a cache."""
-        pairs = [pair for pair in query.split("&") if self._matters(*pair.partition("=")[::2])]
-        return "&".join(pairs)
-
-    def _matters(self, name: str, value: str) -> bool:
-        name = unquote_plus(name)
-        return name in self.names or bool(value and looks_meant(name))
+        kept = []
+        for pair in query.split("&"):
+            name, _, value = pair.partition("=")
+            if (name := unquote_plus(name)) in self.names or (value and looks_meant(name)):
+                kept.append(pair)
+        return "&".join(kept)
 
 
 ROUTES: dict[str, Route] = {}

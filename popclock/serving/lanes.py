@@ -1,7 +1,8 @@
 """Lanes: the threads that answer requests, and whose turn it is in each.
 
-A lane charges each address for the processor time that its requests use, and serves first the
-address that owes least. So a flood delays only its own sender.
+A lane charges each address for the processor time that its requests use. Of those that are waiting,
+the one that has had least of it goes next (start-time fair queueing), so a flood delays only its
+own sender. An address that goes on using much is also held back, to leave time for the ticks.
 """
 
 import asyncio
@@ -79,6 +80,10 @@ class Lane:
         self._running: Counter[str] = Counter()
         # For each address, when its share of the time will have paid for all that it has used.
         self._paid_at: LRUCache[str, float] = LRUCache(_MAX_ACCOUNTS)
+        # The time that each has had since the lane was idle. One that has had less than the last
+        # to start counts as level with it, so that a rest saves up no turns.
+        self._had: LRUCache[str, float] = LRUCache(_MAX_ACCOUNTS)
+        self._level = 0.0
         self._head_start_ends = 0.0
         self._timer: asyncio.TimerHandle | None = None
 
@@ -136,14 +141,14 @@ class Lane:
             return
 
     def _rank(self, now: float, address: str) -> tuple[float, float]:
-        """Return when the address's next job may start, and then how much the address owes."""
+        """Return when the address's next job may start, and then how much time it has had."""
         _, client = self._queues[address][0]
-        return max(self._allowed_at(client), now), max(self._paid_at.get(address, 0), now)
+        return max(self._allowed_at(client), now), max(self._had.get(address, 0), self._level)
 
     def _start_next(self, address: str, now: float) -> None:
         queue = self._queues.pop(address)
         job, client = queue.popleft()
-        if queue:  # it goes to the end, behind those who owe as little
+        if queue:  # it goes to the end, behind those who have had as little
             self._queues[address] = queue
         if job.started:  # at another client's turn
             return
@@ -153,6 +158,7 @@ class Lane:
             job.done.set_exception(Busy(5))
             return
         self._running[address] += 1
+        self._level = self._had[address] = max(self._had.get(address, 0), self._level)
         self._head_start_ends = now + HEAD_START
         ran = asyncio.get_running_loop().run_in_executor(self._pool, job.run)
         ran.add_done_callback(partial(self._finish, job, client))
@@ -161,6 +167,9 @@ class Lane:
         self._running -= Counter([client.address])
         since = max(self._paid_at.get(client.address, 0), time.monotonic())
         self._paid_at[client.address] = since + max(job.used, client.least_charge) / SHARE
+        self._had[client.address] = self._had.get(client.address, self._level) + job.used
+        if not self._queues and not self._running:
+            self._had.clear()
         if error := ran.exception():
             job.done.set_exception(error)
         else:

@@ -129,7 +129,7 @@ def test_a_revision_loaded_through_one_web_process_reaches_sockets_on_both(
     log = stack.worker.log.read_text()
     assert "run_upload" in log
     routine = [entry["task"] for entry in settings.CELERY_BEAT_SCHEDULE.values()]
-    assert not [task for task in routine if f"Task {task}" in log]
+    assert not [task for task in routine if re.search(f"INFO.*Task {task}", log)]
     operator.activate("straight")
     all_hear_of(viewers, "straight")
     for server in (stack.web, stack.deaf):

@@ -81,7 +81,7 @@ def test_a_visitor_is_served_at_once_beside_sixteen_costly_requests_of_another()
     assert Visitors(hold=b"xlsx").run(visit) == ("1", "2")
 
 
-def test_whoever_owes_least_goes_next_and_equals_take_turns(each_costs):
+def test_whoever_has_had_least_goes_next_and_equals_take_turns(each_costs):
     async def order():
         lane, served = Lane("test", threads=1), []
         each_costs(1)
@@ -91,6 +91,19 @@ def test_whoever_owes_least_goes_next_and_equals_take_turns(each_costs):
         return "".join(served)
 
     assert asyncio.run(order()) == "abcababa"
+
+
+def test_an_address_that_was_busy_earlier_does_not_wait_out_a_newcomers_flood(each_costs):
+    async def order():
+        lane, served = Lane("test", threads=1), []
+        each_costs(8)
+        await lane.submit(Client("a", limited=True), int).done
+        each_costs(1)
+        jobs = [lane.submit(Client(n, limited=True), lambda n=n: served.append(n)) for n in "bbbba"]
+        await asyncio.gather(*(job.done for job in jobs))
+        return "".join(served)
+
+    assert asyncio.run(order()) == "babbb"
 
 
 @pytest.mark.parametrize(("head_start", "together"), [(60, False), (0.01, True)])
