@@ -1,14 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile
 
-.PHONY: run test lint format messages snapshot lock bench wheel-check help
+.PHONY: run test test-all lint format messages snapshot lock bench wheel-check help
 
 run: .venv/.runtime ## Serve the clock. Options: make run ARGS="--port 8080"
 	$(BIN)/popclock serve $(ARGS)
 
-test: .venv/.dev ## Run the tests. Options: make test ARGS="tests/api -x"
-	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+test: .venv/.dev ## Run the quick tests. Options: make test ARGS="tests/api -x"
+	$(PYTEST) -m "not full" $(ARGS)
+
+# Browsers and servers leave the processor idle at times, so the tests on PostgreSQL run meanwhile.
+# Their low priority keeps them from delaying a tick that another test waits for.
+test-all: .venv/.dev ## Run every test: browsers, servers, publishers' files and PostgreSQL too
+	@nice $(BIN)/python -m tools.on_postgres $(BIN)/pytest -m storage >.venv/postgres.log 2>&1 & \
+	$(PYTEST) $(ARGS); ours=$$?; wait $$!; theirs=$$?; \
+	cat .venv/postgres.log; exit $$((ours || theirs))
 
 # Importing the settings makes a data folder, so the checks get one of their own.
 lint: export POPCLOCK_DATA_DIR = .venv/lint-data

@@ -5,6 +5,7 @@ from hypothesis import settings as hypothesis_settings
 from pytest_django.plugin import blocking_manager_key
 
 from tests.support.browser import browser, new_page, page  # noqa: F401
+from tests.support.selection import markers_of
 from tests.support.server import Product
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -70,8 +71,8 @@ def server(first_start, tmp_path_factory):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.get_closest_marker("django_db") or "django_db_setup" in item.fixturenames:
-            item.add_marker("storage")
+        for marker in markers_of(item):
+            item.add_marker(marker)
 
 
 @pytest.hookimpl(wrapper=True)

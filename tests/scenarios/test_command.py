@@ -65,10 +65,10 @@ def test_a_base_population_far_from_its_places_gets_a_warning(catalog, toml, pla
     assert bool(err.getvalue()) is warned
 
 
-def test_a_first_start_has_the_seven_scenarios_with_base_active(catalog):
+def test_a_first_start_has_the_seven_scenarios_by_name(catalog):
     assert {f"ine-2003-{name}" for name in BUNDLED} <= set(catalog.revisions)
-    assert catalog.active["PT"].slug == "ine-2003-base"
-    assert not catalog.active["PT"].official
+    assert catalog.clock("PT").revision.slug == "un-2024"
+    assert not catalog.revision("ine-2003-base").official
     # INE's figure for 31 December 2030 stands at the end of that day.
     reading = catalog.clock("PT", "ine-2003-ageing").read(instant("2031-01-01T00:00Z"))
     assert reading.population == pytest.approx(9_109_600, rel=0.005)
@@ -76,7 +76,7 @@ def test_a_first_start_has_the_seven_scenarios_with_base_active(catalog):
 
 
 def test_portugals_modelled_migration_is_ines_hypothesis(catalog):
-    found = events(catalog.clock("PT"), instant("2030-12-31T23:59Z"))
+    found = events(catalog.clock("PT", "ine-2003-base"), instant("2030-12-31T23:59Z"))
     assert found.net_migration.this_year == pytest.approx(10_000, abs=500)
 
 
