@@ -6,6 +6,8 @@ import json
 import pytest
 from django.core.management import CommandError, call_command
 
+from projections.datasets import gate
+
 pytestmark = pytest.mark.django_db
 
 RIO_BRANCO = "Código;População\n1200401;387852\n"
@@ -19,6 +21,8 @@ TABNET = "Mortalidade - Brasil\nÓbitos por Unidade da Federação\n{}\nPeríodo
 @pytest.fixture
 def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # Only the reading is tried here, and the gate would read the whole site twice for each title.
+    monkeypatch.setattr(gate, "read_site", lambda at: gate.Public())
 
     def run(line, **files):
         for name, text in files.items():

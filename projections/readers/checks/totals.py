@@ -177,8 +177,9 @@ def _add_parts(
         sums[ids[take]] = np.bincount(ids[take], values[take], size)[ids[take]]
         for examples in (take[::-1], take[~np.isfinite(values[take])]):
             chosen[ids[examples]] = examples
-        for table in present(found.table[kept[take]]):
-            found.tables[table].added.append(Message("{name} (a row left out is zero)", name=said))
+        sparse = Message("{name} (a row left out is zero)", name=said)
+        for taken in (found.tables[table] for table in present(found.table[kept[take]])):
+            taken.added[:] = [*(each for each in taken.added if each != said), sparse]
     done = chosen >= 0
     return kept[chosen[done]], sums[done], kept[~done[ids]]
 
