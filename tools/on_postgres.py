@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.services import Postgres
 
 
@@ -14,4 +16,8 @@ def main() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    try:
+        sys.exit(main())
+    except pytest.skip.Exception as skipped:
+        print(f"Skipped: {skipped}")
+        sys.exit(bool(os.environ.get("CI")))

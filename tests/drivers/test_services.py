@@ -16,7 +16,7 @@ from projections.tables import BY_SEX_AND_AGE, Measure, Table
 from projections.tasks import decompose_revision
 from tests.support.cohorts import AGES, REPLACEMENT, history, life_expectancies, tables_of, without
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.storage]
 
 MADE = history(fertility=0.8 * REPLACEMENT, migrants=10.0)
 TABLES = tables_of(MADE)

@@ -11,7 +11,7 @@ from projections.tasks import compute_series
 from tests.support.invented import YEARS, invented_revision
 from tests.support.shared import published
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.storage]
 
 
 def test_the_stored_series_and_rates_are_ibge_2018_brazil_monthly():

@@ -6,7 +6,7 @@ from inspect import iscode, isfunction, unwrap
 # What a test reaches when it needs a publisher's file, a process of the product, a service or a
 # browser. A test need not say so itself, and so cannot forget to.
 _HEAVY = {"real_file", "Product", "Postgres", "Redis", "sync_playwright", "firefox_tab"}
-_OF_THE_ENGINE = ("tests/datasets/", "tests/promises/")
+_OF_THE_ENGINE = ("tests/datasets/", "tests/promises/", "tests/towns/ages/test_loading")
 
 
 def markers_of(item):
@@ -16,9 +16,11 @@ def markers_of(item):
     reached = set().union(*map(_names_reached, (item.function, *fixtures)))
     if reached & _HEAVY and not item.get_closest_marker("smoke"):
         yield "full"
-    if item.get_closest_marker("django_db") or "django_db_setup" in item.fixturenames:
-        if item.nodeid.startswith(_OF_THE_ENGINE) or "transactional_db" in item.fixturenames:
-            yield "storage"
+    stored = item.get_closest_marker("django_db") or "django_db_setup" in item.fixturenames
+    if "transactional_db" in item.fixturenames or (
+        stored and item.nodeid.startswith(_OF_THE_ENGINE)
+    ):
+        yield "storage"
 
 
 @cache

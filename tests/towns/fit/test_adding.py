@@ -14,7 +14,7 @@ from projections.towns.fit.registration import install_later_parents
 from projections.towns.fit.years import default_knots
 from tests.support.municipal import FIRST, LAST, RORAIMA, load_municipal, roraima, straight_revision
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.storage]
 
 NEXT = [410_000, 19_000, *[16_300] * 13]  # 640,900
 

@@ -12,7 +12,7 @@ from tests.support.municipal import RORAIMA, load_municipal, roraima
 from tests.support.outlines import features, geojson, load_outlines
 from tests.support.server import wait_until
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.storage]
 
 
 def test_an_upload_is_previewed_before_the_site_shows_it(committed, admin_client):
