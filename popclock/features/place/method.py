@@ -105,7 +105,7 @@ def _fetched(visit: Visit) -> dict[str, Any] | None:
     """Return the files that this site downloaded, each with its address, date and checksum."""
     files = files_on_site(visit.revision.slug) if visit.revision.official else []
     if visit.revision.scope == WORLD:  # the towns' files play no part in it
-        files = [each for each in files if each.upload.dataset.slug == visit.revision.slug]
+        files = [each for each in files if each.upload.slug == visit.revision.slug]
     return {"files": files} if files else None
 
 
