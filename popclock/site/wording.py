@@ -1,4 +1,4 @@
-"""A place's name and its pace in words. Portuguese needs an article: no Acre, na Bahia, em Goiás."""
+"""A place's name and pace in words. Portuguese needs an article: no Acre, na Bahia, em Goiás."""
 
 from django.utils.translation import gettext
 
