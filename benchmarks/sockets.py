@@ -150,8 +150,8 @@ def measure(plan: Plan) -> list[Result]:
         page = watch(server, FRONT_PAGE, many, plan.quiet_seconds)
     with processes.popclock() as server:
         small = watch(server, BRAZIL, few, seconds)
-        state = watch(server, ["/ws/clock?places=SP"], few, seconds)
-        country = watch(server, ["/ws/clock?places=IND"], few, seconds)
+        state = watch(server, ["/ws/clock?places=SP"], many, seconds)
+        country = watch(server, ["/ws/clock?places=IND"], many, seconds)
         ranking = watch(server, [f"/ws/clock?places={','.join(COUNTRIES)}"], few, seconds)
         churned = churn(server, plan.churn)
         troubled = beside_bad_clients(server, seconds)
