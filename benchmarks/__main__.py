@@ -17,6 +17,7 @@ NAMES = (
     "maps",
     "fetching",
     "world",
+    "sweep",
 )
 
 asked = sys.argv[1:] or NAMES

@@ -105,7 +105,7 @@ def badge(request: HttpRequest, place: str) -> HttpResponse:
     else:
         name, count, source = _lines(visit.reading)
         if not visit.revision.official:  # an image has no other line that could say so
-            name = f"{name} · {gettext('scenario')} {visit.revision.title}"
+            name = " ".join([name, "·", gettext("scenario"), visit.revision.title])
         lines = name if visit.live else f"{name} · {visit.moment:%d/%m/%Y}", count, source
         cache = f"public, max-age={_seconds_unchanged(visit)}"
     label, value, title = map(wording.printable, lines)

@@ -100,7 +100,7 @@ def chart_file(
         picture = f"{before}{name}.svg{after}"
         context = {"title": f"{subject}: {found.title}", "page": page, "picture": picture}
         return render(request, "site/chart.html", context | {"width": WIDTH})
-    sources = [source, f"Popclock · {page} · {gettext('Not a service of IBGE or the UN.')}"]
+    sources = [source, f"Popclock · {page} · " + gettext("Not a service of IBGE or the UN.")]
     language = formats.language()
     svg = to_svg(found, subject=subject, sources=sources, language=language, translate=gettext)
     if ending == "png":

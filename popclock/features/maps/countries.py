@@ -60,7 +60,7 @@ def draw_countries(visit: Visit, by: By, *, bare: bool) -> str:
         gettext("Outlines: Natural Earth, in an equal-area projection."),
     ]
     lines = [
-        wording.printable(f"{visit.provenance} {gettext('Not a UN service.')}"),
+        wording.printable(visit.provenance + " " + gettext("Not a UN service.")),
         " ".join(notes),
         gettext("Borders and names imply no position on any territory."),
     ]

@@ -107,7 +107,8 @@ def _passed(passing: Passing | None) -> str:
     rose = passing.before < passing.level
     words = gettext("reached {people}") if rose else gettext("fell below {people}")
     text = words.format(people=formats.number(passing.level))
-    return f"<em>{text}{' · ' + gettext('a toss-up') if passing.toss_up else ''}</em>"
+    doubt = " · " + gettext("a toss-up") if passing.toss_up else ""
+    return f"<em>{text}{doubt}</em>"
 
 
 def related_places(visit: Visit) -> list[Place]:
