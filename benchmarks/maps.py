@@ -89,7 +89,7 @@ def measure() -> list[Result]:
 
 
 def rankings(get: Callable[[str], bytes]) -> list[Result]:
-    """Time a ranking of all the towns, each time for a new month, against pandas writing its rows."""
+    """Time a ranking of all towns, each for a new month, against pandas writing its rows."""
     months = (f"at={year}-{month:02}-05" for year in range(2027, 2040) for month in range(1, 13))
     table = pandas.read_csv(io.BytesIO(get("format=csv")))
     readings = pandas.DataFrame(json.loads(get("limit=5571")))

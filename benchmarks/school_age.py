@@ -15,7 +15,7 @@ from benchmarks.report import ROOT, Result, best_seconds, report
 from projections.geography import UFS
 from projections.municipal_codes import with_check_digit
 from projections.readers.source import Source
-from projections.school_age.estimates import estimate
+from projections.school_age.services import estimate
 
 PLACES, YEARS, AGES = 5570, range(2003, 2023), range(18)
 LARGEST_RATIO, LARGEST_MEMORY = 10, 1024  # MB

@@ -1,24 +1,36 @@
-"""The widget's scripts, the iframe's page and the badge."""
+"""The widget's scripts, the iframe's page, its oEmbed description and the badge."""
 
-from django.http import HttpRequest, HttpResponse
+from dataclasses import replace
+from urllib.parse import unquote, urlsplit
+
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext
 from django.views.decorators.clickjacking import xframe_options_exempt
 from django.views.decorators.http import require_safe
 
-from popclock.api.replies import CORS, NEVER_CACHED, encode, status_of
+from popclock.api.replies import (
+    CORS,
+    NEVER_CACHED,
+    Problem,
+    encode,
+    json_reply,
+    problem_of,
+    status_of,
+)
 from popclock.embeds.figures import figures_of
-from popclock.embeds.options import Options
+from popclock.embeds.options import Options, Snippets
 from popclock.embeds.script import figures_script, style_hash, widget_script, widget_words
-from popclock.routes import LIFETIME, route
+from popclock.languages import known_language
+from popclock.routes import LIFETIME, SHARED, route
 from popclock.site import wording
 from popclock.site.visit import CHOICES, Visit
 from popclock.site.wording import progress
 from projections import formats
 from projections.catalog import reading_json
 from projections.clocks.reading import Reading
-from projections.messages import Refusal
+from projections.messages import Message, Refusal, Unknown
 from projections.scenarios.bundled import is_ines
 from projections.translation import say
 
@@ -143,3 +155,55 @@ def _lines(reading: Reading) -> tuple[str, str, str]:
         formats.number(reading.population),
         words["old"] if is_ines(reading.revision) else words["source"].format(reading.under.title),
     )
+
+
+@route("oembed", "url", "format", "maxwidth", "maxheight")
+def oembed(request: HttpRequest) -> HttpResponse:
+    """Describe the iframe for the page at `url`."""
+    if request.GET.get("format", "json") != "json":
+        return Problem(501, Message("The only format is json."))
+    try:
+        return json_reply(_describe(request), SHARED)
+    except Refusal as error:
+        return problem_of(error)
+
+
+def _describe(request: HttpRequest) -> dict[str, object]:
+    """Return the `rich` reply for the address of any of a place's pages, or of its iframe."""
+    try:
+        url = urlsplit(request.GET["url"])
+    except (KeyError, ValueError):
+        raise Refusal("url must be the address of a place's page.") from None
+    if url.netloc and url.netloc.lower() != request.get_host().lower():
+        raise Unknown("url is not an address on this site.")
+    name = unquote(url.path).strip("/").removeprefix("embed/").partition("/")[0]
+    embedded = HttpRequest()
+    embedded.GET.update(QueryDict(url.query))
+    visit, query = Visit.of(embedded, name or "BR"), embedded.GET.dict()
+    most_wide, most_high = _limit(request, "maxwidth"), _limit(request, "maxheight")
+    options = Options.parse(query)
+    if options.height > most_high:
+        options = replace(options, size="small")
+    width, height = min(options.width, most_wide), min(options.height, most_high)
+    language = known_language(query.get("lang", "")) or formats.language()
+    snippets = Snippets(
+        request.build_absolute_uri("/"), visit.place, language, options, visit.query
+    )
+    return {
+        "version": "1.0",
+        "type": "rich",
+        "title": snippets.title,
+        "provider_name": "Popclock",
+        "provider_url": snippets.origin,
+        "width": width,
+        "height": height,
+        "html": snippets.iframe((width, height)),
+    }
+
+
+def _limit(request: HttpRequest, name: str) -> int:
+    """Return `maxwidth` or `maxheight`, in pixels."""
+    text = request.GET.get(name) or "9999"
+    if not (text.isascii() and text.isdigit() and len(text) < 7 and int(text)):
+        raise Refusal("{name} must be a number of pixels.", name=name)
+    return int(text)

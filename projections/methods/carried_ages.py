@@ -1,7 +1,7 @@
 """Carrying tables of places by sex and age to another year's totals and the whole's ages.
 
-A table first changes as the whole did since its year. Iterative proportional fitting then makes
-all the places, whichever table they come from, add up to the whole.
+A table first changes as the whole did since its year. Iterative proportional fitting (Deming and
+Stephan, 1940) then makes all the places, whichever table they come from, add up to the whole.
 """
 
 from collections.abc import Sequence
@@ -11,8 +11,34 @@ from typing import NamedTuple
 import numpy as np
 
 from projections.methods.age_counts import AgeCounts
-from projections.methods.proportional_fitting import column_factors, scale_rows
 from projections.tables import Floats, Ints
+
+_TOLERANCE = 1e-10  # of the grand total
+_MOST_ROUNDS = 500
+
+
+def column_factors(seed: Floats, rows: Floats, columns: Floats) -> Floats:
+    """Return the factor of each column at which `seed` meets both margins.
+
+    The fitted table is `scale_rows(seed * factors, rows)`, so one row can be rebuilt without the
+    others. `columns` counts as proportions. Every cell of `seed` must be above zero.
+    """
+    total = rows.sum()
+    wanted = columns * (total / columns.sum())
+    factors = np.ones(len(columns))
+    for _ in range(_MOST_ROUNDS if total > 0 else 0):
+        unscaled = (rows / (seed @ factors)) @ seed
+        if np.abs(unscaled * factors - wanted).max() <= _TOLERANCE * total:
+            break
+        factors = wanted / unscaled
+    return factors
+
+
+def scale_rows(table: Floats, totals: Floats) -> Floats:
+    """Return the table [row, ...] with each row scaled to its total."""
+    sums = table.sum(axis=tuple(range(1, table.ndim)), keepdims=True)
+    return np.asarray(table * (totals.reshape(sums.shape) / sums))
+
 
 _TRACE = 1e-6  # people added to each cell, because no factor can fill an empty one
 

@@ -1,4 +1,4 @@
-"""The inputs that INE (2003) used and did not print, and Portugal's bundled parameters made anew."""
+"""The inputs that INE (2003) used and did not print, and Portugal's bundled parameters."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

@@ -17,9 +17,7 @@ from projections.readers.files.encodings import decode_text
 from projections.readers.labels.places import parse_place
 from projections.readers.source import Source
 from projections.scenarios import bundled
-from projections.scenarios.fertility import read_fertility
-from projections.scenarios.migration import read_migration
-from projections.scenarios.mortality import read_mortality
+from projections.scenarios.components import read_fertility, read_migration, read_mortality
 from projections.scenarios.scenario import Scenario
 from projections.scenarios.section import BACKSLASH, YEARS, Section, Timeline
 from projections.tables import Floats

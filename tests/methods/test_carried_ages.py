@@ -4,8 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from projections.methods.age_counts import AgeCounts, add_up
-from projections.methods.carried_ages import Seed, fit_carries
-from projections.methods.proportional_fitting import column_factors, scale_rows
+from projections.methods.carried_ages import Seed, column_factors, fit_carries, scale_rows
 
 
 def fit_carry(table, totals, whole):

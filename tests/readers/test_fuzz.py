@@ -25,7 +25,7 @@ from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
 from projections.revisions.reading.result import fit_findings
 from projections.scenarios.reading import ScenarioTable
-from projections.school_age.estimates import estimate
+from projections.school_age.services import estimate
 from projections.towns.ages.reading import contents, pyramids
 from projections.towns.fit.reading import read_municipal
 from tests.readers.test_any_layout import Births, Deaths, Municipalities, Scenario, plain

@@ -3,7 +3,7 @@ import pytest
 
 from projections.methods.life_table import from_rates
 from projections.scenarios import load
-from projections.scenarios.figures import tables_of
+from projections.scenarios.services import tables_of
 from projections.tables import Measure
 from tests.support.hmd import A, B, K
 

@@ -11,8 +11,8 @@ import json
 from itertools import product
 
 from projections.readers.source import Source
-from projections.school_age.estimates import estimate
 from projections.school_age.series import counts
+from projections.school_age.services import estimate
 
 YEARS = range(2003, 2009)
 EMPTY = [None] * 5

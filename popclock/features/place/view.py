@@ -1,4 +1,7 @@
-"""A place's page: its clock, then each section that has something to show."""
+"""A place's page, its wall and its charts as files."""
+
+from collections.abc import Iterator
+from contextlib import suppress
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -6,11 +9,15 @@ from django.shortcuts import render
 from popclock.features.place.clock import clock_context
 from popclock.features.place.method import METHODS
 from popclock.features.place.sections import SECTIONS
-from popclock.routes import route
+from popclock.routes import Cost, route
+from popclock.site import wording
+from popclock.site.charts import chart_file, charts_in
 from popclock.site.links import HOME
 from popclock.site.replies import page
 from popclock.site.section import draw
 from popclock.site.visit import CHOICES, Visit
+from projections.charts import Chart
+from projections.messages import Uncovered
 
 
 @route("", *CHOICES, ticking=True)
@@ -38,3 +45,19 @@ def place_page(request: HttpRequest, place: str = HOME) -> HttpResponse:
 @page
 def wall(request: HttpRequest, place: str) -> HttpResponse:
     return render(request, "place/wall.html", clock_context(Visit.of(request, place)))
+
+
+@route("<place>/chart/<file>", *CHOICES, cost=Cost.COSTLY)
+@page
+def place_chart(request: HttpRequest, place: str, file: str) -> HttpResponse:
+    visit = Visit.of(request, place)
+    subject, source = wording.label(visit.place), visit.provenance
+    return chart_file(
+        request, _charts(visit), file, subject=subject, source=source, page=visit.link()
+    )
+
+
+def _charts(visit: Visit) -> Iterator[Chart]:
+    for section in (each for each in SECTIONS if visit.place.kind in each.kinds):
+        with suppress(Uncovered):
+            yield from charts_in(section.build(visit) or {})

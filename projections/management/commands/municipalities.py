@@ -20,11 +20,11 @@ from projections.revisions.bundle import REVISIONS
 from projections.towns.ages.models import TownTables
 from projections.towns.ages.reading import tables_for_clocks
 from projections.towns.ages.selectors import yearly_totals
+from projections.towns.fit.editions import parse_years
 from projections.towns.fit.loader import examine, project_ages
 from projections.towns.fit.models import MunicipalFit
 from projections.towns.fit.review import summary
 from projections.towns.fit.yearly import Yearly, to_sheet
-from projections.towns.fit.years import parse_years
 
 _PASSED_ON = ("kind", "plain", "raw", "revision", "any_size", "set", "group_by")
 

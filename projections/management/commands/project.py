@@ -17,8 +17,7 @@ from projections.management.loading import LoadingCommand
 from projections.messages import Refusal
 from projections.scenarios import Scenario, report
 from projections.scenarios.loading import locate
-from projections.scenarios.services import save_scenario
-from projections.scenarios.sizes import size_warnings
+from projections.scenarios.services import save_scenario, size_warnings
 from projections.sheets import about
 
 _COLUMNS = {  # of the summary, with each one's heading and format

@@ -10,10 +10,9 @@ from projections.management.base import check_out, write_out
 from projections.management.loading import LoadingCommand
 from projections.messages import Refusal, Rejected
 from projections.readers.source import Source
-from projections.school_age.estimates import Estimates
 from projections.school_age.models import SchoolAgeSet
 from projections.school_age.series import AGE_KEYS, CITATION, STAGE_KEYS, Series, to_sheet
-from projections.school_age.services import estimate_files, prepare_estimates
+from projections.school_age.services import Estimates, estimate_files, prepare_estimates
 
 
 class Command(LoadingCommand):

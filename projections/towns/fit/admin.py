@@ -24,6 +24,7 @@ from projections.messages import Refusal
 from projections.readers.labels.places import parse_municipality
 from projections.revisions.selectors import public_revision
 from projections.towns.fit import review
+from projections.towns.fit.editions import parse_years
 from projections.towns.fit.models import MunicipalFit, Parentage
 from projections.towns.fit.selectors import (
     count_municipalities,
@@ -31,7 +32,6 @@ from projections.towns.fit.selectors import (
     loaded_parents,
     stored_names,
 )
-from projections.towns.fit.years import parse_years
 from projections.translation import say
 
 if TYPE_CHECKING:

@@ -30,11 +30,10 @@ from projections.towns.fit.columns import (
     without_bundled,
     without_quoted,
 )
-from projections.towns.fit.editions import Counts
+from projections.towns.fit.editions import Counts, check_years, weakness
 from projections.towns.fit.knots import Plan, UfFitter
 from projections.towns.fit.parents import Cession
 from projections.towns.fit.plausibility import implausible_figures, over_their_total
-from projections.towns.fit.years import check_years, weakness
 
 __all__ = ["Fitted", "Plan", "fit_shares"]
 

@@ -23,9 +23,9 @@ from projections.methods.imputation import with_later_shares
 from projections.municipal_codes import fewest_municipalities, uf_of
 from projections.tables import Floats
 from projections.towns.fit.columns import ROUNDING, Column, as_array, named
+from projections.towns.fit.editions import default_knots
 from projections.towns.fit.parents import Cession, find_cessions, impute
 from projections.towns.fit.plausibility import suspect
-from projections.towns.fit.years import default_knots
 
 # Higher than the clock's own, because the clock carries a filled share on as part of a trend.
 _KNEE = 0.5

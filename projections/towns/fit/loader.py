@@ -1,10 +1,12 @@
-"""Loading municipal files: the one path of the admin's upload and of the command."""
+"""Loads and stores municipal files: the one path of the admin's upload and of the command."""
 
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
+
+from django.db import transaction
 
 from projections.clocks.datasus import with_yearly_totals
 from projections.clocks.division import divide
@@ -13,13 +15,16 @@ from projections.clocks.revision import LoadedRevision
 from projections.clocks.shares import (
     COUNTRY,
     FigureKind,
+    Parent,
+    UfShares,
     YearlyTotals,
     level,
     on_curves,
     with_parents,
 )
+from projections.datasets.columns import clean_for_database
 from projections.datasets.kinds import Job, Prepared
-from projections.datasets.loading import check_name_is_free
+from projections.datasets.loading import check_name_is_free, create_dataset
 from projections.geography import UFS
 from projections.messages import Finding, Message, Refusal, Severity, Uncovered
 from projections.readers.labels.ages import AgeGroup
@@ -29,7 +34,7 @@ from projections.towns.fit import review
 from projections.towns.fit.bundle import read_curves
 from projections.towns.fit.editions import Counts
 from projections.towns.fit.fitting import Fitted, Plan, fit_shares
-from projections.towns.fit.models import MunicipalFit
+from projections.towns.fit.models import MunicipalFit, MunicipalShares, Parentage
 from projections.towns.fit.reading import read_municipal
 from projections.towns.fit.selectors import (
     active_fit,
@@ -39,8 +44,39 @@ from projections.towns.fit.selectors import (
     stored_parents,
     town_sizes,
 )
-from projections.towns.fit.services import replace_fit, settle_fit, store_fit
 from projections.towns.fit.yearly import Yearly, of_ages, project_part, project_years
+
+
+@transaction.atomic
+def store_fit(*, job: Job, ufs: Sequence[UfShares], title: str, **fields: Any) -> MunicipalFit:
+    fit = create_dataset(MunicipalFit, job, title=title)
+    replace_fit(fit=fit, ufs=ufs, **fields)
+    return fit
+
+
+@transaction.atomic
+def replace_fit(*, fit: MunicipalFit, ufs: Sequence[UfShares], **fields: Any) -> None:
+    """Give a fit that has never been live these UFs."""
+    titles = dict.fromkeys(source for shares in ufs for source in shares.sources)
+    fields["sources"] = [{"title": each} for each in titles]
+    MunicipalFit.objects.filter(pk=fit.pk).update(**clean_for_database(fields))
+    fit.refresh_from_db(fields=list(fields))
+    fit.ufs.all().delete()
+    MunicipalShares.objects.bulk_create(MunicipalShares.of(fit, shares) for shares in ufs)
+
+
+def settle_fit(*, fit: MunicipalFit) -> None:
+    """Fix a fit as it is, so that a later activation or rollback restores exactly this."""
+    MunicipalFit.objects.filter(pk=fit.pk).update(pending=None)
+
+
+def add_parents(*, parents: Iterable[Parent]) -> None:
+    """Store the parents of the children that have none yet."""
+    known = set(Parentage.objects.values_list("child", flat=True))
+    Parentage.objects.bulk_create(
+        Parentage(**row._asdict()) for row in parents if row.child not in known
+    )
+
 
 _FLAGS = ("raw", "plain", "any_size")
 

@@ -4,8 +4,8 @@ from projections.datasets.activation import activate
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
 from projections.towns.fit import bundle
+from projections.towns.fit.loader import add_parents, store_fit
 from projections.towns.fit.models import CustomArea, MunicipalFit
-from projections.towns.fit.services import add_parents, store_fit
 
 
 def _prepare(job: Job) -> Prepared:

@@ -8,9 +8,7 @@ from projections.towns.outlines.models import OutlineSet
 
 
 def _prepare(job: Job) -> Prepared:
-    from projections.towns.outlines.services import (
-        load_outline_files,  # a server need not import shapely
-    )
+    from projections.towns.outlines.services import load_outline_files
 
     return load_outline_files(job)
 

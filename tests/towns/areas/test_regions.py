@@ -18,8 +18,8 @@ from projections.messages import Rejected
 from projections.models import MetropolitanSet
 from projections.readers.source import Source
 from projections.towns.areas.custom import save_area
-from projections.towns.areas.listing import is_list_of_regions, read_regions
 from projections.towns.areas.regions import name_regions
+from projections.towns.areas.services import is_list_of_regions, read_regions
 from tests.support.fetching import BOA_VISTA, regions
 from tests.support.municipal import RORAIMA, load_municipal, roraima
 from tests.support.shared import real_file

@@ -10,8 +10,8 @@ from projections.clocks.official import official_figures
 from projections.datasets.activation import activate
 from projections.messages import Refusal
 from projections.models import Dataset, Parentage
+from projections.towns.fit.editions import default_knots
 from projections.towns.fit.registration import install_later_parents
-from projections.towns.fit.years import default_knots
 from tests.support.municipal import FIRST, LAST, RORAIMA, load_municipal, roraima, straight_revision
 
 pytestmark = [pytest.mark.django_db, pytest.mark.storage]

@@ -4,9 +4,9 @@ import pytest
 from projections.clocks.shares import Origin, default_years
 from projections.messages import Refusal
 from projections.readers.source import Source
+from projections.towns.fit.editions import parse_years
 from projections.towns.fit.fitting import Plan, fit_shares
 from projections.towns.fit.reading import read_municipal
-from projections.towns.fit.years import parse_years
 from tests.support.municipal import FIRST, LAST, RORAIMA, roraima
 
 NEW = "1499004"

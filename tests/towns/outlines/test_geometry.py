@@ -7,8 +7,8 @@ import shapely
 from projections.messages import Refusal
 from projections.readers.source import Source
 from projections.towns.outlines.geojson import read_outlines
-from projections.towns.outlines.geometry import build_atlas
 from projections.towns.outlines.layout import project
+from projections.towns.outlines.services import build_atlas
 from tests.support.municipal import RORAIMA
 from tests.support.outlines import ISLAND, feature, features, geojson, square
 
