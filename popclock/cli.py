@@ -71,6 +71,29 @@ def _try_now(arguments: list[str]) -> None:
     os.execve(sys.executable, sys.orig_argv, os.environ | {_IN_FULL: "1"})
 
 
+def _overview() -> str:
+    """Return what `popclock` prints when it is given no command."""
+    from django.core.management import get_commands, load_command_class
+
+    ours = sorted(
+        (name, app) for name, app in get_commands().items() if app in ("popclock", "projections")
+    )
+    lines = [
+        f"  {name.replace('_', '-'):<18}{load_command_class(app, name).help.split('. ')[0]}"
+        for name, app in ours
+    ]
+    return "\n".join(
+        [
+            "usage: popclock COMMAND [options]",
+            "",
+            *(line.removesuffix(".") for line in lines),
+            f"  {'createsuperuser':<18}Create an operator for the admin panel",
+            "",
+            "`popclock COMMAND --help` explains one. `popclock help --commands` adds Django's own.",
+        ]
+    )
+
+
 def _run() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "popclock.settings")
     # The arrays here are small, and a pool of BLAS threads only slows the start.
@@ -95,9 +118,7 @@ def _run() -> None:
     if command in _NEED_TABLES:
         execute_from_command_line([program, "prepare", "--verbosity=0"])
     if command in ("help", "--help", "-h") and not arguments:
-        from popclock.management.overview import overview
-
-        print(overview())
+        print(_overview())
         return
     # A module's name has no hyphen.
     if command == "help":

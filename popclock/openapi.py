@@ -61,7 +61,7 @@ _PROBLEM_SCHEMA = {
 
 class Api(NinjaAPI):
     def get_openapi_schema(self, *args: Any, **kwargs: Any) -> OpenAPISchema:
-        """Every route gives the same errors, so they are declared here once."""
+        """Return the description, with the errors that every route gives."""
         schema = super().get_openapi_schema(*args, **kwargs)
         schema["components"]["schemas"]["Problem"] = _PROBLEM_SCHEMA
         content = {PROBLEM: {"schema": {"$ref": "#/components/schemas/Problem"}}}

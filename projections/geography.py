@@ -27,6 +27,7 @@ class Kind(StrEnum):
 ABOVE_COUNTRIES = (Kind.WORLD, Kind.CONTINENT, Kind.SUBREGION)
 MADE_OF_TOWNS = (Kind.MUNICIPALITY, Kind.AREA)  # these come from the database, not from the table
 WORLD = "world"
+HOME = "BR"  # the place that is meant where none is named
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +37,7 @@ class Place:
     kind: Kind
     parent: str | None = None
     ibge_code: int | None = None
-    scope: str = "BR"  # the code of its country, or the world's for a place above countries
+    scope: str = HOME  # the code of its country, or the world's for a place above countries
     english_name: str = field(default="", compare=False)
     article: str = field(default="", compare=False)  # o, a, os, as, or none: em Portugal
     english_article: str = field(default="", compare=False)
@@ -76,6 +77,12 @@ class Place:
             for child in self.children()
             for place in ((child,) if child.kind is kind else child.descendants(kind))
         )
+
+    def states(self) -> tuple["Place", ...]:
+        """Return the states that make it up: itself, or a region's or a country's."""
+        if self.kind in ABOVE_COUNTRIES:
+            return ()
+        return (self,) if self.kind is Kind.UF else self.descendants(Kind.UF)
 
     def ancestors(self) -> tuple["Place", ...]:
         """Return the places that this one lies within, from its parent up to the world."""
@@ -119,12 +126,12 @@ for _place in PLACES.values():
 WORLD_PLACES = {place.un_code: place for place in PLACES.values() if place.un_code}
 """The world, its regions and its countries, by the UN's location id."""
 
-NATIONAL_PLACES = {code: place for code, place in PLACES.items() if place.scope in ("BR", "PT")}
-"""The countries that have projections of their own here, with their regions and states."""
+NATIONAL_PLACES = {code: p for code, p in PLACES.items() if p.scope == PLACES[p.scope].iso2}
+"""The countries that go by two letters, as those with bundled projections do, and their parts."""
 
 BRAZIL = PLACES["BR"]
 REGIONS = BRAZIL.children()
-UFS = BRAZIL.descendants(Kind.UF)
+UFS = BRAZIL.states()
 BRAZILIAN_PLACES = (BRAZIL, *REGIONS, *UFS)
 UF_BY_IBGE_CODE = {uf.ibge_code: uf for uf in UFS}
 
@@ -134,11 +141,6 @@ _WESTERN_AMAZONAS = (
     *("1301951", "1302306", "1302405", "1303502", "1303908", "1304062"),
 )
 _TOWN_ZONES = dict.fromkeys(_WESTERN_AMAZONAS, "America/Eirunepe") | {"2605459": "America/Noronha"}
-
-
-def ufs_of(code: str) -> tuple[Place, ...]:
-    """Return the UFs that make up Brazil or one of its regions."""
-    return tuple(uf for uf in UFS if code in (BRAZIL.code, uf.parent))
 
 
 _MARKS = re.compile("[\u0300-\u036f]")

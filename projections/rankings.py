@@ -33,14 +33,14 @@ class By(StrEnum):
     OFFICIAL = "official"
 
 
-class Passed(NamedTuple):
+class LevelFilter(NamedTuple):
     """A filter: the places that passed a level, upward or downward, since an earlier instant."""
 
     levels: str  # `round`, `fpm` or a number of people
     since: int
 
 
-class Passing(NamedTuple):
+class PassedLevel(NamedTuple):
     level: int  # the last that was passed, as the smallest count above the line
     before: int  # the count at the earlier instant
     toss_up: bool | None  # whether the model's error reaches the level; None where it is unknown
@@ -51,7 +51,7 @@ class Ranking:
     sizes: Sizes
     values: Floats  # of the measure that orders them
     ranks: Ints
-    passings: dict[str, Passing]  # by code, under a filter
+    passings: dict[str, PassedLevel]  # by code, under a filter
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -60,13 +60,13 @@ class Ranking:
         return Ranking(self.sizes[rows], self.values[rows], self.ranks[rows], self.passings)
 
 
-def passed_since(whole: Reading, levels: str, since: str) -> Passed | None:
+def passed_since(whole: Reading, levels: str, since: str) -> LevelFilter | None:
     """Return the filter that a user typed, if any. Either half has a default."""
     levels, since = levels.strip().lower(), since.strip()
     if not (levels or since):
         return None
     instant = parse_instant(since, whole.under.basis) if since else whole.at - 365 * DAY
-    return Passed(levels or "round", instant)
+    return LevelFilter(levels or "round", instant)
 
 
 def ranking_within(
@@ -77,7 +77,7 @@ def ranking_within(
     *,
     descending: bool = True,
     least: int = 0,
-    passed: Passed | None = None,
+    passed: LevelFilter | None = None,
 ) -> Ranking:
     """Rank the members of a reading's place at its instant, from `least` people up."""
     sizes = sizes_within(catalog, whole.place, whole.under, whole.at, method)
@@ -90,7 +90,11 @@ def ranking_within(
 
 
 def ranked(
-    sizes: Sizes, values: Floats, *, descending: bool, passings: dict[str, Passing] | None = None
+    sizes: Sizes,
+    values: Floats,
+    *,
+    descending: bool,
+    passings: dict[str, PassedLevel] | None = None,
 ) -> Ranking:
     order, ranks = rank(sizes, values, descending=descending)
     return Ranking(sizes[order], values[order], ranks, passings or {})
@@ -142,8 +146,8 @@ def _levels(name: str, place: Place) -> Ints:
 
 
 def _passings(
-    catalog: Catalog, whole: Reading, method: Method | None, sizes: Sizes, passed: Passed
-) -> dict[str, Passing]:
+    catalog: Catalog, whole: Reading, method: Method | None, sizes: Sizes, passed: LevelFilter
+) -> dict[str, PassedLevel]:
     """Return the places whose counts at the two instants lie on different sides of a level."""
     levels = _levels(passed.levels, whole.place)
     if passed.since >= whole.at:
@@ -159,12 +163,12 @@ def _passings(
         level = int(levels[now[row] - (now[row] > then[row])])
         ends = {passed.since: int(before[row]), whole.at: int(sizes.population[row])}
         if place.kind is not Kind.MUNICIPALITY:
-            found[place.code] = Passing(level, ends[passed.since], None)
+            found[place.code] = PassedLevel(level, ends[passed.since], None)
         elif passed.levels != "fpm" or place.code not in WITHOUT_BAND:
             split = catalog.municipalities.split_from(place)
             if not (split and split.year > first_year):
                 toss_up = _is_toss_up(catalog, place, level, ends)
-                found[place.code] = Passing(level, ends[passed.since], toss_up)
+                found[place.code] = PassedLevel(level, ends[passed.since], toss_up)
     return found
 
 

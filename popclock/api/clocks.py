@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from django.http import HttpRequest, HttpResponse
 from ninja import Query
 
-from popclock.api import aibi, schemas
+from popclock.api import schemas
 from popclock.api.downloads import DOWNLOADS, LangParam, download
 from popclock.api.params import AtParam, FormatParam, MethodParam, PlaceParam, RevisionParam
 from popclock.api.replies import (
@@ -23,20 +23,22 @@ from projections.clocks import events as modelled
 from projections.clocks.catalog import Catalog
 from projections.clocks.clock import Clock, residuals
 from projections.clocks.fpm import fpm_standing
-from projections.clocks.instants import format_instant, parse_instant
+from projections.clocks.instants import format_instant, instant_or_now
 from projections.clocks.milestones import next_round_number
+from projections.clocks.municipalities import Municipalities
 from projections.clocks.official import official_figures
 from projections.clocks.series import Row, Step, columns_between
-from projections.geography import MADE_OF_TOWNS, Kind
+from projections.geography import MADE_OF_TOWNS, Kind, Place
 from projections.indicators import Indicators
 from projections.indicators import indicators as yearly_indicators
 from projections.messages import Message, Uncovered
 from projections.methods.clocks import Method
 from projections.methods.segments import whole
 from projections.methods.turning import crossings, peak
+from projections.municipal_codes import municipality
 from projections.revisions.selectors import ages_of
 from projections.sheets import Sheet
-from projections.tables import Measure, Table
+from projections.tables import Table
 from projections.towns.ages.estimates import town_tables
 from projections.towns.ages.events import events_of, is_town_or_area
 
@@ -94,15 +96,15 @@ def series(
 @router.get(
     "fit/{place}",
     cost=Cost.QUICK,
-    response=schemas.Fit | aibi.MunicipalFit | aibi.AreaFit,
+    response=schemas.Fit | schemas.MunicipalFit | schemas.AreaFit,
     summary="The fitted cubic, or a municipality's AiBi coefficients",
 )
 def fit(request: HttpRequest, place: PlaceParam, revision: RevisionParam = None) -> HttpResponse:
     catalog = store.catalog()
     clock = catalog.clock(place, revision)
     if clock.place.kind in MADE_OF_TOWNS:
-        return json_reply(about(clock) | aibi.coefficients_of(clock, catalog.municipalities))
-    cubic = clock.revision.fits.get(clock.place.code, {}).get(Measure.POPULATION)
+        return json_reply(about(clock) | _coefficients(clock, catalog.municipalities))
+    cubic = clock.revision.cubic(clock.place.code)
     if cubic is None:
         raise Uncovered("{place} has no cubic of its own.", place=clock.place.label)
     parameters = asdict(cubic)
@@ -144,7 +146,7 @@ def events(
 ) -> HttpResponse:
     catalog = store.catalog()
     clock = catalog.clock(place, revision)
-    instant = parse_instant(at, clock.basis) if at else int(time.time())
+    instant = instant_or_now(at, clock.basis)
     found = events_of(catalog, clock, instant, Method.parse(method))
     body = about(clock) | {
         "at": format_instant(instant, clock.basis),
@@ -233,6 +235,25 @@ def indicators(
     name = f"popclock-{clock.place.code}-{clock.revision.slug}-indicators"
     sheet = Sheet(clock.place.code, Indicators._fields, rows, headings=_INDICATOR_HEADINGS)
     return download(sheet, name=name, file_format=format, clocks=[clock], lang=lang)
+
+
+def _coefficients(clock: Clock, municipalities: Municipalities) -> dict[str, Any]:
+    """Return the fields of a `MunicipalFit` or an `AreaFit`."""
+    now = int(time.time())
+
+    def error(place: Place) -> dict[str, float]:
+        return {"typical_error": round(municipalities.typical_error(place, clock.revision, now), 2)}
+
+    def coefficients(code: str) -> dict[str, Any]:
+        basis = municipalities.basis(code, clock.revision)
+        fields = basis._asdict() | {"uf": basis.uf.code}
+        fields["imputed"] = fields.pop("origin")
+        return fields | error(municipality(code, code))
+
+    if area := municipalities.areas.get(clock.place.code):
+        members = [{"place": code, **coefficients(code)} for code in area.members]
+        return {"members": members} | error(clock.place)
+    return coefficients(clock.place.code)
 
 
 def _fpm(catalog: Catalog, clock: Clock, now: int, method: Method | None) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """IBGE's discontinued API, so that its clients need only change the host."""
 
-import time
-
 from django.http import HttpRequest, HttpResponse
 
 from popclock.api import schemas
@@ -10,7 +8,7 @@ from popclock.api.replies import cache_for, json_reply
 from popclock.live import store
 from popclock.routes import Cost, Router
 from projections.clocks.events import events
-from projections.clocks.instants import parse_instant, to_datetime
+from projections.clocks.instants import instant_or_now, to_datetime
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 
@@ -47,7 +45,7 @@ def ibge_place(
 def _reply(place: str, at: str | None, revision: str | None, method: str | None) -> HttpResponse:
     clock, asked = store.catalog().clock(place, revision), Method.parse(method)
     basis = clock.basis
-    reading = clock.read(parse_instant(at, basis) if at else int(time.time()), asked)
+    reading = clock.read(instant_or_now(at, basis), asked)
     intervals: dict[str, int | None] = {"incrementoPopulacional": _millis(reading.per_second)}
     try:
         found = events(clock, reading.at, asked)

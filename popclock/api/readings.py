@@ -12,7 +12,7 @@ from popclock.api.replies import JSON, cache_for, encode, json_reply
 from popclock.live import store
 from popclock.routes import Cost, Router
 from projections.catalog import reading_json
-from projections.clocks.instants import parse_instant
+from projections.clocks.instants import instant_or_now
 from projections.geography import BRAZILIAN_PLACES
 from projections.messages import Refusal
 from projections.methods.clocks import Method
@@ -25,7 +25,7 @@ router = Router(tags=["Clock"])
 def reading_reply(
     place: str, at: str | None = None, revision: str | None = None, method: str | None = None
 ) -> tuple[bytes, str]:
-    """The body of a reading and its Cache-Control header. Raises `Refusal`."""
+    """Return the body of a reading and its Cache-Control header. Raises `Refusal`."""
     catalog = store.catalog()
     reading = catalog.read(place, now=int(time.time()), at=at, revision=revision, method=method)
     cache = cache_for([reading.place], revision, fixed=bool(at))
@@ -74,7 +74,7 @@ def populations(
         raise Refusal("Ask for {limit} places at most.", limit=MAX_PLACES)
     catalog = store.catalog()
     clocks = [catalog.clock(place, revision) for place in names or BRAZILIAN_PLACES]
-    instant = parse_instant(at, clocks[0].basis) if at else int(time.time())
+    instant = instant_or_now(at, clocks[0].basis)
     asked = Method.parse(method)
     readings = [reading_json(catalog, clock.read(instant, asked)) for clock in clocks]
     return json_reply(readings, cache_for([c.place for c in clocks], revision, fixed=bool(at)))

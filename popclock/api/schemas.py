@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from ninja import Field, Schema
 
-from projections.clocks.shares import FigureKind
+from projections.clocks.shares import FigureKind, Origin
 from projections.geography import Kind
 from projections.methods.clocks import Method
 
@@ -91,6 +91,56 @@ class Fit(AboutClock):
     window: list[int] = Field(min_length=2, max_length=2, examples=[[2010, 2030]])
     largest_residual: float = Field(description="In people.")
     residuals: list[Residual] = Field(description="Empty until the annual figures are loaded.")
+
+
+_ERROR = (
+    "In percent, today: four in five places of this size are closer than this to the truth. A rule "
+    "of thumb from one back-test, which leaves out the error of the UF's own projection."
+)
+
+
+class Coefficients(Schema):
+    """The population is a × the UF's + b, except where that would bring one near zero."""
+
+    uf: str = Field(examples=["GO"])
+    a: float = Field(examples=[0.0654])
+    b: float = Field(examples=[-240310.2])
+    years: list[int] = Field(min_length=2, max_length=2, examples=[[2010, 2024]])
+    populations: list[float] = Field(
+        min_length=2, max_length=2, description="In the two years, after any scaling."
+    )
+    raw: bool = Field(description="The counts were not scaled to the revision.")
+    constant_share: bool = Field(description="The UF hardly changed, so a is a share and b is 0.")
+    imputed: Origin | None = Field(
+        description="How the first figure was made, if none was counted."
+    )
+    knots: list[int] = Field(
+        description="The years whose shares the clock passes through.",
+        examples=[[2000, 2010, 2024]],
+    )
+    plain: bool = Field(
+        description=(
+            "The clock is a × the UF's + b at all times. Otherwise that holds only after the last "
+            "knot, while the UF grows."
+        )
+    )
+    typical_error: float = Field(description=_ERROR, examples=[3.7])
+    sources: list[str]
+
+
+class MunicipalFit(Coefficients, About):
+    pass
+
+
+class Member(Coefficients):
+    place: str = Field(examples=["5200258"])
+
+
+class AreaFit(About):
+    """The area's clock is the sum of its members'."""
+
+    typical_error: float = Field(description=_ERROR, examples=[2.6])
+    members: list[Member]
 
 
 class OfficialFigure(Schema):

@@ -12,13 +12,13 @@ from popclock.live import store
 from popclock.routes import route
 from popclock.site import wording
 from popclock.site.links import link
-from popclock.site.matches import matches
+from popclock.site.matches import candidates
 from popclock.site.replies import page
 from popclock.site.section import draw
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
-from projections.geography import Place
+from projections.geography import HOME, Place
 from projections.messages import Refusal
 from projections.translation import say
 
@@ -68,13 +68,9 @@ def builder(request: HttpRequest) -> HttpResponse:
         return link("/widget", place=store.catalog().places.address(place), **kept)
 
     try:
-        visit = Visit.of(request, typed or "BR")
+        visit = Visit.of(request, typed or HOME)
     except (UnknownPlace, AmbiguousPlace) as refusal:
-        context |= {
-            "ambiguous": isinstance(refusal, AmbiguousPlace),
-            "unknown": isinstance(refusal, UnknownPlace),
-            "found": matches(refusal.candidates, with_place),
-        }
+        context |= candidates(refusal, with_place)
     except Refusal as refusal:
         context["problem"] = wording.printable(say(refusal))
     else:

@@ -25,11 +25,13 @@ from popclock.embeds.script import figures_script, style_hash, widget_script, wi
 from popclock.languages import known_language
 from popclock.routes import LIFETIME, SHARED, route
 from popclock.site import wording
+from popclock.site.middleware import connect_sources
 from popclock.site.visit import CHOICES, Visit
 from popclock.site.wording import progress
 from projections import formats
 from projections.catalog import reading_json
 from projections.clocks.reading import Reading
+from projections.geography import HOME
 from projections.messages import Message, Refusal, Unknown
 from projections.scenarios.bundled import is_ines
 from projections.translation import say
@@ -92,14 +94,12 @@ def _frame_policy(request: HttpRequest) -> str:
     """Return the iframe's Content-Security-Policy.
 
     It has no `frame-ancestors`, since even `*` shuts out saved files and sandboxed parents.
-    Safari before 15.4 does not count a socket as 'self', and a policy cannot name an IPv6 address.
     """
-    host = request.get_host()
-    socket = "" if "[" in host else f" {'wss' if request.is_secure() else 'ws'}://{host}"
     # Safari before 16.4 needs the widget's <style> element.
     return (
         f"default-src 'none'; script-src 'self'; style-src 'self' '{style_hash()}'; "
-        f"img-src 'self'; connect-src 'self'{socket}; form-action 'none'; base-uri 'none'"
+        f"img-src 'self'; connect-src {connect_sources(request)}; "
+        "form-action 'none'; base-uri 'none'"
     )
 
 
@@ -179,7 +179,7 @@ def _describe(request: HttpRequest) -> dict[str, object]:
     name = unquote(url.path).strip("/").removeprefix("embed/").partition("/")[0]
     embedded = HttpRequest()
     embedded.GET.update(QueryDict(url.query))
-    visit, query = Visit.of(embedded, name or "BR"), embedded.GET.dict()
+    visit, query = Visit.of(embedded, name or HOME), embedded.GET.dict()
     most_wide, most_high = _limit(request, "maxwidth"), _limit(request, "maxheight")
     options = Options.parse(query)
     if options.height > most_high:

@@ -13,6 +13,7 @@ from popclock.live.addresses import LOCAL, subscriber
 from popclock.live.hub import Hub, Subscription
 from popclock.routes import looks_meant
 from projections.clocks.directory import Directory
+from projections.geography import HOME
 from projections.messages import Refusal
 
 MAX_PLACES = 300  # every country, with the world and its regions
@@ -42,7 +43,7 @@ def places_in(query_string: bytes) -> list[str]:
                 "revision in the present; /api/v1/population gives the others."
             )
     names = ",".join(values.get("places", [])).split(",")
-    return [name for name in names if name.strip()] or ["BR"]
+    return [name for name in names if name.strip()] or [HOME]
 
 
 @lru_cache(maxsize=64)  # a crowd comes with the same address

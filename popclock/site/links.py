@@ -7,9 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from popclock.live import store
 from popclock.site.middleware import chosen_language
-from projections.geography import Place
-
-HOME = "BR"  # the place whose page is the site's first
+from projections.geography import HOME, Place
 
 
 def link(path: str, **query: object) -> str:

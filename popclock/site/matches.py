@@ -1,13 +1,15 @@
 """Places that a visitor may have meant, each with what tells it from the others."""
 
 import time
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext
 
 from popclock.live import store
+from popclock.site.wording import as_typed
 from projections.clocks.catalog import Catalog
+from projections.clocks.directory import AmbiguousPlace, UnknownPlace
 from projections.geography import PLACES, UFS, Kind, Place, fold
 from projections.messages import Uncovered
 from projections.municipal_codes import uf_of
@@ -58,6 +60,30 @@ def matches(places: Iterable[Place], link_to: Callable[[Place], str], typed: str
         only_capitals=sum(len(shares.codes) for shares in ufs.values()) <= _BUNDLED_TOWNS,
         states=[_match(catalog, uf, link_to) for uf in sorted(offered, key=lambda p: fold(p.name))],
     )
+
+
+def candidates(
+    refusal: UnknownPlace | AmbiguousPlace, link_to: Callable[[Place], str], typed: str = ""
+) -> dict[str, Any]:
+    """Return the context of `site/matches.html` for a name that is not one place's."""
+    return {
+        "ambiguous": isinstance(refusal, AmbiguousPlace),
+        "unknown": isinstance(refusal, UnknownPlace),
+        "typed": as_typed(str(refusal.message.values.get("text", ""))),
+        "found": matches(refusal.candidates, link_to, typed),
+    }
+
+
+def namesake_links(
+    names: Iterable[str], places: Sequence[Place], link_to: Callable[..., str]
+) -> list[tuple[Place, str]]:
+    """Offer the town or country that a shared name was not taken for, in place of the other."""
+    return [
+        (other, link_to(*(other if each in alike else each for each in places)))
+        for alike in map(store.catalog().places.namesakes, names)
+        for other in alike
+        if other not in places
+    ]
 
 
 def grouping_of(catalog: Catalog, place: Place) -> str | None:

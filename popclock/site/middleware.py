@@ -70,6 +70,15 @@ _POLICY = {
 }
 
 
+def connect_sources(request: HttpRequest) -> str:
+    """Return a policy's `connect-src`.
+
+    Safari before 15.4 does not count a socket as 'self', and a policy cannot name an IPv6 address.
+    """
+    host, scheme = request.get_host(), "wss" if request.is_secure() else "ws"
+    return "'self'" if "[" in host else f"'self' {scheme}://{host}"
+
+
 class ContentSecurityPolicyMiddleware(_Middleware):
     """Sets a strict policy, unless the view has set its own."""
 
@@ -78,11 +87,8 @@ class ContentSecurityPolicyMiddleware(_Middleware):
         policy = dict(_POLICY)
         if request.path.startswith("/api/docs"):
             policy["style-src"] += " 'unsafe-inline'"  # Swagger UI styles its elements inline
-        # Safari before 15.4 does not count a socket to the same host as 'self'. A policy has no
-        # way to write an IPv6 address.
-        if response.status_code == 200 and _is_html(response) and "[" not in request.get_host():
-            scheme = "wss" if request.is_secure() else "ws"
-            policy["connect-src"] += f" {scheme}://{request.get_host()}"
+        if response.status_code == 200 and _is_html(response):
+            policy["connect-src"] = connect_sources(request)
         written = "; ".join(f"{name} {value}" for name, value in policy.items())
         response.headers.setdefault("Content-Security-Policy", written)
         return response

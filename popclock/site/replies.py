@@ -18,7 +18,7 @@ from popclock import database
 from popclock.live import store
 from popclock.site import wording
 from popclock.site.links import link, place_link
-from popclock.site.matches import matches
+from popclock.site.matches import candidates
 from popclock.site.visit import OutOfReach, alternatives, covers
 from projections.clocks.directory import AmbiguousPlace, ReservedName, UnknownPlace
 from projections.clocks.instants import to_datetime
@@ -39,15 +39,8 @@ def refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     kept = {name: request.GET.get(name) for name in ("at", "revision", "method")}
     if isinstance(refusal, UnknownPlace | AmbiguousPlace):
         typed = wording.as_typed(str(refusal.message.values.get("text", "")))
-        context |= {
-            "ambiguous": isinstance(refusal, AmbiguousPlace),
-            "unknown": isinstance(refusal, UnknownPlace),
-            "reserved": isinstance(refusal, ReservedName),
-            "typed": typed,
-            "found": matches(
-                refusal.candidates, lambda place: place_link(place, "", **kept), typed
-            ),
-        }
+        context |= candidates(refusal, lambda place: place_link(place, "", **kept), typed)
+        context["reserved"] = isinstance(refusal, ReservedName)
     elif request.GET.keys() - {"lang"}:
         context["plain"] = link(quote(request.path))
     if isinstance(refusal, OutOfReach):

@@ -1,6 +1,5 @@
 """What a visitor asked to see: a place, under a revision and a method, at an instant."""
 
-import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -15,7 +14,7 @@ from popclock.site.links import link, place_link
 from projections import formats
 from projections.clocks.catalog import Catalog, answering
 from projections.clocks.clock import Clock
-from projections.clocks.instants import parse_instant, to_datetime
+from projections.clocks.instants import instant_or_now, to_datetime
 from projections.clocks.reading import Reading
 from projections.clocks.revision import LoadedRevision
 from projections.geography import MADE_OF_TOWNS, WORLD, Place
@@ -54,7 +53,7 @@ class Visit:
         at, revision, method_name = (request.GET.get(name, "").strip() for name in CHOICES)
         clock = catalog.clock(place, revision)
         method = Method.parse(method_name) if method_name else None
-        instant = parse_instant(at, clock.basis) if at else int(time.time())
+        instant = instant_or_now(at, clock.basis)
         if clock.span(method).month_at(instant) is None:
             raise OutOfReach(clock, instant, method)
         return cls(catalog, clock, clock.read(instant, method), method, live=not at)

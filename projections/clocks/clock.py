@@ -11,7 +11,6 @@ from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.methods.months import TimeBasis
 from projections.methods.segments import Span, Track
-from projections.tables import Measure
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,8 +97,7 @@ class Residual(NamedTuple):
 
 def residuals(clock: Clock) -> list[Residual]:
     """Return one for each year of the window; none where the annual figures are not loaded."""
-    cubic = clock.revision.fits.get(clock.place.code, {}).get(Measure.POPULATION)
-    table = clock.revision.annual.get(clock.place.code, {}).get(Measure.POPULATION)
+    cubic, table = clock.revision.cubic(clock.place.code), clock.revision.table(clock.place.code)
     if cubic is None or table is None:
         return []
     found = []

@@ -63,7 +63,7 @@ class Directory:
         sizes: Mapping[str, float] | None = None,
         aliases: Mapping[str, Iterable[str]] | None = None,  # other names, by code
     ) -> None:
-        """Of equally good matches, the one with the greater size comes first."""
+        """Index the places. Of equally good matches, the one of greater size comes first."""
         self._sizes = sizes or {}
         self._places = list(dict.fromkeys(places))
         self._by_code = {place.code: place for place in self._places}

@@ -13,11 +13,10 @@ from projections.methods.aibi import AiBi
 from projections.methods.aibi_tracks import Partition, PartTrack
 from projections.methods.clocks import Method
 from projections.methods.drift import SharedTrack, SharePaths, ShareTrack
-from projections.methods.months import DAY
+from projections.methods.months import YEAR
 from projections.methods.segments import Track
 from projections.tables import Floats, Ints
 
-_YEAR = 365.25 * DAY
 _MOST_MONTHS = 4  # whose segments are kept for all the municipalities
 
 
@@ -31,7 +30,7 @@ class Towns(NamedTuple):
     @property
     def growth(self) -> Floats:
         """In percent a year, at that instant's pace."""
-        return 100 * _YEAR * self.per_second / np.maximum(self.people, 1)
+        return 100 * YEAR * self.per_second / np.maximum(self.people, 1)
 
 
 class Division(ABC):

@@ -77,7 +77,7 @@ def events(
 
 def yearly_count(revision: LoadedRevision, code: str, measure: Measure, year: int) -> float | None:
     """Return a place's births or deaths in a whole year: the loaded count, or else the cubic's."""
-    table = revision.annual.get(code, {}).get(measure)
+    table = revision.table(code, measure)
     if table and (count := table.in_year(year)) is not None:
         return count
     cubic = _cubic(revision, code, measure, year)
@@ -102,7 +102,7 @@ def _midnight(clock: Clock, at: int) -> int:
 
 
 def _cubic(revision: LoadedRevision, code: str, measure: Measure, year: int) -> Cubic | None:
-    cubic = revision.fits.get(code, {}).get(measure)
+    cubic = revision.cubic(code, measure)
     return cubic if cubic and cubic.first_year <= year <= cubic.last_year else None
 
 

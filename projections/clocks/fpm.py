@@ -5,7 +5,8 @@ from typing import NamedTuple
 from projections.clocks.catalog import Catalog
 from projections.clocks.clock import Clock
 from projections.clocks.instants import parse_instant
-from projections.clocks.official import FigureKind, Official, latest, official_figures
+from projections.clocks.official import Official, latest, official_figures
+from projections.clocks.shares import FigureKind
 from projections.geography import Kind
 from projections.methods.clocks import Method
 from projections.methods.fpm import Band, band_of
@@ -23,7 +24,7 @@ class Move(NamedTuple):
     band: Band
 
 
-class Standing(NamedTuple):
+class FpmStanding(NamedTuple):
     figure: Official  # that sets the band
     band: Band
     move: Move | None  # may lie in the past, where the clock has left the band since the figure
@@ -37,7 +38,7 @@ def fpm_standing(
     method: Method | None = None,
     figures: list[Official] | None = None,
     path: Track | None = None,
-) -> Standing | None:
+) -> FpmStanding | None:
     """Return the band of the latest official figure, or None where no band applies or is known.
 
     A caller that has the place's official figures, or the clock's path, may pass them.
@@ -55,7 +56,7 @@ def fpm_standing(
     band, path = band_of(figure.population), path or clock.path(method)
     since = parse_instant(figure.date.isoformat(), clock.basis)
     until = min(catalog.municipalities.horizon(place), path.span.end)
-    return Standing(figure, band, leaving(path, band, since=since, now=now, until=until), until)
+    return FpmStanding(figure, band, leaving(path, band, since=since, now=now, until=until), until)
 
 
 def leaving(path: Track, band: Band, *, since: int, now: int, until: int) -> Move | None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+import time
 from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 
@@ -44,6 +45,10 @@ def parse_instant(text: str, basis: TimeBasis) -> int:
             text=text[:60],
         ) from None
     return math.floor(moment.replace(microsecond=0).timestamp())
+
+
+def instant_or_now(text: str | None, basis: TimeBasis) -> int:
+    return parse_instant(text, basis) if text else int(time.time())
 
 
 def parse_period(text: str, basis: TimeBasis) -> tuple[int, int]:

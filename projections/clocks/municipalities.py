@@ -26,12 +26,10 @@ from projections.messages import Uncovered, shortened
 from projections.methods import uncertainty
 from projections.methods.aibi_tracks import sum_of_parts
 from projections.methods.clocks import Method
-from projections.methods.months import DAY, month_start
+from projections.methods.months import DAY, YEAR, month_start
 from projections.methods.segments import Track
 from projections.municipal_codes import municipality
 from projections.tables import Floats, Ints
-
-_YEAR = 365.25 * DAY
 
 
 class Basis(NamedTuple):
@@ -283,4 +281,4 @@ def _latest_columns(shares: UfShares, day: date) -> Ints:
 
 @lru_cache(maxsize=64)  # the towns of a state ask about the same instants
 def _years_from_nearest(instants: tuple[int, ...], censuses: tuple[int, ...]) -> list[float]:
-    return [min(abs(at - census) for census in censuses) / _YEAR for at in instants]
+    return [min(abs(at - census) for census in censuses) / YEAR for at in instants]

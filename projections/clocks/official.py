@@ -11,13 +11,11 @@ import numpy as np
 from projections.clocks.catalog import Catalog, answering
 from projections.clocks.revision import LoadedRevision
 from projections.clocks.shares import COUNTRY, FIRST_KNOT, IBGE, FigureKind, Heading, UfShares
-from projections.geography import MADE_OF_TOWNS, Kind, Place
+from projections.geography import MADE_OF_TOWNS, Place
 from projections.methods.months import first_day
 from projections.methods.segments import whole
 from projections.municipal_codes import fewest_municipalities
 from projections.tables import Ints
-
-__all__ = ["FigureKind", "Official", "latest", "latest_official", "official_figures", "official_on"]
 
 _SURVEYS = {FigureKind.CENSUS: "Censo Demográfico", FigureKind.ESTIMATE: "Estimativas da População"}
 _LONGEST_CREDIT = 80  # characters
@@ -83,6 +81,11 @@ def latest_official(
     return next((each for each in figures if each.date <= day), None)
 
 
+def credit_of(table: Heading) -> str:
+    """Return the credit that each figure of a municipal table has."""
+    return Official(table.day, 0, table.kind, table.citation, table.publisher).credit
+
+
 def latest(figures: Iterable[Official], kind: FigureKind) -> Official | None:
     """Return the most recent figure of a kind. Of one day's, the first, as the clock prefers."""
     own = (each for each in figures if each.kind is kind)
@@ -113,8 +116,7 @@ def _loaded(catalog: Catalog, place: Place) -> list[Official]:
         members = catalog.municipalities.members(place)
         parts = [_of_members(ufs[uf], rows) for uf, rows in members.items()]
     else:
-        states = [place] if place.kind is Kind.UF else place.descendants(Kind.UF)
-        parts = [_of_uf(ufs[uf.code]) if uf.code in ufs else {} for uf in states]
+        parts = [_of_uf(ufs[uf.code]) if uf.code in ufs else {} for uf in place.states()]
     found: dict[tuple[date, FigureKind, str], Official] = {}
     shared = [key for part in parts[:1] for key in part if all(key in each for each in parts)]
     # A census as it was counted comes before its restatement in later borders, and hides it.

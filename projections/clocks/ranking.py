@@ -13,11 +13,10 @@ from projections.clocks.revision import LoadedRevision
 from projections.geography import ABOVE_COUNTRIES, Kind, Place
 from projections.messages import Refusal, Uncovered
 from projections.methods.clocks import Method
+from projections.methods.months import YEAR
 from projections.methods.segments import wholes
 from projections.municipal_codes import uf_of
 from projections.tables import Floats, Ints
-
-_YEAR = 365.25 * 86_400
 
 
 class Size(NamedTuple):
@@ -39,7 +38,7 @@ class Sizes:
 
     @property
     def change(self) -> Floats:
-        return self.per_second * _YEAR
+        return self.per_second * YEAR
 
     @property
     def growth(self) -> Floats:
@@ -59,7 +58,7 @@ class Sizes:
 
 def size_of(reading: Reading) -> Size:
     """Return the size and growth in a reading of any place."""
-    people, change = reading.population, reading.per_second * _YEAR
+    people, change = reading.population, reading.per_second * YEAR
     return Size(reading.place.code, people, 100 * change / max(people, 1), change)
 
 
@@ -78,7 +77,7 @@ def ufs_within(catalog: Catalog, place: Place) -> list[str]:
             "{place} is a municipality. Ask for those of Brazil, a region, a state or an area.",
             place=place.label,
         )
-    return [uf.code for uf in ((place,) if place.kind is Kind.UF else place.descendants(Kind.UF))]
+    return [uf.code for uf in place.states()]
 
 
 def has_every_town(catalog: Catalog, place: Place) -> bool:

@@ -11,7 +11,7 @@ from projections.methods.cubic import Cubic
 from projections.methods.months import TimeBasis
 from projections.methods.rates import growth_rates
 from projections.methods.segments import Span, Track
-from projections.tables import Figures, Floats, Measure
+from projections.tables import Figures, Floats, Measure, Table
 
 Tracks = Mapping[Method | None, Track]
 """A place's track under each method and, under None, the one that answers by default."""
@@ -82,15 +82,21 @@ class LoadedRevision:
         first, end = max(s.first_month for s in spans), min(s.end_month for s in spans)
         return Span(first, end, self.basis.utc_offset)
 
+    def cubic(self, code: str, measure: Measure = Measure.POPULATION) -> Cubic | None:
+        return self.fits.get(code, {}).get(measure)
+
+    def table(self, code: str, measure: Measure = Measure.POPULATION) -> Table | None:
+        """Return a place's yearly figures, where they are loaded."""
+        return self.annual.get(code, {}).get(measure)
+
     def is_estimate(self, year: int) -> bool:
         """Tell whether the publisher calls a year's figures estimates, as the UN does its past."""
         return self.scope == WORLD and year < (self.base_year or 0)
 
     def knots(self, code: str) -> dict[int, float]:
         """Return a place's loaded populations, by the month at whose start each stands."""
-        tables = self.annual.get(code, {})
-        if annual := tables.get(Measure.POPULATION):
-            return knots(annual, tables.get(Measure.NEW_YEAR_POPULATION), self.basis)
+        if annual := self.table(code):
+            return knots(annual, self.table(code, Measure.NEW_YEAR_POPULATION), self.basis)
         return {}
 
 

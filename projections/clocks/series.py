@@ -48,14 +48,9 @@ def series(
     method: Method | None = None,
 ) -> list[Row]:
     """Return the rows from `start` to `end`, both included; by default all that is covered."""
-    return _rows(_columns(clock, step, start, end, method))
-
-
-def series_between(
-    clock: Clock, step: Step, start: str | None, end: str | None, method: Method | None
-) -> list[Row]:
-    """Return `columns_between` as rows."""
-    return _rows(columns_between(clock, step, start, end, method))
+    days, people, *rates, methods = _columns(clock, step, start, end, method)
+    known = [np.where(np.isnan(rate), np.array(None), rate) for rate in rates]
+    return list(map(Row, *(column.tolist() for column in (days, people, *known, methods))))
 
 
 def columns_between(
@@ -121,9 +116,3 @@ def _monthly(clock: Clock, method: Method | None) -> MonthlySeries:
     if stored and len(stored.populations) == len(track.span.months):
         return stored
     return MonthlySeries.of(track)
-
-
-def _rows(columns: Columns) -> list[Row]:
-    days, people, *rates, methods = columns
-    known = [np.where(np.isnan(rate), np.array(None), rate) for rate in rates]
-    return list(map(Row, *(column.tolist() for column in (days, people, *known, methods))))

@@ -16,7 +16,7 @@ from projections.methods.aibi import AiBi, fit_aibi
 from projections.methods.cubic import Cubic
 from projections.methods.months import customary_basis
 from projections.methods.segments import Track
-from projections.tables import Floats, Ints, Measure
+from projections.tables import Floats, Ints
 
 IBGE, DATASUS = "IBGE", "DATASUS"
 COUNTRY = "BR"  # the one whose municipalities have clocks
@@ -313,9 +313,9 @@ def on_curves(curves: Curves, uf: str, year: int) -> float | None:
 def july_figures(revision: LoadedRevision, uf: str) -> Mapping[int, float]:
     """Return the UF on 1 July of every year that the revision covers."""
     figures = {}
-    if cubic := revision.fits.get(uf, {}).get(Measure.POPULATION):
+    if cubic := revision.cubic(uf):
         years = range(cubic.first_year, cubic.last_year + 1)
         figures = {year: cubic.at(year + 0.5) for year in years}
-    if table := revision.annual.get(uf, {}).get(Measure.POPULATION):
+    if table := revision.table(uf):
         figures |= table.by_year()
     return figures

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from projections.clocks.revision import LoadedRevision
 from projections.drivers.selectors import obstacle
-from projections.geography import NATIONAL_PLACES
+from projections.geography import PLACES
 from projections.revisions.admin.additions import ADDITIONS, Addition
 from projections.tables import Measure
 
@@ -12,8 +12,7 @@ from projections.tables import Measure
 def _can_be_replicated(revision: LoadedRevision, place: str) -> bool:
     return (
         Measure.FERTILITY_BY_AGE in revision.measures.get(place, ())
-        and place in NATIONAL_PLACES
-        and obstacle(revision, NATIONAL_PLACES[place]) is None
+        and obstacle(revision, PLACES[place]) is None
     )
 
 

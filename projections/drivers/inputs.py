@@ -6,7 +6,7 @@ from functools import reduce
 
 import numpy as np
 
-from projections.geography import ufs_of
+from projections.geography import PLACES, Kind
 from projections.messages import Message, Refusal, Uncovered
 from projections.methods.age_groups import pool, spread_rates
 from projections.methods.cohort_component import Conventions
@@ -101,7 +101,7 @@ def absent_tables(held: Held, place: str) -> list[Message]:
         return any(map(frozenset(held.get(code, ())).issuperset, pairs))
 
     def can_be_pooled() -> bool:
-        parts = ufs_of(place)
+        parts = PLACES[place].descendants(Kind.UF)
         return bool(parts) and all(
             has(uf.code, QX, MX) and has(uf.code, BY_SEX_AND_AGE) for uf in parts
         )
@@ -243,7 +243,7 @@ class Replicator:
 
     def _pooled(self, place: str) -> ByYear | None:
         """Return the deaths that the UFs' rates give, over their populations."""
-        ufs = ufs_of(place)
+        ufs = PLACES[place].descendants(Kind.UF)
         parts = [
             (rates, people)
             for uf in ufs

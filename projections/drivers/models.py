@@ -14,7 +14,7 @@ from projections.revisions.models import Revision
 
 
 class StoredDecomposition(models.Model):
-    """It can always be computed again from the tables. Binary columns are as in `arrays`."""
+    """A result that the tables can always give again. Binary columns are as in `columns`."""
 
     revision = models.ForeignKey(Revision, models.CASCADE, related_name="decompositions")
     place = models.ForeignKey(Place, models.PROTECT, related_name="+")

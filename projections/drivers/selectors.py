@@ -9,7 +9,7 @@ from projections.drivers import paper
 from projections.drivers.inputs import INPUTS, Replicator, absent_tables, lacking
 from projections.drivers.models import StoredDecomposition
 from projections.drivers.report import Drivers, Replicated, Years, usual_decomposition
-from projections.geography import BRAZILIAN_PLACES, MADE_OF_TOWNS, PLACES, WORLD, Place, ufs_of
+from projections.geography import BRAZILIAN_PLACES, MADE_OF_TOWNS, PLACES, WORLD, Place
 from projections.messages import Message, Uncovered
 from projections.revisions.selectors import figures_of
 
@@ -146,7 +146,7 @@ def _stored(revision: LoadedRevision, place: Place) -> Replicated | None:
 
 def _computed(revision: LoadedRevision, place: Place) -> Replicated | Message:
     """Replicate a place on the spot: before the job has run, or to learn why it failed."""
-    places = [place.code, *(uf.code for uf in ufs_of(place.code))]
+    places = {place.code, *(uf.code for uf in place.states())}
     figures = figures_of(revision.slug, places=places, measures=INPUTS)
     try:
         replication = Replicator(figures, revision.basis).replicate(place.code)

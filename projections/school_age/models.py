@@ -27,7 +27,7 @@ class SchoolAgeSeries(models.Model):
     name = models.CharField(max_length=120)
     folded_name = models.TextField()  # `geography.fold` of the name, with its UF
     first_year = models.SmallIntegerField()
-    stages = models.BinaryField()  # laid out as in `arrays`, one row a year
+    stages = models.BinaryField()  # laid out as in `columns`, one row a year
     ages = models.BinaryField(null=True)
     provisional_from = models.SmallIntegerField(null=True)
     split = models.BooleanField(default=False)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from projections.geography import Kind, Place, ufs_of
+from projections.geography import Kind, Place
 from projections.messages import Message, Rejected, shortened
 from projections.methods.school_age import AGES
 from projections.municipal_codes import with_check_digit
@@ -129,14 +129,14 @@ def _warn_of_doubts(reader: TableReader, tables: list[Taken]) -> None:
 
 
 def _add_up_states(own: Observations, other: Observations, reader: TableReader) -> Observations:
-    """Add up the UFs of `own` to Brazil or a region, where only `other` has that place.
+    """Add up the UFs of `own` to a country or a region, where only `other` has that place.
 
     The UFs that only `own` has have then done their work, and are left out.
     """
     here, there = ({own.places[n]: n for n in present(each.place)} for each in (own, other))
     pieces, spent = [], set[int]()
     for whole, position in there.items():
-        ufs = () if whole.kind is Kind.MUNICIPALITY else ufs_of(whole.code)
+        ufs = whole.descendants(Kind.UF)
         if ufs and whole not in here and here.keys() >= set(ufs):
             sums = own.summed(own.place, [here[uf] for uf in ufs], own.year, own.cohort, own.age)
             pieces.append(replace(sums, place=np.full_like(sums.place, position)))

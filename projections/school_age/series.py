@@ -32,7 +32,7 @@ SPLIT_RULE = Message(
 class Series:
     """Whole people, NaN where unknown. The years are consecutive."""
 
-    code: str  # the contract's, or the place's name where it has none
+    code: str  # the place's, or its name where it has none
     name: str
     first_year: int
     stages: Floats  # [year, stage]

@@ -2,7 +2,8 @@
 
 import pytest
 
-from projections.clocks.series import Step, series_between
+from projections.clocks.instants import parse_period
+from projections.clocks.series import Step, series
 from projections.geography import UFS
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
@@ -10,10 +11,15 @@ from projections.tables import Measure
 from tests.support.shared import published, real_file
 
 
+def series_between(clock, step, first, last):
+    start, end = parse_period(first, clock.basis)[0], parse_period(last, clock.basis)[1]
+    return series(clock, step=step, start=start, end=end)
+
+
 def test_ibge_2018_brazil_monthly(catalog):
     printed = published("ibge-2018-brazil-monthly.csv")
     clock = catalog.clock("BR", "ibge-2018")
-    rows = series_between(clock, Step.MONTH, printed[0]["date"], printed[-1]["date"], None)
+    rows = series_between(clock, Step.MONTH, printed[0]["date"], printed[-1]["date"])
     assert len(rows) == len(printed) == 145
     for row, expected in zip(rows, printed, strict=True):
         assert (str(row.date), row.population) == (expected["date"], int(expected["population"]))
@@ -58,7 +64,7 @@ def test_readings_worked_out_apart_from_the_code(catalog, revision, method, at, 
 
 def test_day_15_of_a_leap_february(catalog):
     clock = catalog.clock("BR", "ibge-2018")
-    first, middle = series_between(clock, Step.FORTNIGHT, "2020-02", "2020-02", None)
+    first, middle = series_between(clock, Step.FORTNIGHT, "2020-02", "2020-02")
     assert (str(middle.date), middle.population) == ("2020-02-15", 211_127_210)
     assert first.pct_month > 0
     assert middle.pct_month is None

@@ -83,3 +83,10 @@ def test_every_place_has_a_zone_and_a_known_article():
     articles = [PLACES[code].article for code in ("JPN", "FRA", "PT", "USA")]
     assert articles == ["o", "a", "", "os"]
     assert PLACES["USA"].plural
+
+
+def test_only_a_country_and_its_parts_are_made_of_states():
+    assert PLACES["BR"].states() == UFS
+    assert {state.code for state in PLACES["SU"].states()} == {"PR", "SC", "RS"}
+    assert PLACES["SP"].states() == (PLACES["SP"],)
+    assert [PLACES[code].states() for code in (WORLD, "south-america", "PT")] == [(), (), ()]

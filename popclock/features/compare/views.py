@@ -22,7 +22,7 @@ from popclock.site import wording
 from popclock.site.card import GOLD, SOFT, Bar, Text, draw_card, moment_of, to_the_minute
 from popclock.site.charts import render_with_charts
 from popclock.site.links import link
-from popclock.site.matches import kinds, matches
+from popclock.site.matches import candidates, kinds, namesake_links
 from popclock.site.replies import chosen, page
 from popclock.site.visit import CHOICES, Visit
 from popclock.site.wording import pace, pace_words
@@ -62,13 +62,7 @@ def compare(request: HttpRequest) -> HttpResponse:
     def with_place(*more: Place) -> str:
         return with_places(*places, *more)
 
-    # A name that is both a town's and a country's offers the one that was not taken.
-    namesakes = [
-        (other, with_places(*(other if each in alike else each for each in places)))
-        for alike in map(catalog.places.namesakes, names[:_MOST_NAMES])
-        for other in alike
-        if other not in places
-    ]
+    namesakes = namesake_links(names[:_MOST_NAMES], places, with_places)
     if added and not (fault or namesakes):
         return redirect(with_place())
     context: dict[str, Any] = {
@@ -79,16 +73,11 @@ def compare(request: HttpRequest) -> HttpResponse:
         "fault": fault and wording.printable(say(fault)),
     }
     if isinstance(fault, UnknownPlace | AmbiguousPlace) and fault.candidates:
-        context |= {
-            "ambiguous": isinstance(fault, AmbiguousPlace),
-            "unknown": isinstance(fault, UnknownPlace),
-            "typed": wording.as_typed(str(fault.message.values["text"])),
-            "found": matches(fault.candidates, with_place),
-        }
+        context |= candidates(fault, with_place)
     if places:
         first = Visit.of(request, catalog.places.address(places[0]))
         context |= _compared(request, Comparison.of(first, places[1:], kept["revision"]))
-        wider = _wider(catalog, places[0]) if len(places) == 1 else []
+        wider = places[0].ancestors() if len(places) == 1 else ()
         context["suggestions"] = [(f"+ {wording.label(each)}", with_place(each)) for each in wider]
     else:
         context["suggestions"] = _examples(catalog)
@@ -171,12 +160,6 @@ def _compared(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
             [f"{wording.label(v.place)}: {formats.number(v.reading.population)}" for v in visits]
         ),
     }
-
-
-def _wider(catalog: Catalog, place: Place) -> list[Place]:
-    """Return the places that contain one."""
-    parent = catalog.places[place.parent] if place.parent else None
-    return [parent, *_wider(catalog, parent)] if parent else []
 
 
 def _examples(catalog: Catalog) -> list[tuple[str, str]]:

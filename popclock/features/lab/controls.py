@@ -15,7 +15,7 @@ from projections.clocks.instants import to_datetime
 from projections.clocks.revision import LoadedRevision
 from projections.drivers.report import Replicated
 from projections.drivers.selectors import best_replicated, places_with_tables, revisions_with_tables
-from projections.geography import BRAZILIAN_PLACES, Place
+from projections.geography import BRAZILIAN_PLACES, HOME, Place
 from projections.messages import Message, Refusal, Uncovered
 from projections.methods.replication import Replication
 from projections.methods.what_if import Changes, Course, official_course, what_if
@@ -196,7 +196,7 @@ class Trial:
 def _default_place(catalog: Catalog, revision: str) -> str:
     if revision:
         return catalog.revision(revision).scope
-    return next((place.code for place in places_with_tables(catalog)), "BR")
+    return next((place.code for place in places_with_tables(catalog)), HOME)
 
 
 _REPLACEMENT = 2.1  # children for each woman, as it is usually rounded

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 from django.utils.translation import get_language, gettext, gettext_lazy
 
-from popclock.features.maps.figures import Figure, View
+from popclock.features.maps.figures import Figure, View, drawn_at
 from popclock.features.maps.scales import GROWTH, SCALES, Scale
 from popclock.site import wording
 from popclock.site.visit import Visit
 from projections import formats
 from projections.clocks.ranking import sizes_within
 from projections.geography import ABOVE_COUNTRIES, PLACES, WORLD, Kind, Place
-from projections.methods.months import DAY
 from projections.rankings import By, measure
 from projections.towns.outlines.drawing import Caption, Drawing, Shape
 from projections.translation import name_of, say
@@ -46,13 +45,13 @@ def countries_figure(visit: Visit) -> Figure:
 
 
 def draw_countries(visit: Visit, by: By, *, bare: bool) -> str:
-    """Return the SVG. Today's is of midnight, so that it keeps its ETag all day."""
+    """Return the map as SVG, with a caption unless it is `bare`."""
     region, scale = _region(visit.place), _SCALES[by]
     drawing = Drawing(
         layout=lay_out_countries(region),
         title=_title(region),
         language=get_language() or "",
-        shapes=_shapes(visit, visit.at - visit.at % DAY if visit.live else visit.at, scale),
+        shapes=_shapes(visit, drawn_at(visit), scale),
         current=visit.place.code,
     )
     notes = [

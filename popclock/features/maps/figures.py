@@ -14,8 +14,9 @@ from popclock.site import wording
 from popclock.site.visit import Visit
 from projections.clocks.catalog import Catalog
 from projections.clocks.ranking import ufs_within
-from projections.geography import Kind, ufs_of
+from projections.geography import PLACES, Kind
 from projections.messages import Message, Uncovered, Unknown
+from projections.methods.months import DAY
 from projections.municipal_codes import uf_of
 from projections.towns.outlines.atlas import Atlas
 from projections.towns.outlines.layout import (
@@ -70,6 +71,11 @@ class Figure(NamedTuple):
         return len(self.layout.codes) > 30
 
 
+def drawn_at(visit: Visit) -> int:
+    """Return the instant to draw. Today's map is of midnight, so that it keeps its ETag all day."""
+    return visit.at - (visit.at + visit.revision.basis.utc_offset) % DAY if visit.live else visit.at
+
+
 def towns_layout(visit: Visit) -> Layout:
     """Return the layout of the place's municipalities or, for one of them, of its neighbours."""
     place, atlas = visit.place, atlas_of(visit.catalog)
@@ -91,9 +97,9 @@ def _of_states(atlas: Atlas, ufs: tuple[str, ...]) -> Layout | None:
 
 
 def states_layout(visit: Visit) -> Layout:
-    """Return the layout of a region's states or, for another place in Brazil, of them all."""
+    """Return the layout of a region's states or, for any other place, of its country's."""
     place, atlas = visit.place, atlas_of(visit.catalog)
-    ufs = ufs_of(place.code if place.kind is Kind.REGION else place.scope)
+    ufs = (place if place.kind is Kind.REGION else PLACES[place.scope]).states()
     return _or_refuse(lay_out_states(atlas, [uf.code for uf in ufs]) if atlas else None, visit)
 
 

@@ -7,7 +7,13 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import get_language, gettext
 
 from popclock.features.maps.countries import draw_countries, has_map_of_countries
-from popclock.features.maps.figures import atlas_of, states_layout, towns_layout, towns_title
+from popclock.features.maps.figures import (
+    atlas_of,
+    drawn_at,
+    states_layout,
+    towns_layout,
+    towns_title,
+)
 from popclock.features.maps.rows import official_sources, query_within
 from popclock.features.maps.scales import GROWTH, SCALES, SIZE, Scale
 from popclock.routes import Cost, route
@@ -16,7 +22,6 @@ from popclock.site.replies import chosen, page
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.ranking import Sizes, read_towns, sizes_of
-from projections.methods.months import DAY
 from projections.rankings import By, measure
 from projections.towns.outlines.drawing import (
     Caption,
@@ -48,7 +53,7 @@ def towns_svg(request: HttpRequest, place: str) -> HttpResponse:
 @page
 def states_svg(request: HttpRequest, place: str) -> HttpResponse:
     visit = Visit.of(request, place)
-    layout, then = states_layout(visit), visit.at_instant(_instant(visit))
+    layout, then = states_layout(visit), visit.at_instant(drawn_at(visit))
     readings = filter(None, (then.read(visit.catalog.places[code]) for code in layout.codes))
     drawing = Drawing(
         layout=layout,
@@ -62,15 +67,10 @@ def states_svg(request: HttpRequest, place: str) -> HttpResponse:
     return HttpResponse(drawing.svg(caption), content_type=_SVG)
 
 
-def _instant(visit: Visit) -> int:
-    """Return the instant to draw. Today's map is of midnight, so that it keeps its ETag all day."""
-    return visit.at - (visit.at + visit.revision.basis.utc_offset) % DAY if visit.live else visit.at
-
-
 def _draw_towns(visit: Visit, scale: Scale, *, bare: bool) -> bytes:
     layout = towns_layout(visit)
     codes = (*layout.codes, *layout.insets, *layout.surroundings)
-    towns = read_towns(visit.catalog, codes, visit.revision, _instant(visit), visit.method)
+    towns = read_towns(visit.catalog, codes, visit.revision, drawn_at(visit), visit.method)
     drawing = Drawing(
         layout=layout,
         title=wording.printable(towns_title(visit)),

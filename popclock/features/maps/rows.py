@@ -14,11 +14,11 @@ from popclock.site import wording
 from popclock.site.visit import Visit
 from projections import formats
 from projections.charts import Format
-from projections.clocks.official import Official
+from projections.clocks.official import credit_of
 from projections.clocks.ranking import Sizes, ufs_within
 from projections.geography import ABOVE_COUNTRIES, Kind, Place
 from projections.messages import Uncovered
-from projections.rankings import By, Passing, Ranking, measure
+from projections.rankings import By, PassedLevel, Ranking, measure
 from projections.translation import say
 
 _WHOLE, _CHANGE = Format(), Format(signed=True)
@@ -101,7 +101,7 @@ def _live(visit: Visit, country: Place) -> str:
     )
 
 
-def _passed(passing: Passing | None) -> str:
+def _passed(passing: PassedLevel | None) -> str:
     if passing is None:
         return ""
     rose = passing.before < passing.level
@@ -141,7 +141,7 @@ def official_sources(visit: Visit, sizes: Sizes) -> str:
     codes, _, headings = visit.catalog.municipalities.latest_figures(visit.moment.date())
     shown = set(sizes.codes.tolist())
     used = {each for code, each in zip(codes, headings, strict=True) if each and code in shown}
-    names = {Official(h.day, 0, h.kind, h.citation, h.publisher).credit for h in used}
+    names = set(map(credit_of, used))
     return gettext("Official figures: {sources}.").format(sources="; ".join(sorted(names)))
 
 

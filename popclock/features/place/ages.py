@@ -11,24 +11,18 @@ from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections.charts import Ages, Format, Line, LineChart, Pyramid
 from projections.indicators import ADULT, OLD, indicators, indicators_in, old_outnumber_children
-from projections.revisions.selectors import ages_of
-from projections.tables import BY_SEX_AND_AGE
+from projections.towns.ages.estimates import ages_by_year
 
 
 def _pyramid(visit: Visit) -> dict[str, Any] | None:
     if visit.derived:
         return town_ages.build(visit)
-    code, revision = visit.place.code, visit.revision
-    if not revision.measures.get(code, frozenset()).issuperset(BY_SEX_AND_AGE):
+    if not (known := ages_by_year(visit.revision, visit.place.code)):
         return None
-    males, females = ages_of(revision.slug, code)
-    assert males.ages is not None
-    firsts = np.flatnonzero(males.ages % 5 == 0)
-    people = np.add.reduceat(np.stack([males.values, females.values], axis=1), firsts, axis=2)
-    known = people.sum(axis=(1, 2)) > 0  # NaN is not
-    if not known.any():
-        return None
-    ages, years, people = males.ages[firsts], males.years[known], people[known]
+    years, own = np.array([*known]), next(iter(known.values())).ages
+    firsts = np.flatnonzero(own % 5 == 0)
+    ages = own[firsts]
+    people = np.add.reduceat([each.people for each in known.values()], firsts, axis=2)
     row = int(np.abs(years - visit.moment.year).argmin())
     year = int(years[row])
     shares = 100 * people.sum(axis=1) / people.sum(axis=(1, 2))[:, None]

@@ -18,7 +18,8 @@ from popclock.site.visit import Visit
 from popclock.site.wording import pace, pace_words, progress
 from projections import formats
 from projections.clocks.events import Events, Flow
-from projections.clocks.official import FigureKind, Official, latest, latest_official
+from projections.clocks.official import Official, latest, latest_official
+from projections.clocks.shares import FigureKind
 from projections.indicators import indicators_in
 from projections.messages import Uncovered
 from projections.methods.months import DAY, month_start

@@ -23,7 +23,6 @@ from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.methods.cubic import Cubic
 from projections.methods.months import first_day, month_of
-from projections.tables import Measure
 
 
 class Described(NamedTuple):
@@ -71,7 +70,7 @@ class Way(NamedTuple):
 @page
 def method_page(request: HttpRequest, place: str) -> HttpResponse:
     visit = Visit.of(request, place)
-    cubic = visit.revision.fits.get(visit.place.code, {}).get(Measure.POPULATION)
+    cubic = visit.revision.cubic(visit.place.code)
     segment = visit.reading.segment
     month = series(visit.clock, start=segment.start, end=segment.end, method=visit.method)
     parent = visit.place.parent

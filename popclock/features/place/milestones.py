@@ -10,7 +10,7 @@ from popclock.site.section import Section, remember
 from popclock.site.visit import Visit
 from projections.clocks.instants import to_datetime
 from projections.clocks.milestones import Passing, next_round_number, passings
-from projections.geography import PLACES, Kind
+from projections.geography import PLACES
 from projections.methods.months import DAY
 
 _MOST_PASSINGS = 4
@@ -33,8 +33,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
     if span.peak:
         context |= {"peak": span.peak, "peak_at": span.peak_moment}
     place = visit.place
-    ours = {place} if place.kind is Kind.UF else set(place.descendants(Kind.UF))
-    if ours:
+    if ours := set(place.states()):
         key = ("passings", place.scope, visit.revision.slug, visit.method)
         context["passings"] = [
             (to_datetime(each.at, basis), each)
@@ -45,7 +44,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
 
 
 def _passings_of_states(visit: Visit) -> list[Passing]:
-    states = PLACES[visit.place.scope].descendants(Kind.UF)
+    states = PLACES[visit.place.scope].states()
     clocks = [clock for each in states if visit.read(each) and (clock := visit.clock_of(each))]
     sizes = [clock.path(visit.method).populations() for clock in clocks]
     ranges = [(size.min(), size.max()) for size in sizes]

@@ -15,12 +15,11 @@ from projections.charts import Band, Line, LineChart, Marker, Tone
 from projections.clocks.clock import Clock
 from projections.clocks.instants import parse_instant
 from projections.clocks.milestones import cut
-from projections.clocks.official import FigureKind, Official, latest
+from projections.clocks.official import Official, latest
 from projections.clocks.revision import LoadedRevision
-from projections.clocks.shares import IBGE
+from projections.clocks.shares import IBGE, FigureKind
 from projections.geography import WORLD
 from projections.methods.segments import Track, whole
-from projections.tables import Measure
 
 _TONES_OF_OTHERS = (2, 4, 6)  # for other revisions; more lines cannot be told apart
 _STEADY = 1.01  # highest count over lowest: below it, a sentence would repeat one number
@@ -62,7 +61,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
             lines.append(Line(_curve_label(clock, *theirs), *theirs, tone, dashed=True))
     censuses = [each for each in figures if each.kind is FigureKind.CENSUS]
     lines += _dots([each for each in censuses if each.date.year >= int(years[0])], 0)
-    table = visit.revision.annual.get(visit.place.code, {}).get(Measure.POPULATION)
+    table = visit.revision.table(visit.place.code)
     published_peak = table and int(table.years[table.values.argmax()])
     bands, ranges = range_of_outlook(visit.clock, peak_year)
     return (
@@ -81,7 +80,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
 def _curve_label(clock: Clock, years: list[float], values: list[float]) -> str:
     """Return the revision's title where the values are its own figures, and else say whose."""
     revision = clock.revision
-    table = revision.annual.get(clock.place.code, {}).get(Measure.POPULATION)
+    table = revision.table(clock.place.code)
     published = table.by_year() if table else {}
     pairs = zip(years, values, strict=True)
     exact = all(whole(published.get(int(year), -1)) == whole(value) for year, value in pairs)

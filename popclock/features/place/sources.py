@@ -8,7 +8,7 @@ from popclock.site.population_span import figures_of
 from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections.clocks.instants import to_datetime
-from projections.clocks.official import FigureKind
+from projections.clocks.shares import FigureKind
 
 _MOST_SHORTCUTS = 8
 

@@ -59,7 +59,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
     place = visit.place
     country = PLACES[place.scope]
     whole = visit.read(country) if place.kind is Kind.UF else visit.reading
-    states = (country if place.kind is Kind.UF else place).descendants(Kind.UF)
+    states = (country if place.kind is Kind.UF else place).states()
     shown = sorted(filter(None, map(visit.read, states)), key=lambda each: -each.population)
     if len(shown) < 2:
         return None

@@ -12,11 +12,11 @@ from popclock.features.place.sections import SECTIONS
 from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.charts import chart_file, charts_in
-from popclock.site.links import HOME
 from popclock.site.replies import page
 from popclock.site.section import draw
 from popclock.site.visit import CHOICES, Visit
 from projections.charts import Chart
+from projections.geography import HOME
 from projections.messages import Uncovered
 
 

@@ -14,15 +14,12 @@ from popclock.site.population_span import figures_of
 from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections.clocks.instants import to_datetime
-from projections.clocks.official import FigureKind
+from projections.clocks.shares import FigureKind
 from projections.data import PUBLISHED, read_csv
 from projections.geography import MADE_OF_TOWNS, Kind
-from projections.methods.age_counts import AgeCounts
 from projections.methods.months import first_day
 from projections.methods.segments import whole
-from projections.revisions.selectors import ages_of
-from projections.tables import BY_SEX_AND_AGE
-from projections.towns.ages.estimates import estimates_of
+from projections.towns.ages.estimates import ages_by_year, estimates_of
 
 _BUNDLED_CENSUSES = {"BR": "brazil-censuses.csv"}  # IBGE, SIDRA table 1286
 # A projection corrects the undercount, so a census just before it would make a false leap.
@@ -84,15 +81,12 @@ def _months(visit: Visit) -> list[tuple[int, int, int]]:
 def _ages(visit: Visit) -> list[tuple[int, float]] | None:
     """Return the percentage of the people who are below each age, where ages are loaded."""
     place, year = visit.place, visit.moment.year
-    counts = None
-    if states := [place] if place.kind is Kind.UF else place.descendants(Kind.UF):
-        codes = [each.code for each in states]
-        counts = estimates_of(visit.catalog).ages_of_whole(visit.revision, place.code, codes, year)
-    elif visit.revision.measures.get(place.code, frozenset()).issuperset(BY_SEX_AND_AGE):
-        males, females = ages_of(visit.revision.slug, place.code)
-        row = int(np.abs(males.years - year).argmin())
-        if males.ages is not None and abs(males.years[row] - year) <= _NEAR_AGES:
-            counts = AgeCounts(males.ages, np.stack([males.values[row], females.values[row]]))
+    if states := [each.code for each in place.states()]:
+        counts = estimates_of(visit.catalog).ages_of_whole(visit.revision, place.code, states, year)
+    else:
+        known = ages_by_year(visit.revision, place.code)
+        near = (each for each in known if abs(each - year) <= _NEAR_AGES)
+        counts = known.get(min(near, key=lambda each: abs(each - year), default=year))
     if counts is None:
         return None
     younger = np.round(100 * counts.younger_than(counts.ages) / counts.total, 2)

@@ -1,6 +1,5 @@
 """The towns or countries within a place, in order."""
 
-import time
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
@@ -18,10 +17,10 @@ from popclock.live import store
 from popclock.routes import Router
 from projections.catalog import reading_json
 from projections.clocks.catalog import Catalog
-from projections.clocks.instants import format_instant, parse_instant, to_datetime
+from projections.clocks.instants import format_instant, instant_or_now, to_datetime
 from projections.clocks.ranking import Sizes
 from projections.clocks.reading import Reading
-from projections.geography import ABOVE_COUNTRIES
+from projections.geography import ABOVE_COUNTRIES, HOME
 from projections.messages import Message
 from projections.methods.clocks import Method
 from projections.methods.months import month_of
@@ -66,7 +65,7 @@ def ranking(
     request: HttpRequest,
     within: Annotated[
         str, Query(description="Brazil, a region, a UF, an area, the world or a part of it.")
-    ] = "BR",
+    ] = HOME,
     by: By = By.POPULATION,
     order: Literal["desc", "asc"] = "desc",
     limit: Annotated[
@@ -86,8 +85,8 @@ def ranking(
 ) -> HttpResponse:
     """`by=growth&order=asc` gives the fastest-shrinking. `X-Total-Count` counts all the rows."""
     catalog, asked = store.catalog(), Method.parse(method)
-    clock = catalog.clock(within.strip() or "BR", revision)
-    whole = clock.read(parse_instant(at, clock.basis) if at else int(time.time()), asked)
+    clock = catalog.clock(within.strip() or HOME, revision)
+    whole = clock.read(instant_or_now(at, clock.basis), asked)
     changed = passed_since(whole, passed, since)
     ranked = ranking_within(
         catalog, whole, asked, by, descending=order == "desc", least=min_population, passed=changed

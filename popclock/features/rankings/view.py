@@ -30,7 +30,7 @@ from projections import formats
 from projections.clocks.instants import to_datetime
 from projections.clocks.ranking import Sizes, has_every_town, sizes_within
 from projections.geography import ABOVE_COUNTRIES, Kind, fold
-from projections.rankings import By, Passed, Ranking, passed_since, ranking_within
+from projections.rankings import By, LevelFilter, Ranking, passed_since, ranking_within
 
 _A_PAGE = 50  # towns; all the countries stand on one
 _FLOORS = (0, 20_000, 100_000, 500_000)  # people
@@ -153,7 +153,7 @@ def _own_row(visit: Visit, choices: Choices) -> str:
     return visit.link(whole, "ranking", **query, town=own.code) + "#found"
 
 
-def _ranking(visit: Visit, choices: Choices, changed: Passed | None) -> Ranking:
+def _ranking(visit: Visit, choices: Choices, changed: LevelFilter | None) -> Ranking:
     """Return the page's rows. Those that grow are not listed as shrinking, nor the reverse."""
     descending = choices.order is Order.DESCENDING
     ranking = ranking_within(
@@ -219,7 +219,7 @@ def _has_map(visit: Visit, town: str) -> bool:
     return atlas is not None and (town in atlas.towns or town in atlas.parents)
 
 
-def _sentence(visit: Visit, choices: Choices, ranking: Ranking, changed: Passed | None) -> str:
+def _sentence(visit: Visit, choices: Choices, ranking: Ranking, changed: LevelFilter | None) -> str:
     descending = choices.order is Order.DESCENDING
     if changed:
         return _changes(visit, ranking, changed)
@@ -232,7 +232,7 @@ def _sentence(visit: Visit, choices: Choices, ranking: Ranking, changed: Passed 
     )
 
 
-def _changes(visit: Visit, ranking: Ranking, changed: Passed) -> str:
+def _changes(visit: Visit, ranking: Ranking, changed: LevelFilter) -> str:
     passings = [ranking.passings[code] for code in ranking.sizes.codes]
     rose = sum(each.before < each.level for each in passings)
     if changed.levels == "fpm":

@@ -8,10 +8,8 @@ from django.utils.translation import gettext, gettext_lazy
 from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections.charts import Line, LineChart
-from projections.clocks.revision import LoadedRevision
 from projections.scenarios import bundled
 from projections.scenarios.bundled import REVISION_PREFIX, is_ines
-from projections.tables import Measure, Table
 
 _PORTUGAL = "PT"
 _LAST_YEAR = 2050
@@ -53,7 +51,7 @@ def _compare(visit: Visit) -> dict[str, Any] | None:
     lines = []
     for name, assumed in _SCENARIOS.items():
         revision = visit.catalog.revisions.get(REVISION_PREFIX + name)
-        path = _path(revision) if revision else None
+        path = revision.table(_PORTUGAL) if revision else None
         if revision and path and _LAST_YEAR in path.years:
             lines.append(
                 Line(str(assumed.label), path.years, path.values, assumed.tone, assumed.dashed)
@@ -69,7 +67,7 @@ def _compare(visit: Visit) -> dict[str, Any] | None:
             )
     if not rows:
         return None
-    if not is_ines(visit.revision.slug) and (own := _path(visit.revision)):
+    if not is_ines(visit.revision.slug) and (own := visit.revision.table(_PORTUGAL)):
         own = own.between(int(lines[0].years[0]), _LAST_YEAR)
         lines.insert(0, Line(visit.revision.title, own.years, own.values, tone="ink"))
     totals = [row["ours"] for row in rows]
@@ -89,10 +87,6 @@ def _compare(visit: Visit) -> dict[str, Any] | None:
         "fewest": min(totals),
         "most": max(totals),
     }
-
-
-def _path(revision: LoadedRevision) -> Table | None:
-    return revision.annual.get(_PORTUGAL, {}).get(Measure.POPULATION)
 
 
 NOTE = Section("scenarios/scenario-note", "", _note)

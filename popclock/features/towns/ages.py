@@ -30,7 +30,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
     if counts.total < 1:
         return None
     whole = _compared_with(visit)
-    states = [each.code for each in whole.descendants(Kind.UF) or (whole,)]
+    states = [each.code for each in whole.states()]
     theirs = estimates.ages_of_whole(visit.revision, whole.code, states, year)
     other = (_label(whole), theirs) if theirs else None
     chart = compared_pyramid(wording.label(visit.place), counts, other, gettext)

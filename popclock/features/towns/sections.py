@@ -34,7 +34,7 @@ class _Row(NamedTuple):
     reading: Reading | None  # for a count that ticks
 
 
-class Standing(NamedTuple):
+class RankInState(NamedTuple):
     """A town's place among those of its state, by population."""
 
     rank: int
@@ -43,7 +43,7 @@ class Standing(NamedTuple):
     order: Ints  # of `towns`, the largest first
 
 
-def standing_in_state(visit: Visit) -> Standing | None:
+def standing_in_state(visit: Visit) -> RankInState | None:
     """Return a town's rank, where its state has other towns and all of them have a clock."""
     place, municipalities = visit.place, visit.catalog.municipalities
     state = str(place.parent)
@@ -54,7 +54,7 @@ def standing_in_state(visit: Visit) -> Standing | None:
         return None
     order = np.argsort(-towns.people, kind="stable")
     rank = int(np.argmax(order == municipalities.members(place)[state][0])) + 1
-    return Standing(rank, len(order), towns, order)
+    return RankInState(rank, len(order), towns, order)
 
 
 def _towns(visit: Visit, uf: str) -> Towns | None:

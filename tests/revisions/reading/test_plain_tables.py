@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from projections.geography import REGIONS, UFS, fold, ufs_of
+from projections.geography import PLACES, REGIONS, UFS, fold
 from projections.messages import Rejected
 from projections.revisions.reading.result import fit_findings
 from projections.tables import Measure
@@ -15,7 +15,7 @@ from tests.support.table_files import as_csv, as_ods, as_xls, as_xlsx, as_zip, e
 YEARS = range(2020, 2026)
 PEOPLE = {uf.code: {y: 30_000 * uf.ibge_code + 977 * (y - 2020) for y in YEARS} for uf in UFS}
 EXPECTED = PEOPLE | {
-    whole: {year: sum(PEOPLE[uf.code][year] for uf in ufs_of(whole)) for year in YEARS}
+    whole: {year: sum(PEOPLE[uf.code][year] for uf in PLACES[whole].states()) for year in YEARS}
     for whole in ("BR", *(region.code for region in REGIONS))
 }
 LONG = [
@@ -34,7 +34,7 @@ def test_each_workbook_format_with_years_as_dates(save):
 def with_subtotals():
     yield ["Região", "UF", *YEARS, "Total"]
     for region in REGIONS:
-        for index, uf in enumerate(ufs_of(region.code)):
+        for index, uf in enumerate(region.states()):
             yield ["" if index else region.name, uf.name, *PEOPLE[uf.code].values(), 1]
         yield ["", "Subtotal", *EXPECTED[region.code].values(), 1]
     yield ["Total geral", "", *EXPECTED["BR"].values(), 1]
