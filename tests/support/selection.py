@@ -1,11 +1,11 @@
 """Which tests `make test` leaves to `make test-all`, and which also run on PostgreSQL."""
 
 from functools import cache
-from inspect import iscode, isfunction, unwrap
+from inspect import isclass, iscode, isfunction, ismodule, unwrap
 
-# What a test reaches when it needs a publisher's file, a process of the product, a service or a
-# browser. A test need not say so itself, and so cannot forget to.
-_HEAVY = {"real_file", "Product", "Postgres", "Redis", "sync_playwright", "firefox_tab"}
+# What a test reaches when it needs a publisher's file, a process (the product, a service, Firefox)
+# or Chromium. A test need not say so itself, and so cannot forget to.
+_HEAVY = {"real_file", "subprocess", "sync_playwright"}
 _OF_THE_ENGINE = ("tests/datasets/", "tests/promises/", "tests/towns/ages/test_loading")
 
 
@@ -13,8 +13,7 @@ def markers_of(item):
     fixtures = [
         each.func for found in item._fixtureinfo.name2fixturedefs.values() for each in found
     ]
-    reached = set().union(*map(_names_reached, (item.function, *fixtures)))
-    if reached & _HEAVY and not item.get_closest_marker("smoke"):
+    if any(map(_is_heavy, (item.function, *fixtures))) and not item.get_closest_marker("smoke"):
         yield "full"
     stored = item.get_closest_marker("django_db") or "django_db_setup" in item.fixturenames
     if "transactional_db" in item.fixturenames or (
@@ -24,23 +23,29 @@ def markers_of(item):
 
 
 @cache
-def _names_reached(function):
-    """The global names that a function uses, and those of the tests' own functions among them."""
-    names, waiting, seen = set(), [unwrap(function)], set()
+def _is_heavy(function):
+    """Whether it uses a heavy name, itself or through the tests' own functions and classes."""
+    waiting, seen = [function], set()
     while waiting:
-        function = waiting.pop()
-        if (
-            isfunction(function)
-            and function not in seen
-            and "/tests/" in function.__code__.co_filename
-        ):
-            seen.add(function)
-            own = set(_names_in(function.__code__))
-            names |= own
-            waiting += [
-                unwrap(each) for name in own if callable(each := function.__globals__.get(name))
-            ]
-    return names
+        used = unwrap(waiting.pop())
+        if not _is_ours(used) or used in seen:
+            continue
+        seen.add(used)
+        if isclass(used):
+            waiting += [*used.__bases__, *filter(isfunction, vars(used).values())]
+            continue
+        names = set(_names_in(used.__code__))
+        if names & _HEAVY:
+            return True
+        found = [used.__globals__.get(name) for name in names]
+        modules = [each for each in found if ismodule(each) and each.__name__.startswith("tests.")]
+        found += [vars(module).get(name) for module in modules for name in names]
+        waiting += filter(callable, found)
+    return False
+
+
+def _is_ours(used):
+    return (isfunction(used) or isclass(used)) and used.__module__.startswith("tests.")
 
 
 def _names_in(code):
