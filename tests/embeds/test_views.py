@@ -9,7 +9,8 @@ import pytest
 import time_machine
 
 from popclock.embeds.script import widget_script
-from projections.clocks.official import FigureKind, Official
+from projections.clocks.official import Official
+from projections.clocks.shares import FigureKind
 from tests.support.pages import links_of, words
 
 pytestmark = pytest.mark.usefixtures("catalog")
