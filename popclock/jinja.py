@@ -13,10 +13,11 @@ from django.utils.html import json_script
 from django.utils.safestring import SafeString
 from django.utils.text import capfirst
 from django.utils.timezone import localtime
-from django.utils.translation import get_language, gettext, ngettext, pgettext
+from django.utils.translation import ngettext, pgettext
 from markupsafe import Markup, escape
 
 from popclock.site import assets, templating
+from projections.translation import get_language, gettext, one_language
 
 
 class _Loader(jinja2.FileSystemLoader):
@@ -29,9 +30,8 @@ class _Loader(jinja2.FileSystemLoader):
 class _Template(jinja2.Template):
     def render(self, *args: Any, **kwargs: Any) -> SafeString:
         """Return text that another template may include as it is, as Django's engine does."""
-        # A page has hundreds of messages, and to ask Django for the language costs more than one.
-        sentence = _sentences(get_language())
-        return SafeString(super().render(*args, _=sentence, gettext=sentence, **kwargs))
+        with one_language():
+            return SafeString(super().render(*args, **kwargs))
 
 
 class _Environment(jinja2.Environment):
@@ -56,15 +56,16 @@ def environment(*, loader: jinja2.FileSystemLoader, **options: Any) -> jinja2.En
     return made
 
 
+def _sentence(message: str, /, **values: object) -> Markup:
+    """Translate a message of a template. Its values are escaped, and its own words are not."""
+    if not values:
+        return _plain_sentence(gettext(message))
+    return Markup(gettext(message) % {name: escape(each) for name, each in values.items()})
+
+
 @cache
-def _sentences(language: str | None) -> Callable[..., Markup]:
-    """Return `gettext` for the language that is active. It escapes values, and not its words."""
-    translate = cache(gettext)
-
-    def sentence(message: str, /, **values: object) -> Markup:
-        return Markup(translate(message) % {name: escape(each) for name, each in values.items()})
-
-    return sentence
+def _plain_sentence(words: str) -> Markup:
+    return Markup(words % {})
 
 
 _FILTERS: dict[str, Callable[..., Any]] = {
@@ -75,7 +76,9 @@ _FILTERS: dict[str, Callable[..., Any]] = {
 }
 _FUNCTIONS: dict[str, Any] = {
     **templating.FUNCTIONS,
+    "_": _sentence,
     "get_language": get_language,
+    "gettext": _sentence,
     "joined": assets.joined,
     "localtime": localtime,
     "script_tags": assets.script_tags,

@@ -4,9 +4,10 @@ from datetime import date, datetime
 from functools import cache
 
 from django.utils.dates import MONTHS
-from django.utils.translation import get_language, ngettext
+from django.utils.translation import ngettext
 
 from projections.charts.numbers import Format, Writer
+from projections.translation import get_language
 
 _MINUTE, _HOUR, _DAY, _YEAR = 60, 3600, 86_400, 31_557_600
 _LARGE = ((1e9, "billion", "bilhão", "bilhões"), (1e6, "million", "milhão", "milhões"))
@@ -98,7 +99,7 @@ def date_time(moment: datetime) -> str:
 
 
 def duration(seconds: float) -> str:
-    """Write a duration as pace.js does: `2.5 seconds`, `4 min 42 s`, `3 h 20 min`, `5 days`."""
+    """Write a duration as feed.js does: `2.5 seconds`, `4 min 42 s`, `3 h 20 min`, `5 days`."""
     seconds = abs(seconds)
     if seconds < 10:
         shown = round(seconds, 1)

@@ -9,7 +9,6 @@ import jinja2
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext
 from jinja2.runtime import Context
 
 from popclock.api.downloads import download
@@ -21,6 +20,7 @@ from projections.charts import Chart
 from projections.charts.picture import WIDTH, to_png, to_svg
 from projections.messages import Unknown
 from projections.sheets import Sheet
+from projections.translation import gettext
 
 _CSV = {"csv": "csv", "br.csv": "csv-br"}
 _ENDINGS = ("svg", "png", *_CSV, "html")

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, TypeVar
 from django.db import Error as DatabaseError
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
-from django.utils.translation import get_language
 
 from popclock import database
 from popclock.site.cache import GenerationCache
 from popclock.site.visit import Visit
 from projections.geography import Kind
 from projections.messages import Uncovered
+from projections.translation import get_language
 
 logger = logging.getLogger(__name__)
 T = TypeVar("T")

@@ -1,12 +1,10 @@
 """A place's name and pace in words. Portuguese needs an article: no Acre, na Bahia, em Goiás."""
 
-from django.utils.translation import gettext
-
 from projections import formats
 from projections.clocks.reading import Reading
 from projections.formats import language
 from projections.geography import PLACES, Kind, Place
-from projections.translation import name_of
+from projections.translation import gettext, name_of
 
 _TOWN_ARTICLES = {"3304557": "o", "2611606": "o"}  # o Rio de Janeiro, o Recife
 # An operator names an area, so its article can only be told from its first word.
@@ -99,7 +97,7 @@ def as_typed(text: str) -> str:
 
 
 def pace_words() -> dict[str, str]:
-    """Return the sentences of `pace`, from which pace.js writes the same."""
+    """Return the sentences of `pace`, from which feed.js writes the same."""
     return {
         "more": gettext("One more person every {}"),
         "fewer": gettext("One person fewer every {}"),

@@ -27,14 +27,14 @@ class Passing(NamedTuple):
 
 
 def next_round_number(
-    catalog: Catalog, clock: Clock, at: int, method: Method | None = None
+    catalog: Catalog, clock: Clock, at: int, method: Method | None = None, path: Track | None = None
 ) -> RoundNumber | None:
     """Return the next round number that the count reaches after an instant, up or down.
 
     It has three significant digits. A town's or area's has two, since its third is within its
-    error, and must come before its horizon.
+    error, and must come before its horizon. A caller that has the clock's path may pass it.
     """
-    reading, path = clock.read(at, method), clock.path(method)
+    reading, path = clock.read(at, method), path or clock.path(method)
     if clock.place.kind not in MADE_OF_TOWNS:
         return _next_on(path, reading, digits=3)
     horizon = month_of(catalog.municipalities.horizon(clock.place), path.span.utc_offset)

@@ -22,10 +22,10 @@ class AgeCounts:
 
     def regrouped(self, ages: Ints) -> "AgeCounts":
         """Return the counts in other groups. A group that is cut is shared evenly by age."""
-        if ages is self.ages or np.array_equal(ages, self.ages):
+        if ages is self.ages or _same(ages, self.ages):
             return self
-        starts = np.searchsorted(self.ages, ages)
-        if np.array_equal(self.ages.take(starts, mode="clip"), ages):
+        starts = self.ages.searchsorted(ages)
+        if _same(self.ages.take(starts, mode="clip"), ages):
             return AgeCounts(ages, np.add.reduceat(self.people, starts, axis=-1))
         single = spread_counts(self.people, self.ages, max(ages[-1], self.ages[-1]))
         return AgeCounts(ages, pool(single, np.arange(single.shape[-1]), ages))
@@ -37,8 +37,10 @@ class AgeCounts:
         ages with under half a person are not all lost.
         """
         people = self.regrouped(ages).people
-        running = np.cumsum(people.reshape(*people.shape[:-2], -1), axis=-1)
-        return np.diff(np.floor(running + 0.5), prepend=0).astype(np.int64).reshape(people.shape)
+        running = np.floor(people.reshape(*people.shape[:-2], -1).cumsum(axis=-1) + 0.5)
+        whole = running.astype(np.int64)
+        whole[..., 1:] -= whole[..., :-1].copy()
+        return whole.reshape(people.shape)
 
     def aged(self, first: int, last: int | None = None) -> float | None:
         """Return the people from one age to another, both included, or to the oldest.
@@ -65,8 +67,14 @@ class AgeCounts:
         return np.concatenate([[0.0], np.cumsum(both[:-1])])
 
 
+def _same(one: Ints, other: Ints) -> bool:
+    return len(one) == len(other) and bool(one.tolist() == other.tolist())
+
+
 def shared_ages(one: Ints, other: Ints) -> Ints:
     """Return the ages at which both have a group start. For so few, sets are quicker than numpy."""
+    if one is other:
+        return one
     shared = sorted(set(one.tolist()).intersection(other.tolist()))
     return one if len(shared) == len(one) else np.array(shared)
 

@@ -6,6 +6,7 @@ Stephan, 1940) then makes all the places, whichever table they come from, add up
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -65,8 +66,12 @@ class Carry:
     def apply(self, table: AgeCounts, totals: Floats) -> AgeCounts:
         """Return some or all of the table's places, [place, sex, age], at these totals."""
         people = _filled(table).regrouped(self.table_ages).people
-        spread = people.take(_group_of(self.ages, self.table_ages), axis=-1)
+        spread = people.take(self._columns, axis=-1)
         return AgeCounts(self.ages, scale_rows(spread * self.weights, totals))
+
+    @cached_property
+    def _columns(self) -> Ints:
+        return _group_of(self.ages, self.table_ages)
 
 
 def fit_carries(seeds: Sequence[Seed], whole: AgeCounts, others: float = 0) -> list[Carry]:

@@ -80,12 +80,18 @@ class StateAges:
 
     def of(self, rows: Ints) -> AgeCounts:
         """Return some municipalities as [town, sex, age], unrounded. NaN where one has no ages."""
+        numbers = self.group_of[rows]
+        used = set(numbers.tolist())
+        if len(used) == 1 and -1 not in used:  # as for one town, and for most whole states
+            return self._carried(self.groups[used.pop()], rows)
         people = np.full((len(rows), 2, len(self.ages)), np.nan)
-        for number, group in enumerate(self.groups):
-            if (own := self.group_of[rows] == number).any():
-                carried = group.carry.apply(self.seed(group, rows[own]), self.totals[rows[own]])
-                people[own] = carried.regrouped(self.ages).people
+        for number in used - {-1}:
+            own = numbers == number
+            people[own] = self._carried(self.groups[number], rows[own]).people
         return AgeCounts(self.ages, people)
+
+    def _carried(self, group: Group, rows: Ints) -> AgeCounts:
+        return group.carry.apply(self.seed(group, rows), self.totals[rows]).regrouped(self.ages)
 
     def of_whole(self) -> AgeCounts:
         """Return the state's ages at its total: the revision's, or else its nearest table's."""
@@ -95,9 +101,9 @@ class StateAges:
     def seed(self, group: Group, rows: Ints) -> AgeCounts:
         """Return the towns' rows of a table. One that is newer is a blend of its parents."""
         table = group.table()
-        at = table.rows_of(self.codes)[rows]
+        at = table.rows_of(tuple(map(self.codes.__getitem__, rows.tolist())))
         people = table.counts[at].astype(float)
-        for index in np.flatnonzero(at < 0):
+        for index in (at < 0).nonzero()[0]:
             shares = self.parents.among(self.codes[rows[index]], table.rows)
             theirs = table.counts[[table.rows[parent] for parent in shares]]
             weights = np.array([*shares.values()]) / theirs.sum(axis=(1, 2))

@@ -51,6 +51,11 @@ class TownEstimates:
         live = selectors.entries() if dataset and dataset.state == dataset.State.DRAFT else []
         for entry in (*selectors.entries(dataset), *live):
             self._entries.setdefault((entry.measure, entry.uf), []).append(entry)
+        self._reached = {
+            uf: {year for e in entries for year in range(e.year - REACH, e.year + REACH + 1)}
+            for (measure, uf), entries in self._entries.items()
+            if measure == AGES
+        }
         kept = LRUCache[object, TownTable](_CELLS_KEPT, lambda table: table.counts.size)
         self._table = cached(kept, lock=Lock())(selectors.read_table)
         self._revision_ages = lru_cache(_STATES_KEPT)(ages_by_year)
@@ -59,14 +64,7 @@ class TownEstimates:
 
     def years(self, place: Place) -> list[int]:
         """Return the years that are within reach of a table in each of the place's states."""
-        reached = [
-            {
-                year
-                for entry in self._entries.get((AGES, uf), [])
-                for year in range(entry.year - REACH, entry.year + REACH + 1)
-            }
-            for uf in self._members(place)
-        ]
+        reached = [self._reached.get(uf, set()) for uf in self._members(place)]
         return sorted(set.intersection(*reached)) if reached else []
 
     def of_state(
