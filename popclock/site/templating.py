@@ -18,7 +18,7 @@ from popclock.site.matches import kinds
 from popclock.site.middleware import chosen_language
 from projections import formats
 from projections.clocks.reading import Reading
-from projections.geography import Place
+from projections.geography import HOME, Place
 from projections.templatetags import figures
 
 
@@ -107,7 +107,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
 FUNCTIONS: dict[str, Any] = {
     "absolute": lambda request, address: request.build_absolute_uri(address),
     "download_links": download_links,
-    "home": links.HOME,
+    "home": HOME,
     "in_language": in_language,
     "keep_language": keep_language,
     "link": links.link,

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 
 from projections.clocks.catalog import Catalog
 from projections.clocks.clock import Clock
-from projections.clocks.official import FigureKind, Official, official_on
+from projections.clocks.official import credit_of, official_on
+from projections.clocks.shares import FigureKind
 from projections.geography import MADE_OF_TOWNS, Kind
 from projections.messages import Uncovered
 from projections.methods.age_counts import AgeCounts
@@ -173,8 +174,7 @@ def _totals_of_towns(catalog: Catalog, clock: Clock, rows: Ints, year: int) -> _
             taken = figures == people if is_followed(clock, at) else figures > 0
             taken &= origin_of == 0
             people[taken], origin_of[taken] = figures[taken], len(origins)
-            figure = Official(heading.day, 0, heading.kind, heading.citation, heading.publisher)
-            origins.append(Origin((figure.credit,), frozenset({0})))
+            origins.append(Origin((credit_of(heading),), frozenset({0})))
     return _Year(_as_one_age(people), origins, origin_of)
 
 
