@@ -3,11 +3,10 @@
 from functools import lru_cache
 from urllib.parse import quote, quote_plus
 
-from django.utils.translation import gettext_lazy as _
-
 from popclock.live import store
 from popclock.site.middleware import chosen_language
 from projections.geography import HOME, Place
+from projections.translation import gettext_lazy as _
 
 
 def link(path: str, **query: object) -> str:

@@ -4,8 +4,6 @@ import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext
-
 from popclock.live import store
 from popclock.site.wording import as_typed
 from projections.clocks.catalog import Catalog
@@ -14,6 +12,7 @@ from projections.geography import PLACES, UFS, Kind, Place, fold
 from projections.messages import Uncovered
 from projections.municipal_codes import uf_of
 from projections.towns.areas.regions import Region
+from projections.translation import gettext
 
 _BUNDLED_TOWNS = 39  # the capitals, and the 12 around Brasília
 _UF_ENDINGS = [(f" {fold(text)}", uf) for uf in UFS for text in (uf.code, uf.name)]

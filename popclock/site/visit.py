@@ -7,7 +7,6 @@ from urllib.parse import quote, urlencode
 
 from django.http import HttpRequest
 from django.utils.functional import cached_property
-from django.utils.translation import gettext, gettext_lazy
 
 from popclock.live import store
 from popclock.site.links import link, place_link
@@ -21,6 +20,7 @@ from projections.geography import MADE_OF_TOWNS, WORLD, Place
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.scenarios.bundled import is_ines
+from projections.translation import gettext, gettext_lazy
 from projections.world.edition import PUBLISHER as UN
 
 CHOICES = ("at", "revision", "method")

@@ -32,6 +32,10 @@ class Towns(NamedTuple):
         """In percent a year, at that instant's pace."""
         return 100 * YEAR * self.per_second / np.maximum(self.people, 1)
 
+    def some(self, rows: list[int]) -> "Towns":
+        codes = tuple(self.codes[row] for row in rows)
+        return Towns(codes, self.people[rows], self.per_second[rows])
+
 
 class Division(ABC):
     partitions: Mapping[Method | None, Partition | SharedTrack]

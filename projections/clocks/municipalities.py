@@ -202,12 +202,16 @@ class Municipalities:
         days = []
         for uf, rows in self.members(place).items():
             shares = self.ufs[uf]
-            for column in set(_latest_columns(shares, date.max)[rows].tolist()):
+            for column in set(self._last_columns[uf][rows].tolist()):
                 last_knot = date(shares.knots[-1], 7, 1)
                 days.append(shares.published[column].day if column >= 0 else last_knot)
         day = min(days)
         month = month_start(12 * day.year + day.month - 1, BASIS.utc_offset)
         return month + (day.day - 1) * DAY
+
+    @cached_property
+    def _last_columns(self) -> dict[str, Ints]:
+        return {uf: _latest_columns(shares, date.max) for uf, shares in self.ufs.items()}
 
     def horizon(self, place: Place) -> int:
         """Return the instant past which a page says nothing of the place's future."""

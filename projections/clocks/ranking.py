@@ -122,8 +122,7 @@ def read_towns(
 ) -> Sizes:
     """Return those of some municipalities that have a figure, UF by UF."""
     wanted = set(codes)
-    towns = _of_states(catalog, _ufs_of_towns(wanted), revision, at, method)
-    return towns[np.fromiter(map(wanted.__contains__, towns.codes.tolist()), bool)]
+    return _of_states(catalog, _ufs_of_towns(wanted), revision, at, method, only=wanted)
 
 
 def rank(sizes: Sizes, values: Floats | Ints, *, descending: bool) -> tuple[Ints, Ints]:
@@ -138,11 +137,20 @@ def rank(sizes: Sizes, values: Floats | Ints, *, descending: bool) -> tuple[Ints
 
 
 def _of_states(
-    catalog: Catalog, ufs: list[str], revision: LoadedRevision, at: int, method: Method | None
+    catalog: Catalog,
+    ufs: list[str],
+    revision: LoadedRevision,
+    at: int,
+    method: Method | None,
+    only: set[str] | None = None,
 ) -> Sizes:
-    municipalities = catalog.municipalities
-    loaded = (uf for uf in ufs if uf in municipalities.ufs)
-    states = [*filter(None, (municipalities.towns(uf, revision, at, method) for uf in loaded))]
+    municipalities, states = catalog.municipalities, []
+    for uf in ufs:
+        if uf in municipalities.ufs and (towns := municipalities.towns(uf, revision, at, method)):
+            if only is not None:
+                rows = municipalities.rows(uf, filter(municipalities.__contains__, only))
+                towns = towns.some(rows)
+            states.append(towns)
     if not states:
         return sizes_of([])
     codes = np.array([code for state in states for code in state.codes], dtype=object)

@@ -8,7 +8,6 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from django.utils import timezone
-from django.utils.translation import gettext
 
 from popclock.features.towns.sections import standing_in_state
 from popclock.site import wording
@@ -24,6 +23,7 @@ from projections.indicators import indicators_in
 from projections.messages import Uncovered
 from projections.methods.months import DAY, month_start
 from projections.towns.ages.events import events_of
+from projections.translation import gettext
 
 _FLOWS = ("births", "deaths", "net_migration", "net_change")
 _SIZES = ((10**10, "tens-of-billions"), (10**9, "billions"), (10**8, ""), (10**6, "millions"))

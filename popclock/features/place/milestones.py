@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy
 
-from popclock.site.population_span import span_of
+from popclock.site.population_span import path_of, span_of
 from popclock.site.section import Section, remember
 from popclock.site.visit import Visit
 from projections.clocks.instants import to_datetime
@@ -20,7 +20,8 @@ _LONGEST_COUNTDOWN = 366 * DAY  # further off, a projection's error moves the da
 def build(visit: Visit) -> dict[str, Any] | None:
     span, basis = span_of(visit), visit.clock.basis
     context: dict[str, Any] = {}
-    if coming := next_round_number(visit.catalog, visit.clock, visit.at, visit.method):
+    path = path_of(visit)
+    if coming := next_round_number(visit.catalog, visit.clock, visit.at, visit.method, path):
         context |= {
             "round": coming,
             "round_at": visit.at_instant(coming.at).local,

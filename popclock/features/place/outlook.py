@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext, gettext_lazy
-
 from popclock import database
 from popclock.features.world.sections import range_of_outlook
 from popclock.site import wording
@@ -20,6 +18,7 @@ from projections.clocks.revision import LoadedRevision
 from projections.clocks.shares import IBGE, FigureKind
 from projections.geography import WORLD
 from projections.methods.segments import Track, whole
+from projections.translation import gettext, gettext_lazy
 
 _TONES_OF_OTHERS = (2, 4, 6)  # for other revisions; more lines cannot be told apart
 _STEADY = 1.01  # highest count over lowest: below it, a sentence would repeat one number

@@ -18,11 +18,13 @@ from popclock.site.visit import CHOICES, Visit
 from projections.charts import Chart
 from projections.geography import HOME
 from projections.messages import Uncovered
+from projections.translation import one_language
 
 
 @route("", *CHOICES, ticking=True)
 @route("<place>", *CHOICES, ticking=True)
 @page
+@one_language()
 def place_page(request: HttpRequest, place: str = HOME) -> HttpResponse:
     visit = Visit.of(request, place)
     drawn = draw(SECTIONS, visit)
