@@ -9,11 +9,11 @@ from django.shortcuts import redirect, render
 from popclock.live import store
 from popclock.routes import route
 from popclock.site import wording
-from popclock.site.links import HOME, place_link
+from popclock.site.links import place_link
 from popclock.site.matches import grouping_of, matches
 from popclock.site.replies import page
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
-from projections.geography import PLACES, WORLD, Kind, Place, fold
+from projections.geography import HOME, PLACES, WORLD, Kind, Place, fold
 from projections.translation import name_of
 
 _MOST_FOUND = 30
