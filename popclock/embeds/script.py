@@ -19,12 +19,7 @@ from popclock.site.wording import pace_words
 from projections.scenarios.bundled import REVISION_PREFIX
 
 _STATIC = settings.ASSETS_DIR / "static"
-_SOURCES = (
-    "popclock/socket.js",
-    "popclock/feed.js",
-    "popclock/pace.js",
-    "embeds/widget.js",
-)
+_SOURCES = ("popclock/feed.js", "embeds/widget.js")
 _LOCALES = {"pt": "pt-BR", "en": "en-GB"}
 _HOME = "https://home.invalid"  # stands for the server's address until a request gives it
 

@@ -1,5 +1,5 @@
 // <pop-clock>. `script.py` serves this as one classic script, after its constants (such as HOME,
-// the server's address), socket.js, feed.js and pace.js.
+// the server's address) and feed.js.
 
 const DASH = "\u2014";
 const script = document.currentScript; // null in a module

@@ -1,8 +1,6 @@
 // Live counts for pages and widgets. A count is always computed from a month's segment and the
 // server's time, never by adding increments, so it is right after a sleep and with no connection.
 
-import { closeSocket, socketClass } from "./socket.js";
-
 const MAX_PLACES = 64; // of one socket, and of one request
 const SILENCE = 40000; // ms; the server sends a frame at least every 25 s
 const POLL = 30000; // ms between requests for the places that no socket covers
@@ -321,4 +319,74 @@ function start(entry, reading) {
 
 function codeOf(entry) {
   return entry.clock.reading.place;
+}
+
+// Opens sockets in a way that lets Firefox keep the page for the Back button.
+//
+// Firefox gives a page up if it has a socket just after `beforeunload`, even one that is closing.
+// A socket that belongs to an empty iframe is gone as soon as the iframe is, so there it gets one.
+
+const FRAMED = /Firefox\//.test(navigator.userAgent) && window.origin !== "null";
+let holder;
+let owner;
+
+/** Returns the WebSocket class to use, or nothing while its iframe loads. */
+function socketClass() {
+  if (!FRAMED) return WebSocket;
+  if (!holder?.isConnected) {
+    const frame = document.createElement("iframe");
+    owner = null;
+    frame.onload = () => (owner = frame.contentWindow);
+    // In a shadow root in the head, it is in neither the layout nor `window.frames`.
+    holder = document.createElement("div");
+    holder.attachShadow({ mode: "closed" }).append(frame);
+    document.head.append(holder);
+  }
+  return owner?.WebSocket;
+}
+
+/** Closes a socket of that class at once. */
+function closeSocket(socket) {
+  socket.onclose = socket.onerror = socket.onmessage = null;
+  socket.close();
+  holder?.remove();
+}
+
+// How fast a count moves, in the words that the server uses.
+
+const DAY = 86400;
+const YEAR = 365.25 * DAY;
+
+function twoUnits(sixtieths, unit, subunit) {
+  const whole = `${Math.floor(sixtieths / 60)} ${unit}`;
+  return sixtieths % 60 ? `${whole} ${sixtieths % 60} ${subunit}` : whole;
+}
+
+/** Returns a length of time in words, in one or two units. */
+export function duration(seconds, locale) {
+  const inWords = (count, unit) =>
+    count.toLocaleString(locale, {
+      style: "unit",
+      unit,
+      unitDisplay: "long",
+      maximumFractionDigits: +(seconds < 10),
+    });
+  const count = Math.round(seconds);
+  let text;
+  if (count < 120) text = inWords(seconds, "second");
+  else if (count >= 2 * YEAR) text = inWords(seconds / YEAR, "year");
+  else if (count >= 2 * DAY) text = inWords(seconds / DAY, "day");
+  else if (count < 3600) text = twoUnits(count, "min", "s");
+  else text = twoUnits(Math.round(seconds / 60), "h", "min");
+  return text.replaceAll(" ", "\xa0");
+}
+
+/** "One more person every 43 seconds", or "2.2 more people a second". */
+export function pace(perSecond, { more, fewer, gaining, losing, steady }, locale) {
+  const rate = Math.abs(perSecond);
+  if (rate > 1.05) {
+    const people = rate.toLocaleString(locale, { maximumFractionDigits: 1 });
+    return (perSecond > 0 ? gaining : losing).replace("{}", people);
+  }
+  return rate ? (perSecond > 0 ? more : fewer).replace("{}", duration(1 / rate, locale)) : steady;
 }
