@@ -1,4 +1,4 @@
-"""Install the wheel, then the git URL, outside the checkout, and see that each serves the clock."""
+"""Install the git URL, then the wheel, outside the checkout, and see that each serves the clock."""
 
 import os
 import re
@@ -11,17 +11,28 @@ from pathlib import Path
 import httpx
 
 from tests.support.server import free_port, wait_until
+from tests.support.shared import REAL_FILES
 from tools.manual_examples import run_examples
 
 ROOT = Path(__file__).resolve().parents[1]
 # These import their libraries on first use, so a dependency that is missing shows only here.
 LAZY_ROUTES = ("/SP/card.png", "/api/v1/series/SP?format=xlsx", "/lab?fertility=0.5", "/drivers/PT")
 LAZY_ROUTES += ("/SP/chart/population.png", "/world/map.svg", "/api/v1/table?places=IND&format=csv")
+# What the manual's examples by sex and age need: a command, a publisher's file and the options.
+LOADS = (
+    ("load", "ibge-2024/projecoes_2024_tab2_grupo_quinquenal.xlsx", "--name", "ibge-2024"),
+    ("municipalities", "municipal/POP2025_20260113.xls"),
+    ("municipalities", "datasus/POPSBR10.zip"),
+    ("municipalities", "datasus/POPSBR24.zip"),
+)
+
+
+def _environment(folder: Path) -> dict[str, str]:
+    return {"PATH": os.defpath, "HOME": str(folder), "POPCLOCK_OFFLINE": "on"}
 
 
 def check_serving(program: Path, folder: Path) -> None:
-    port = free_port()
-    environment = {"PATH": os.defpath, "HOME": str(folder)}
+    port, environment = free_port(), _environment(folder)
     folder.mkdir()
     server = subprocess.Popen([program, "serve", "--port", str(port)], cwd=folder, env=environment)
     try:
@@ -42,6 +53,19 @@ def check_serving(program: Path, folder: Path) -> None:
         server.wait(30)
 
 
+def check_examples_by_age(program: Path, folder: Path) -> None:
+    if not REAL_FILES.exists():
+        print("Skipped: the examples by age need the publishers' files; set POPCLOCK_REAL_FILES")
+        sys.exit(bool(os.environ.get("CI")))
+    environment = _environment(folder)
+    for command, file, *options in LOADS:
+        words: list[str | Path] = [program, command, REAL_FILES / file, *options]
+        subprocess.run(words, check=True, env=environment, stdout=subprocess.DEVNULL)
+    if not run_examples(program.parent, "", folder, environment, by_age=True):
+        sys.exit("The manual has no example by sex and age.")
+    print("The manual's examples by sex and age run.")
+
+
 def _answers(site: httpx.Client) -> bool:
     try:
         return site.get("/healthz").is_success
@@ -59,13 +83,14 @@ def main() -> None:
         install: list[str | Path] = [scripts / "pip", "install", "--quiet", "--no-compile"]
         install += ["--disable-pip-version-check", "--constraint", ROOT / "requirements.txt"]
         sources: dict[str, list[str | Path]] = {
-            "wheel": [next(folder.glob("*.whl"))],
-            "git URL": ["--force-reinstall", "--no-deps", f"git+{ROOT.as_uri()}"],
+            "git URL": [f"git+{ROOT.as_uri()}"],
+            "wheel": ["--force-reinstall", "--no-deps", next(folder.glob("*.whl"))],
         }
         for kind, arguments in sources.items():
             subprocess.run([*install, *arguments], check=True, cwd=folder)
             check_serving(scripts / "popclock", folder / kind)
             print(f"Installed from the {kind}, popclock serves the clock.")
+        check_examples_by_age(scripts / "popclock", folder / "wheel")
 
 
 if __name__ == "__main__":

@@ -10,10 +10,15 @@ _PAGE = Path(__file__).resolve().parents[1] / "docs" / "tables.md"
 _NEED_MORE_DATA = "Sex and age need tables"  # the examples after these words
 
 
-def run_examples(scripts: Path, url: str, folder: Path, environment: Mapping[str, str]) -> int:
-    """Run those that a first start can answer, with the programs in `scripts`, and count them."""
-    page = _PAGE.read_text(encoding="utf-8").partition(_NEED_MORE_DATA)[0]
-    examples = re.findall(r"```(sh|python)\n(.*?)```", page, re.DOTALL)
+def run_examples(
+    scripts: Path, url: str, folder: Path, environment: Mapping[str, str], *, by_age: bool = False
+) -> int:
+    """Run examples with the programs in `scripts`, and count them.
+
+    They are those that a first start can answer or, with `by_age`, those that need DATASUS's files.
+    """
+    first, rest = _PAGE.read_text(encoding="utf-8").split(_NEED_MORE_DATA)
+    examples = re.findall(r"```(sh|python)\n(.*?)```", rest if by_age else first, re.DOTALL)
     for language, code in examples:
         program = "/bin/sh" if language == "sh" else scripts / "python"
         subprocess.run(

@@ -39,7 +39,7 @@ def test_the_lab_follows_its_sliders_on_a_phone(server, new_page):
     assert fits(page)
 
     with page.expect_download() as download:
-        page.get_by_role("link", name="CSV: Your scenario").click()
+        page.get_by_role("link", name="CSV: Your scenario", exact=True).click()
     last_row = Path(download.value.path()).read_text().splitlines()[-1].split(",")
     expect(page.locator("#figures dd").first).to_contain_text(f"{int(last_row[2]):,}")
 
@@ -98,6 +98,7 @@ def test_a_visitor_goes_from_a_clock_to_its_causes_and_on_to_the_other_states(se
     page.goto(f"{server.url}/RS")
     section = page.locator("#drivers")
     expect(section).to_contain_text("low fertility takes away 2.19 million")
+    section.get_by_role("button", name="What drives growth", expanded=False).click()
     expect(section).to_contain_text("Table 1 of Correa (2024)")
     expect(section.get_by_role("img", name="From 2010 to 2060")).to_be_visible()
     section.get_by_role("link", name="Compare the states").click()

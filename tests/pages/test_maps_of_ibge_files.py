@@ -149,6 +149,8 @@ def test_compared_counts_follow_the_servers_time(site, page):
 def test_axe_finds_nothing_in_either_theme_and_the_page_fits_320_px(site, new_page, address):
     page = new_page(locale="pt-BR", viewport={"width": 320, "height": 640}, reduced_motion="reduce")
     page.goto(site.url + address)
+    for button in page.locator(".fold").all():
+        button.press("Enter")
     for figure in page.locator(".choropleth").all():
         figure.scroll_into_view_if_needed()
         expect(figure.locator(".shapes a").first).to_be_attached()
