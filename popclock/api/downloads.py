@@ -95,7 +95,7 @@ def file_of(
     """Yield the pieces of the file that `download` sends whole."""
     say, worded = translator(lang), list(tables)
     if lang and file_format != "json":
-        worded = [_in_words(table, say) for table in tables]
+        worded = [_in_words(_credited(table, clocks, say), say) for table in tables]
     if file_format == "xlsx":
         revisions = list(dict.fromkeys(clock.revision for clock in clocks))
         cited = [
@@ -115,6 +115,16 @@ def file_headers(name: str, file_format: str, cache: str = REVALIDATED) -> dict[
         file_name = f"{name}.{file_format.removesuffix('-br')}"
         headers["Content-Disposition"] = content_disposition_header(True, file_name) or ""
     return headers
+
+
+def _credited(sheet: Sheet, clocks: Sequence[Clock], say: Translate) -> Sheet:
+    """Return a sheet with a last column for its source, unless it has one."""
+    titles = ", ".join(dict.fromkeys(clock.revision.title for clock in clocks))
+    if "source" in sheet.columns or not titles:
+        return sheet
+    source = Message("Popclock from {sources}", sources=titles).render(say)
+    blocks = ([*block, source] for block in sheet.all_blocks())
+    return replace(sheet, columns=[*sheet.columns, "source"], rows=(), blocks=blocks)
 
 
 def _in_words(sheet: Sheet, say: Translate) -> Sheet:

@@ -33,7 +33,7 @@ def path_of(visit: Visit) -> Track:
 
 def span_of(visit: Visit) -> PopulationSpan:
     """Return all that is covered or, of a municipality, from its first figure to its horizon."""
-    key = ("span", visit.place, visit.revision.slug, visit.method)
+    key = ("span", visit.place, visit.revision.slug, visit.method, visit.reading.miss)
     return remember(visit, key, lambda: _span(visit))
 
 
@@ -48,7 +48,9 @@ def _span(visit: Visit) -> PopulationSpan:
                 "The clock of {place} starts too long after its last census.", place=place.label
             )
         path = shown
-    if (top := peak(path)) is None:
+    top, ends = peak(path), path.populations()[[0, -1]]
+    # A rise that is within the curve's own miss may not be in the figures at all.
+    if top is None or top.population - ends.max() < visit.reading.miss:
         return PopulationSpan(path, None, None)
     moment = to_datetime(top.at, basis)
     if (moment.month, moment.day) == (1, 1) and _belongs_to_old_year(path, top.at, basis):

@@ -6,8 +6,10 @@ from projections.clocks.instants import format_instant
 from projections.clocks.revision import LoadedRevision
 from projections.geography import Kind, Place
 from projections.methods.clocks import Method
-from projections.methods.months import TimeBasis
+from projections.methods.months import YEAR, TimeBasis
 from projections.methods.segments import Segment
+
+_LEAST_MISS = 0.0005  # of the count; a smaller miss cannot hide a change that a reader would see
 
 
 class Reading(NamedTuple):
@@ -30,6 +32,21 @@ class Reading(NamedTuple):
     @property
     def per_second(self) -> float:
         return self.segment.per_second(self.at)
+
+    @property
+    def miss(self) -> float:
+        """The most people by which the cubic misses the figures, or 0 where that is negligible."""
+        if self.method is Method.ANCHORED:
+            return 0
+        cubic = self.under.cubic(self.place.code)
+        miss = abs(cubic.largest_residual) if cubic else 0
+        return miss if miss > _LEAST_MISS * self.population else 0
+
+    @property
+    def has_direction(self) -> bool:
+        """Whether the pace can be taken for the place's own: a year of it is over half the miss."""
+        miss = self.miss
+        return not miss or abs(self.per_second) * YEAR >= miss / 2
 
     def to_json(self) -> dict[str, Any]:
         """Return the shape that the API, the sockets and the commands all give."""

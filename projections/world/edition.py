@@ -26,6 +26,8 @@ def citation(year: int | None) -> Citation:
 UN_2024 = BundledRevision(
     "un-2024", "UN WPP 2024", (2024, 2044), FILES[0].format(year=2024), citation(2024), WORLD
 )
+WORLD_PEAK = (2084, 10_300_000_000)
+"""The year and size of the world's peak in that edition, which lies beyond the bundled curve."""
 
 
 def unpacked(source: Source) -> IO[bytes]:

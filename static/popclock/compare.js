@@ -14,14 +14,15 @@ const time = document.getElementById("time");
 for (const card of document.querySelectorAll("[data-place]")) {
   const show = ({ error, at, population, perSecond }) => {
     write(card.querySelector(".big"), number(error ? null : population));
-    write(card.querySelector(".pace"), error ?? pace(perSecond, words, locale));
+    const rate = card.querySelector(".rate"); // none where the curve cannot tell the direction
+    if (rate) write(card.querySelector(".pace"), error ?? pace(perSecond, words, locale));
     if (error) return;
-    const growth = ((100 * perSecond * YEAR) / Math.max(population, 1)).toFixed(2);
-    const rate = card.querySelector(".rate");
-    write(rate, aYear.replace("{}", `${signedRate.format(growth).replace("-", "−")}%`));
-    rate.className = `rate ${growth > 0 ? "up" : growth < 0 ? "down" : ""}`;
     write(time, dateTime(localTime(at, zone)));
     time.dateTime = new Date(at * 1000).toISOString();
+    if (!rate) return;
+    const growth = ((100 * perSecond * YEAR) / Math.max(population, 1)).toFixed(2);
+    write(rate, aYear.replace("{}", `${signedRate.format(growth).replace("-", "−")}%`));
+    rate.className = `rate ${growth > 0 ? "up" : growth < 0 ? "down" : ""}`;
   };
   feed.watch(card.dataset.place, show, { offline: () => show({ error: offline }) });
 }

@@ -22,6 +22,7 @@ from projections.geography import ABOVE_COUNTRIES, PLACES, WORLD, Kind, Place, f
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.translation import name_of
+from projections.world.edition import UN_2024, WORLD_PEAK
 from projections.world.selectors import billions, overtakings, ranges
 
 _LARGEST = 10  # countries that tick, and among which overtakings are told
@@ -104,7 +105,8 @@ def _growth(visit: Visit) -> dict[str, Any]:
     sizes = _by_size(visit, visit.place, visit.revision)
     sizeable = sizes[sizes.population >= _SIZEABLE]
     among = sizeable if len(sizeable) > 1 else sizes
-    fastest, slowest = among[[among.growth.argmax(), among.growth.argmin()]]
+    growth = np.nan_to_num(among.growth)
+    fastest, slowest = among[[growth.argmax(), growth.argmin()]]
     return {
         "figure": countries_figure(visit),
         "count": len(sizes),
@@ -185,7 +187,8 @@ def _in_the_world(visit: Visit) -> dict[str, Any] | None:
 def range_of_outlook(clock: Clock, peak_year: int | None) -> tuple[list[Band], dict[str, Any]]:
     """Return the UN's ranges as a chart's bands, and what `world/range.html` says of the widest."""
     if not (found := ranges(clock)):
-        return [], {}
+        bundled = (clock.place.code, clock.revision.slug) == (WORLD, UN_2024.slug)
+        return [], {"later_peak": WORLD_PEAK} if bundled and not peak_year else {}
     words = gettext("The UN's {percent}% range")
     bands = [
         Band(words.format(percent=percent), low.years + 0.5 - 1e-6, low.values, high.values)
