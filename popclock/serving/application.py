@@ -28,8 +28,8 @@ _UPGRADE_REQUIRED = _HINT._replace(
 )
 # Seconds. While a thread draws a page, the event loop waits this long after each system call.
 _SWITCH_INTERVAL = 0.001
-# By mallopt(3)'s numbers: one arena, blocks from 512 KB mapped apart, and 2 MB of slack at most.
-_MALLOC_OPTIONS = {-8: 1, -3: 512 * 1024, -1: 2 * 1024 * 1024}
+# By mallopt(3)'s numbers: one arena, blocks from 2 MB mapped apart, and 6 MB of slack at most.
+_MALLOC_OPTIONS = {-8: 1, -3: 2 * 1024 * 1024, -1: 6 * 1024 * 1024}
 
 
 class Application:

@@ -67,7 +67,8 @@ class Carry:
         """Return some or all of the table's places, [place, sex, age], at these totals."""
         people = _filled(table).regrouped(self.table_ages).people
         spread = people.take(self._columns, axis=-1)
-        return AgeCounts(self.ages, scale_rows(spread * self.weights, totals))
+        spread *= self.weights
+        return AgeCounts(self.ages, scale_rows(spread, totals))
 
     @cached_property
     def _columns(self) -> Ints:

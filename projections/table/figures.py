@@ -80,6 +80,13 @@ def figures_for(catalog: Catalog, options: Options) -> Figures:
     origins, origin_of = dict[Origin, int](), np.zeros(shape[:2], np.int64)
     for rows in _batches(clocks):
         batch = [clocks[row] for row in rows]
+        if not _is_detailed(options) and batch[0].place.kind is not Kind.MUNICIPALITY:
+            counts, own = zip(*(_total(catalog, batch[0], year) for year in years), strict=True)
+            if (unknown := np.isnan(counts)).any():
+                raise _uncovered(catalog, batch[0], years[unknown.argmax()], options)
+            people[rows, :, 0, 0] = counts
+            origin_of[rows] = [origins.setdefault(each, len(origins)) for each in own]
+            continue
         in_year = _years_of(catalog, batch, options)
         for column, year in enumerate(years):
             found = in_year(year)
@@ -103,6 +110,8 @@ def figures_for(catalog: Catalog, options: Options) -> Figures:
 
 def years_covered(catalog: Catalog, clock: Clock, options: Options) -> list[int]:
     """Return the years in which a place has figures by the sex and age that the options ask for."""
+    if not _is_detailed(options) and clock.place.kind is not Kind.MUNICIPALITY:
+        return [year for year in YEARS if not np.isnan(_total(catalog, clock, year)[0])]
     in_year = _years_of(catalog, [clock], options)
     return [year for year in YEARS if _known(in_year(year), 1).all()]
 
@@ -123,30 +132,29 @@ def _known(found: _Year | None, places: int) -> NDArray[np.bool_]:
     return np.asarray(~np.isnan(found.counts.people[:, 0, 0]))
 
 
+def _is_detailed(options: Options) -> bool:
+    return options.by_sex or bool(options.bands)
+
+
 def _years_of(catalog: Catalog, batch: Sequence[Clock], options: Options) -> _Years:
-    clock, detailed = batch[0], options.by_sex or bool(options.bands)
+    clock = batch[0]
     if clock.place.kind is Kind.MUNICIPALITY:
         codes = catalog.municipalities.ufs[str(clock.place.parent)].codes
         positions = {code: row for row, code in enumerate(codes)}
         rows = np.array([positions[each.place.code] for each in batch])
-        of_towns = _ages_of_towns if detailed else _totals_of_towns
+        of_towns = _ages_of_towns if _is_detailed(options) else _totals_of_towns
         return lambda year: of_towns(catalog, clock, rows, year)
-    if not detailed:
-        return lambda year: _total(catalog, clock, year)
     own = {} if clock.place.kind in MADE_OF_TOWNS else _ages_in_revision(clock, options)
     return lambda year: _on_1_july(clock, own, year) or _sum_of_towns(catalog, clock, year)
 
 
-def _as_one_age(people: Floats | Sequence[float]) -> AgeCounts:
-    return AgeCounts(np.array([0]), np.reshape(people, (-1, 1, 1)))
-
-
 def _count(clock: Clock, year: int) -> float:
-    at = first_of_july(clock.revision, year)
-    return np.nan if clock.span().month_at(at) is None else clock.read(at).population
+    at, track = first_of_july(clock.revision, year), clock.track()
+    month = track.span.month_at(at)
+    return np.nan if month is None else track.segment(month).count(at)
 
 
-def _total(catalog: Catalog, clock: Clock, year: int) -> _Year:
+def _total(catalog: Catalog, clock: Clock, year: int) -> tuple[float, Origin]:
     """Return the clock's count, or the published figure where the clock cannot meet any."""
     count, at = _count(clock, year), first_of_july(clock.revision, year)
     figure = official_on(catalog, clock.place, date(year, 7, 1), clock.revision)
@@ -155,8 +163,8 @@ def _total(catalog: Catalog, clock: Clock, year: int) -> _Year:
         or not is_followed(clock, at)
         or (figure.kind is FigureKind.PROJECTION and clock.method_at(at) is not Method.ANCHORED)
     ):
-        return _Year(_as_one_age([figure.population]), [Origin((figure.credit,), frozenset({0}))])
-    return _Year(_as_one_age([count]), [Origin((clock.revision.title,))])
+        return figure.population, Origin((figure.credit,), frozenset({0}))
+    return count, Origin((clock.revision.title,))
 
 
 def _totals_of_towns(catalog: Catalog, clock: Clock, rows: Ints, year: int) -> _Year:
@@ -175,7 +183,7 @@ def _totals_of_towns(catalog: Catalog, clock: Clock, rows: Ints, year: int) -> _
             taken &= origin_of == 0
             people[taken], origin_of[taken] = figures[taken], len(origins)
             origins.append(Origin((credit_of(heading),), frozenset({0})))
-    return _Year(_as_one_age(people), origins, origin_of)
+    return _Year(AgeCounts(np.array([0]), people[:, None, None]), origins, origin_of)
 
 
 def _ages_of_towns(catalog: Catalog, clock: Clock, rows: Ints, year: int) -> _Year | None:

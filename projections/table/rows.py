@@ -11,7 +11,7 @@ from projections.sheets import Block, Sheet
 from projections.table.figures import Figures
 from projections.table.options import Band
 
-_ROWS_A_BLOCK = 10_000
+_ROWS_A_BLOCK = 2500  # the text of more would take fresh pages of memory each time
 _SEXES = (Message("male"), Message("female"))
 
 
