@@ -23,7 +23,7 @@ from projections.methods.clocks import Method
 from projections.methods.segments import wholes
 from projections.revisions.selectors import figures_of
 from projections.table.options import YEARS, Band, Options
-from projections.tables import BY_SEX_AND_AGE, Floats, Ints, Measure
+from projections.tables import BY_SEX_AND_AGE, Ints, Measure
 from projections.towns.ages.estimates import estimates_of, first_of_july, is_followed
 from projections.towns.ages.tables import spans
 
