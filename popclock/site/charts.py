@@ -8,6 +8,7 @@ from urllib.parse import quote
 import jinja2
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.safestring import SafeString
 from jinja2.runtime import Context
 
@@ -100,7 +101,11 @@ def chart_file(
         picture = f"{before}{name}.svg{after}"
         context = {"title": f"{subject}: {found.title}", "page": page, "picture": picture}
         return render(request, "site/chart.html", context | {"width": WIDTH})
-    sources = [source, f"Popclock · {page} · " + gettext("Not a service of IBGE or the UN.")]
+    day = formats.long_date(timezone.localdate())  # a saved chart's "Today"
+    sources = [
+        source,
+        f"Popclock · {page} · {day} · " + gettext("Not a service of IBGE or the UN."),
+    ]
     language = formats.language()
     svg = to_svg(found, subject=subject, sources=sources, language=language, translate=gettext)
     if ending == "png":

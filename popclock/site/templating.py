@@ -62,7 +62,7 @@ def download_links(label: str, address: str) -> SafeString:
         '<a href="{address}format={csv}" aria-label="CSV: {label}">CSV</a> '
         '<a href="{address}format=xlsx" aria-label="XLSX: {label}">XLSX</a></p>',
         label=label,
-        address=address + ("&" if "?" in address else "?") + ("" if english else "lang=pt&"),
+        address=address + ("&" if "?" in address else "?") + f"lang={formats.language()}&",
         csv="csv" if english else "csv-br",
     )
 

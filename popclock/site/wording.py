@@ -96,8 +96,10 @@ def as_typed(text: str) -> str:
     return printable(text)[:_LONGEST]
 
 
-def pace_words() -> dict[str, str]:
+def pace_words(reading: Reading | None = None) -> dict[str, str]:
     """Return the sentences of `pace`, from which feed.js writes the same."""
+    if reading and not reading.has_direction:
+        return dict.fromkeys(pace_words(), gettext("Growing or shrinking? This curve cannot tell"))
     return {
         "more": gettext("One more person every {}"),
         "fewer": gettext("One person fewer every {}"),
@@ -116,6 +118,11 @@ def pace(per_second: float, words: dict[str, str] | None = None) -> str:
     if not rate:
         return words["steady"]
     return words["more" if per_second > 0 else "fewer"].format(formats.duration(1 / rate))
+
+
+def pace_of(reading: Reading) -> str:
+    """Put a reading's pace in words, or say that its curve cannot tell the direction."""
+    return pace(reading.per_second, pace_words(reading))
 
 
 def progress(reading: Reading) -> float:
