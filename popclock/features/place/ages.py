@@ -85,9 +85,7 @@ def _api_link(visit: Visit, route: str) -> str:
     return f"/api/v1/{route}/{code}?{urlencode({'revision': visit.revision.slug})}"
 
 
-PYRAMID = Section(
-    "place/ages", gettext_lazy("Ages"), _pyramid, database=True, scripts=("popclock/pyramid.js",)
-)
+PYRAMID = Section("place/ages", gettext_lazy("Ages"), _pyramid, database=True)
 INDICATORS = Section(
     "place/indicators", gettext_lazy("Indicators"), _indicators, folded=True, database=True
 )
