@@ -31,7 +31,7 @@ from popclock.site.wording import progress
 from projections import formats
 from projections.catalog import reading_json
 from projections.clocks.reading import Reading
-from projections.geography import HOME
+from projections.geography import HOME, WORLD
 from projections.messages import Message, Refusal, Unknown
 from projections.scenarios.bundled import is_ines
 from projections.translation import say
@@ -118,6 +118,8 @@ def badge(request: HttpRequest, place: str) -> HttpResponse:
         name, count, source = _lines(visit.reading)
         if not visit.revision.official:  # an image has no other line that could say so
             name = " ".join([name, "·", gettext("scenario"), visit.revision.title])
+        elif visit.revision.scope == WORLD:  # the UN's licence asks for credit
+            name = f"{name} · {visit.revision.title}"
         lines = name if visit.live else f"{name} · {visit.moment:%d/%m/%Y}", count, source
         cache = f"public, max-age={_seconds_unchanged(visit)}"
     label, value, title = map(wording.printable, lines)

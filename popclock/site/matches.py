@@ -30,6 +30,7 @@ class Matches(NamedTuple):
     every_town: bool  # if not, the town that the visitor wants may simply be absent
     only_capitals: bool
     states: list[Match]  # to offer in place of an absent town: its own if the text tells, or all
+    kept_for_a_town: bool  # the text names a country, and a town that is not loaded
 
 
 def kinds() -> dict[str, str]:
@@ -53,22 +54,26 @@ def matches(places: Iterable[Place], link_to: Callable[[Place], str], typed: str
     partial = [uf for uf in UFS if uf.code not in ufs or not ufs[uf.code].is_whole]
     named = _uf_in(typed)
     offered = [uf for uf in partial if named in (None, uf)]
+    rows = [_match(catalog, place, link_to) for place in places]
+    kept = catalog.places.is_kept_for_a_town(typed)
     return Matches(
-        rows=[_match(catalog, place, link_to) for place in places],
-        every_town=not offered,
+        rows=rows,
+        kept_for_a_town=kept,
+        every_town=kept or not offered,
         only_capitals=sum(len(shares.codes) for shares in ufs.values()) <= _BUNDLED_TOWNS,
         states=[_match(catalog, uf, link_to) for uf in sorted(offered, key=lambda p: fold(p.name))],
     )
 
 
 def candidates(
-    refusal: UnknownPlace | AmbiguousPlace, link_to: Callable[[Place], str], typed: str = ""
+    refusal: UnknownPlace | AmbiguousPlace, link_to: Callable[[Place], str]
 ) -> dict[str, Any]:
     """Return the context of `site/matches.html` for a name that is not one place's."""
+    typed = as_typed(str(refusal.message.values.get("text", "")))
     return {
         "ambiguous": isinstance(refusal, AmbiguousPlace),
         "unknown": isinstance(refusal, UnknownPlace),
-        "typed": as_typed(str(refusal.message.values.get("text", ""))),
+        "typed": typed,
         "found": matches(refusal.candidates, link_to, typed),
     }
 

@@ -1,7 +1,7 @@
 """What every page's view shares: reading its parameters, and a page for each refusal."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from functools import wraps
 from typing import Any, TypeVar
@@ -38,8 +38,7 @@ def refused(request: HttpRequest, refusal: Refusal) -> HttpResponse:
     }
     kept = {name: request.GET.get(name) for name in ("at", "revision", "method")}
     if isinstance(refusal, UnknownPlace | AmbiguousPlace):
-        typed = wording.as_typed(str(refusal.message.values.get("text", "")))
-        context |= candidates(refusal, lambda place: place_link(place, "", **kept), typed)
+        context |= candidates(refusal, lambda place: place_link(place, "", **kept))
         context["reserved"] = isinstance(refusal, ReservedName)
     elif request.GET.keys() - {"lang"}:
         context["plain"] = link(quote(request.path))
@@ -101,12 +100,16 @@ def chosen(request: HttpRequest, name: str, default: E) -> E:
     try:
         return type(default)(text or default)
     except ValueError:
-        raise Refusal(
-            "“{text}” is not a choice for {name}. Use one of: {choices}.",
-            text=text[:60],
-            name=name,
-            choices=", ".join(type(default)),
-        ) from None
+        raise not_a_choice(name, text, type(default)) from None
+
+
+def not_a_choice(name: str, text: str, choices: Iterable[str]) -> Refusal:
+    return Refusal(
+        "“{text}” is not a choice for {name}. Use one of: {choices}.",
+        text=text[:60],
+        name=name,
+        choices=", ".join(choices),
+    )
 
 
 def whole_number(request: HttpRequest, name: str, default: int) -> int:

@@ -139,8 +139,21 @@ class Visit:
         return {name: str(value) for name, value in query.items() if value}
 
     def link(self, place: Place | None = None, page: str = "", **changes: object) -> str:
-        """Return a place's page under the same choices. An empty change drops that choice."""
-        return place_link(place or self.place, page, **(self.query | changes))
+        """Return a place's page under the same choices. An empty change drops that choice.
+
+        Where that page would lack the instant, it gets this revision, or else shows the present.
+        """
+        place, query = place or self.place, self.query | changes
+        if not (self.live or "at" in changes or self._reaches(place, query.get("revision"))):
+            ours = "revision" not in changes and self._reaches(place, self.revision.slug)
+            query |= {"revision": self.revision.slug} if ours else {"at": ""}
+        return place_link(place, page, **query)
+
+    def _reaches(self, place: Place, slug: object) -> bool:
+        """Say whether a revision, or else the place's usual one, covers the visit's instant."""
+        revision = self.catalog.revisions.get(str(slug)) or answering(self.catalog.active, place)
+        span = revision.places.get(place.code) if revision else None
+        return span is None or span.month_at(self.at) is not None
 
     def series_link(self, step: str) -> str:
         query = {"step": step, "revision": self.revision.slug}

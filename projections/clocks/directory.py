@@ -22,8 +22,9 @@ from projections.geography import (
 from projections.messages import Refusal, Unknown
 from projections.municipal_codes import other_names
 
-# Countries and towns are told apart by size alone, so that "ind" offers India before Indaiatuba.
+# Countries and towns are told apart by size, so that "ind" offers India before Indaiatuba.
 _RANK = {Kind.REGION: 1, Kind.UF: 2, Kind.AREA: 4}
+_AT_HOME = 100  # times its size that a Brazilian place counts for: "b" is Brasília, not Bangladesh
 _LONGEST = 120  # characters; no name is longer
 _UF_CODES = {fold(uf.name): uf.code for uf in UFS}
 _UF_AFTER = re.compile(f" ({'|'.join(_UF_CODES)})$")
@@ -149,6 +150,10 @@ class Directory:
             error = self._unknown(text, meant)
         error.candidates = tuple(meant)
         raise error
+
+    def is_kept_for_a_town(self, text: str) -> bool:
+        """Say whether a country's name finds nothing, as that of a town that is not loaded."""
+        return fold(text) in self._abroad and not self._meant(text)
 
     def namesakes(self, text: str) -> list[Place]:
         """Return the places of a name that both Brazil and the world have, and else nothing.
@@ -284,7 +289,8 @@ class Directory:
 
     def _precedence(self, place: Place) -> tuple[int, float]:
         rank = 0 if place.ibge_code == 0 else _RANK.get(place.kind, 3)
-        return rank, -self._sizes.get(place.code, 0)
+        weight = _AT_HOME if place.kind in MADE_OF_TOWNS else 1
+        return rank, -weight * self._sizes.get(place.code, 0)
 
     def _listed(self, places: list[Place]) -> str:
         return ", ".join(f"{place.label} = {self.address(place)}" for place in places)

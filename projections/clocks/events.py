@@ -10,6 +10,7 @@ from typing import NamedTuple
 from projections.clocks.clock import Clock
 from projections.clocks.reading import Reading
 from projections.clocks.revision import LoadedRevision
+from projections.geography import Kind
 from projections.messages import Uncovered
 from projections.methods.clocks import Method
 from projections.methods.cubic import Cubic
@@ -72,6 +73,8 @@ def events(
         _balance(growth.today, births.today, deaths.today),
         _balance(growth.this_year, births.this_year, deaths.this_year),
     )
+    if clock.place.kind is Kind.WORLD:  # nobody moves in or out: that balance is the curves' error
+        migration = Flow(0, 0, 0)
     return Events(reading, year.number, births, deaths, migration, growth)
 
 

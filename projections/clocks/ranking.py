@@ -24,7 +24,7 @@ class Size(NamedTuple):
 
     code: str
     population: int
-    growth: float  # percent a year, at the instant's pace
+    growth: float  # percent a year, at the instant's pace; NaN where the curve cannot tell
     change: float  # people a year, at the same pace
 
 
@@ -58,14 +58,18 @@ class Sizes:
 
 def size_of(reading: Reading) -> Size:
     """Return the size and growth in a reading of any place."""
-    people, change = reading.population, reading.per_second * YEAR
+    people, change = reading.population, _pace(reading) * YEAR
     return Size(reading.place.code, people, 100 * change / max(people, 1), change)
 
 
 def sizes_of(readings: Iterable[Reading]) -> Sizes:
-    rows = [(each.place.code, each.population, each.per_second) for each in readings]
+    rows = [(each.place.code, each.population, _pace(each)) for each in readings]
     codes, people, per_second = np.array(rows, dtype=object).reshape(-1, 3).T
     return Sizes(codes, people.astype(np.int64), per_second.astype(float))
+
+
+def _pace(reading: Reading) -> float:
+    return reading.per_second if reading.has_direction else np.nan
 
 
 def ufs_within(catalog: Catalog, place: Place) -> list[str]:

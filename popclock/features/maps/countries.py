@@ -1,5 +1,6 @@
 """The map of the world's countries, or of those of a region."""
 
+import math
 from dataclasses import replace
 
 from django.utils.translation import get_language, gettext, gettext_lazy
@@ -83,6 +84,8 @@ def _shapes(visit: Visit, at: int, scale: Scale) -> dict[str, Shape]:
     for size, value, shade in zip(sizes, values.tolist(), scale.shades_of(values), strict=True):
         people, rate = formats.rounded(size.population), formats.signed_percent(size.growth, 2)
         words = gettext("population {people}, {rate} a year").format(people=people, rate=rate)
+        if math.isnan(size.growth):
+            words = gettext("population {people}, direction unknown").format(people=people)
         if scale.by not in (By.GROWTH, By.POPULATION):
             words += f". {say(scale.heading)} {write(value)}"
         place = PLACES[size.code]

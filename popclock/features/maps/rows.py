@@ -52,6 +52,10 @@ _LEADS = {  # from the top, and from the bottom
         _("The official figure is smallest {where}: {value} people."),
     ),
 }
+_ROUNDED_LEADS = (
+    _("The largest population is {where}: {value}."),
+    _("The smallest population is {where}: {value}."),
+)
 
 
 def table_of(visit: Visit, ranking: Ranking, by: By, found: str = "") -> dict[str, Any]:
@@ -72,11 +76,13 @@ def table_of(visit: Visit, ranking: Ranking, by: By, found: str = "") -> dict[st
         name = place.name_in(language) if place.parent in home else wording.label(place)
         marked = ' class="current" id="found"' if size.code == found else ""
         trend = "up" if shown > 0 else "down" if shown < 0 else ""
-        live = _live(visit, place) if place.kind is Kind.COUNTRY else ""
+        live, address = "", f"/{size.code}{query}"
+        if place.kind is Kind.COUNTRY:
+            live, address = _live(visit, place), escape(visit.link(place))
         passing = ranking.passings.get(size.code)
         rows.append(
             f'<tr{marked}><th scope="row"><small>{_WHOLE.write(rank, language)}</small> '
-            f'<a href="/{size.code}{query}">{escape(name)}</a>{_passed(passing)}</th>'
+            f'<a href="{address}">{escape(name)}</a>{_passed(passing)}</th>'
             f"<td{live}>{_WHOLE.write(size.population, language)}</td>"
             f'<td class="wide">{_CHANGE.write(size.change, language)}</td>'
             f'<td class="{trend}">{scale.format.write(value, language)}</td></tr>'
@@ -162,6 +168,10 @@ def leader(visit: Visit, ranking: Ranking, by: By, *, descending: bool) -> str:
     where = wording.within(place) + (f" ({place.parent})" if elsewhere else "")
     if by is By.GROWTH:
         written = formats.percent(abs(value), 2)
+    elif by is By.POPULATION and visit.live and place.kind is Kind.COUNTRY:
+        # Its row ticks, and would soon differ from a count in full.
+        words = _ROUNDED_LEADS[not descending]
+        return str(words).format(where=where, value=formats.rounded(value))
     else:
         written = SCALES[by].format.write(value, formats.language())
     return str(_LEADS[by][not descending]).format(where=where, value=written)

@@ -20,8 +20,8 @@ _LONGEST_COUNTDOWN = 366 * DAY  # further off, a projection's error moves the da
 def build(visit: Visit) -> dict[str, Any] | None:
     span, basis = span_of(visit), visit.clock.basis
     context: dict[str, Any] = {}
-    path = path_of(visit)
-    if coming := next_round_number(visit.catalog, visit.clock, visit.at, visit.method, path):
+    coming = next_round_number(visit.catalog, visit.clock, visit.at, visit.method, path_of(visit))
+    if coming and visit.reading.has_direction:
         context |= {
             "round": coming,
             "round_at": visit.at_instant(coming.at).local,

@@ -71,6 +71,7 @@ def build(visit: Visit) -> dict[str, Any] | None:
             # A curve of some twenty years knows nothing of a higher count before them.
             "excerpt": visit.revision.scope == WORLD and not table,
             "published": visit.revision.official and lines[0].label == visit.revision.title,
+            "only_curve": visit.revision.official and not table,
             "published_peak": published_peak if peak_year and published_peak != peak_year else None,
         }
     )

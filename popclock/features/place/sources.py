@@ -38,14 +38,25 @@ def _date(visit: Visit) -> dict[str, Any]:
 
 
 def _origin(visit: Visit) -> dict[str, Any]:
-    has_parts = visit.place.children() or visit.place.code in visit.catalog.municipalities.ufs
+    place = visit.place
+    has_parts = place.children() or place.code in visit.catalog.municipalities.ufs
     return {
         "series": visit.series_link("month"),
         "published": any(each.kind is not FigureKind.OTHER for each in figures_of(visit)),
         "table": visit.table_link("places"),
-        "table_within": has_parts and visit.table_link("within"),
+        "table_within": has_parts
+        and place.scope == visit.revision.scope
+        and visit.table_link("within"),
     }
 
 
+def _other_figures(visit: Visit) -> dict[str, Any] | None:
+    """Return the usual revision's count, on the page of another publisher's or year's."""
+    if "revision" not in visit.query or not visit.revision.official:
+        return None
+    return {"usual": visit.catalog.clock(visit.place).read(visit.at)}
+
+
+USUAL = Section("place/usual", "", _other_figures)
 DATE = Section("place/date", gettext_lazy("Any date"), _date, folded=True, cached=False)
 ORIGIN = Section("place/origin", gettext_lazy("Sources and downloads"), _origin, folded=True)

@@ -87,7 +87,8 @@ def build(visit: Visit) -> dict[str, Any] | None:
 
 def _row(visit: Visit, rank: int, reading: Reading, whole: Reading | None) -> Row:
     _, people, growth, _ = size_of(reading)
-    total = whole.population if whole else 0
+    rate, total = formats.signed_percent(growth, 2), whole.population if whole else 0
+    growth = growth if reading.has_direction else 0
     return Row(
         rank=rank,
         place=reading.place,
@@ -95,7 +96,7 @@ def _row(visit: Visit, rank: int, reading: Reading, whole: Reading | None) -> Ro
         population=people,
         people=formats.number(people),
         growth=growth,
-        rate=formats.signed_percent(growth, 2),
+        rate=rate,
         share=formats.percent(100 * people / total if total else None),
         tile=_TILES[reading.place.code],
         shade=bisect_right(GROWTH.breaks, growth),

@@ -46,7 +46,10 @@ _HEADINGS = {
 
 class RankedReading(schemas.Reading):
     rank: int = Field(description="Equals share a rank.", examples=[1])
-    growth: float = Field(description="Percent a year, at the instant's pace.", examples=[0.42])
+    growth: float | None = Field(
+        description="Percent a year, at the instant's pace. Null where a curve cannot tell.",
+        examples=[0.42],
+    )
     value: float | None = Field(None, description="Of `by`, unless that is population or growth.")
     passed: int | None = Field(None, description="Under `passed`: the last level passed.")
     population_before: int | None = Field(None, description="Under `passed`: at `since`.")
@@ -105,10 +108,11 @@ def ranking(
         for name, column in columns.items():
             for reading, value in zip(readings, column, strict=True):
                 reading[name] = value
-        response = HttpResponse(to_json(readings), JSON, headers={"Cache-Control": cache})
+        body = to_json(readings, inf_nan_mode="null")
+        response = HttpResponse(body, JSON, headers={"Cache-Control": cache})
     else:
         response = download(
-            _sheet(catalog, whole, by, rows, extra),
+            _sheet(catalog, whole, by, rows, extra, lang),
             name=f"popclock-{clock.place.code}-ranking-{by}-{order}",
             file_format=format,
             clocks=[clock],
@@ -168,14 +172,19 @@ def _official_of_day(catalog: Catalog, whole: Reading) -> dict[str, dict[str, An
 
 
 def _sheet(
-    catalog: Catalog, whole: Reading, by: By, rows: Ranking, extra: dict[str, list[Any]]
+    catalog: Catalog,
+    whole: Reading,
+    by: By,
+    rows: Ranking,
+    extra: dict[str, list[Any]],
+    lang: str | None,
 ) -> Sheet:
     sizes, of_towns = rows.sizes, whole.place.kind not in ABOVE_COUNTRIES
     places = [catalog.places[code] for code in sizes.codes]
     columns: dict[str, Any] = {
         "rank": rows.ranks,
         "place": sizes.codes,
-        "name": np.array([place.name for place in places], dtype=object),
+        "name": np.array([place.name_in(lang or "pt") for place in places], dtype=object),
         "uf": np.array([place.parent if of_towns else "" for place in places], dtype=object),
         "population": sizes.population,
         "growth": sizes.growth.round(4),

@@ -23,7 +23,7 @@ from popclock.features.maps.rows import (
 from popclock.features.maps.scales import SCALES
 from popclock.routes import Cost, route
 from popclock.site import wording
-from popclock.site.links import link
+from popclock.site.links import link, place_path
 from popclock.site.replies import chosen, page, whole_number
 from popclock.site.visit import CHOICES, Visit
 from projections import formats
@@ -127,6 +127,7 @@ def ranking_page(request: HttpRequest, place: str) -> HttpResponse:
         "whole": of_countries or has_every_town(catalog, own),
         "beyond": not of_countries and is_beyond_horizon(visit, members.codes[0]),
         "sources": choices.by is By.OFFICIAL and official_sources(visit, members),
+        "undecided": np.isnan(rows.sizes.growth).any(),
         "choices": choices,
         "since": changed and to_datetime(changed.since, visit.revision.basis).date().isoformat(),
         "kept": query,
@@ -135,7 +136,7 @@ def ranking_page(request: HttpRequest, place: str) -> HttpResponse:
         "previous": shown.has_previous() and turn(shown.number - 1),
         "next": shown.has_next() and turn(shown.number + 1),
         "own": turn(shown.number),
-        "download": link("/api/v1/ranking", lang="", within=own.code, **query),
+        "download": link("/api/v1/ranking", lang="", within=catalog.places.address(own), **query),
         "mapped": of_countries or _has_map(visit, members.codes[0]),
     }
     return render(request, "rankings/ranking.html", context)
@@ -199,7 +200,7 @@ def _links(visit: Visit, choices: Choices, members: Sizes, sought: str) -> dict[
 
 
 def _address(visit: Visit, choices: Choices, **more: object) -> str:
-    return link(f"/{visit.place.code}/ranking", **visit.query, **choices.query, **more)
+    return link(place_path(visit.place, "ranking"), **visit.query, **choices.query, **more)
 
 
 def _matching(visit: Visit, ranking: Ranking, text: str) -> Ranking:

@@ -34,11 +34,14 @@ def build(visit: Visit) -> dict[str, Any] | None:
     theirs = estimates.ages_of_whole(visit.revision, whole.code, states, year)
     other = (_label(whole), theirs) if theirs else None
     chart = compared_pyramid(wording.label(visit.place), counts, other, gettext)
+    tables = "; ".join(dict.fromkeys(name for _, name in found.tables))
+    source = tables if found.official else f"{visit.provenance} {tables}"
+    note = gettext("On 1 July {year}.").format(year=year)
     return {
         "year": year,
         "found": found,
         "whole": whole if theirs else None,
-        "chart": replace(chart, name="pyramid"),
+        "chart": replace(chart, note=note, source=source),
         "median": counts.median_age(),
         "median_in_whole": theirs and theirs.median_age(),
         "school_age": _group(counts, theirs, *_SCHOOL_AGE),
