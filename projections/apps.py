@@ -19,6 +19,11 @@ FEATURES = (
 )
 
 
+def register_features() -> None:
+    for feature in FEATURES:
+        import_module(f"projections.{feature}.registration")
+
+
 class PanelConfig(admin_apps.AdminConfig):
     default = False
     default_site = "projections.datasets.admin.site.Panel"
@@ -29,7 +34,6 @@ class ProjectionsConfig(AppConfig):
     verbose_name = _("Projections")
 
     def ready(self) -> None:
-        for feature in FEATURES:
-            import_module(f"{self.name}.{feature}.registration")
+        register_features()
         import_module(f"{self.name}.public")
         import_module(f"{self.name}.tasks")
