@@ -109,8 +109,8 @@ def stream(sheet: Sheet, *others: Sheet, file_format: str) -> Iterator[bytes]:
     return (text.encode("utf-8", "replace") for text in texts)
 
 
-def to_csv(sheet: Sheet, *, brazilian: bool = False) -> bytes:
-    return b"".join(stream(sheet, file_format="csv-br" if brazilian else "csv"))
+def to_csv(sheet: Sheet) -> bytes:
+    return b"".join(stream(sheet, file_format="csv"))
 
 
 def to_xlsx(*sheets: Sheet) -> bytes:

@@ -50,7 +50,7 @@ def test_saving_over_a_file_keeps_its_permissions_and_the_link_to_it(tmp_path):
 def test_the_brazilian_csv_has_a_mark_semicolons_and_decimal_commas():
     sheet = Sheet("t", ["name", "rate"], [("S. João; d'El-Rei", -0.25), ("=1.5", float("nan"))])
     written = "\ufeffname;rate\r\n\"S. João; d'El-Rei\";-0,25\r\n'=1.5;\r\n"
-    assert to_csv(sheet, brazilian=True) == written.encode()
+    assert b"".join(stream(sheet, file_format="csv-br")) == written.encode()
 
 
 def test_a_block_of_arrays_gives_the_same_rows_in_every_format():

@@ -242,7 +242,7 @@ def _coefficients(clock: Clock, municipalities: Municipalities) -> dict[str, Any
     now = int(time.time())
 
     def error(place: Place) -> dict[str, float]:
-        return {"typical_error": round(municipalities.typical_error(place, clock.revision, now), 2)}
+        return {"typical_error": round(municipalities.typical_error(place, now), 2)}
 
     def coefficients(code: str) -> dict[str, Any]:
         basis = municipalities.basis(code, clock.revision)

@@ -225,7 +225,7 @@ class Municipalities:
             for uf, indexes in self.members(place).items()
         )
 
-    def typical_error(self, place: Place, revision: LoadedRevision, at: int) -> float:
+    def typical_error(self, place: Place, at: int) -> float:
         """Return the error in percent within which four in five places of this size stay.
 
         It is the error of dividing the UF, and leaves out that of the UF's own projection.

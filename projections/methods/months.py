@@ -10,7 +10,7 @@ import numpy as np
 from projections.tables import Ints
 
 DAY = 86_400
-YEAR = 365.25 * DAY  # of a yearly pace
+YEAR = 365.25 * DAY  # a mean one
 _EPOCH_MONTH = 1970 * 12
 _EPOCH_DAY = date(1970, 1, 1).toordinal()
 

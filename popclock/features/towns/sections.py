@@ -105,7 +105,7 @@ def _unlisted_until(visit: Visit) -> str | None:
 def _caveats(visit: Visit) -> dict[str, Any] | None:
     """Return what a reader must know beside the count: its error, and any change of borders."""
     municipalities, place, places = visit.catalog.municipalities, visit.place, visit.catalog.places
-    error = round(municipalities.typical_error(place, visit.revision, visit.at))
+    error = round(municipalities.typical_error(place, visit.at))
     census, split = municipalities.censuses(place)[-1], municipalities.split_from(place)
     context = {
         "error": error if visit.at > municipalities.band_start(place) + DAY else 0,
