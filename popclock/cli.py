@@ -56,7 +56,7 @@ def _try_now(arguments: list[str]) -> None:
     The admin panel, Celery and the loaders would double its time. Preparing a database needs them.
     """
     from django.apps import AppConfig, apps
-    from django.core.management import call_command
+    from django.core.management import CommandError, call_command
 
     if apps.ready:
         return
@@ -66,9 +66,26 @@ def _try_now(arguments: list[str]) -> None:
         from projections.datasets.structure import Schema
 
         if Schema().is_current:
-            call_command(Command(), *arguments)
+            try:
+                call_command(Command(), *arguments)
+            except CommandError as error:
+                if _is_final(error):
+                    sys.exit(f"CommandError: {error}")
+                raise
             sys.exit()
     os.execve(sys.executable, sys.orig_argv, os.environ | {_IN_FULL: "1"})
+
+
+def _is_final(error: Exception) -> bool:
+    """Tell whether it is a refusal that no bundled data, still to be installed, could mend."""
+    from projections.apps import register_features
+    from projections.datasets.models import BundledPart
+    from projections.datasets.setup import PARTS
+    from projections.messages import Refusal
+
+    register_features()
+    installed = BundledPart.objects.values_list("name", flat=True)
+    return isinstance(error.__cause__, Refusal) and PARTS.keys() <= set(installed)
 
 
 def _overview() -> str:

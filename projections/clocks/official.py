@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
+from functools import lru_cache
 from textwrap import shorten
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -20,6 +21,7 @@ from projections.tables import Ints
 _SURVEYS = {FigureKind.CENSUS: "Censo Demográfico", FigureKind.ESTIMATE: "Estimativas da População"}
 _LONGEST_CREDIT = 80  # characters
 _MOST_PLACES = 600  # whose figures are kept for one catalog
+_shorten = lru_cache(maxsize=64)(shorten)  # a table asks it of one title for each of its cells
 
 
 class Official(NamedTuple):
@@ -34,7 +36,7 @@ class Official(NamedTuple):
         """The source as a reporter would cite it. IBGE's own titles run to several lines."""
         if self.publisher == IBGE and self.kind in _SURVEYS:
             return f"{IBGE}, {_SURVEYS[self.kind]} {self.date.year}"
-        credit = shorten(self.source, _LONGEST_CREDIT, placeholder="…")
+        credit = _shorten(self.source, _LONGEST_CREDIT, placeholder="…")
         return credit if self.publisher in credit else f"{self.publisher}, {credit}"
 
 
