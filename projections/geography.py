@@ -84,6 +84,10 @@ class Place:
             return ()
         return (self,) if self.kind is Kind.UF else self.descendants(Kind.UF)
 
+    def with_parts(self) -> tuple["Place", ...]:
+        """Return a country, then its regions, then its states."""
+        return (self, *self.descendants(Kind.REGION), *self.states())
+
     def ancestors(self) -> tuple["Place", ...]:
         """Return the places that this one lies within, from its parent up to the world."""
         return (PLACES[self.parent], *PLACES[self.parent].ancestors()) if self.parent else ()
@@ -132,7 +136,7 @@ NATIONAL_PLACES = {code: p for code, p in PLACES.items() if p.scope == PLACES[p.
 BRAZIL = PLACES["BR"]
 REGIONS = BRAZIL.children()
 UFS = BRAZIL.states()
-BRAZILIAN_PLACES = (BRAZIL, *REGIONS, *UFS)
+BRAZILIAN_PLACES = BRAZIL.with_parts()
 UF_BY_IBGE_CODE = {uf.ibge_code: uf for uf in UFS}
 
 # The towns that do not keep their state's time: the west of Amazonas, and Fernando de Noronha.

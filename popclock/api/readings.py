@@ -13,7 +13,7 @@ from popclock.live import store
 from popclock.routes import Cost, Router
 from projections.catalog import reading_json
 from projections.clocks.instants import instant_or_now
-from projections.geography import BRAZILIAN_PLACES
+from projections.geography import HOME, PLACES
 from projections.messages import Refusal
 from projections.methods.clocks import Method
 
@@ -73,7 +73,7 @@ def populations(
     if len(names) > MAX_PLACES:
         raise Refusal("Ask for {limit} places at most.", limit=MAX_PLACES)
     catalog = store.catalog()
-    clocks = [catalog.clock(place, revision) for place in names or BRAZILIAN_PLACES]
+    clocks = [catalog.clock(place, revision) for place in names or PLACES[HOME].with_parts()]
     instant = instant_or_now(at, clocks[0].basis)
     asked = Method.parse(method)
     readings = [reading_json(catalog, clock.read(instant, asked)) for clock in clocks]

@@ -9,7 +9,7 @@ from projections.drivers import paper
 from projections.drivers.inputs import INPUTS, Replicator, absent_tables, lacking
 from projections.drivers.models import StoredDecomposition
 from projections.drivers.report import Drivers, Replicated, Years, usual_decomposition
-from projections.geography import BRAZILIAN_PLACES, MADE_OF_TOWNS, PLACES, WORLD, Place
+from projections.geography import HOME, MADE_OF_TOWNS, PLACES, WORLD, Place
 from projections.messages import Message, Uncovered
 from projections.revisions.selectors import figures_of
 
@@ -67,31 +67,28 @@ def drivers_of(
     return found.drivers(years)
 
 
-def drivers_of_brazil(catalog: Catalog, years: Years, revision: str | None = None) -> list[Drivers]:
-    """Return the effects for Brazil, its regions and its UFs, under one revision and span."""
-    found = _each_of_brazil(catalog, years, revision)
-    first = found[0]
-    key = (first.revision, first.published, first.base_year, first.end_year)
-    return [d for d in found if (d.revision, d.published, d.base_year, d.end_year) == key]
-
-
-def _each_of_brazil(catalog: Catalog, years: Years, revision: str | None) -> list[Drivers]:
+def drivers_with_parts(
+    catalog: Catalog, country: Place, years: Years, revision: str | None = None
+) -> list[Drivers]:
+    """Return the effects for a country, its regions and its states, under one revision and span."""
     found, refusals = [], []
-    for place in BRAZILIAN_PLACES:
+    for place in country.with_parts():
         try:
             found.append(drivers_of(catalog, place, years, revision))
         except Uncovered as error:
             refusals.append(error)
     if not found:
         raise refusals[0]
-    return found
+    first = found[0]
+    key = (first.revision, first.published, first.base_year, first.end_year)
+    return [d for d in found if (d.revision, d.published, d.base_year, d.end_year) == key]
 
 
 def places_with_tables(catalog: Catalog) -> list[Place]:
-    """Return the places that some revision can replicate, Brazil's first."""
+    """Return the places that some revision can replicate, the home country's first."""
     return [
         place
-        for place in dict.fromkeys((*BRAZILIAN_PLACES, *PLACES.values()))
+        for place in dict.fromkeys((*PLACES[HOME].with_parts(), *PLACES.values()))
         if any(_can_replicate(each, place) for each in _candidates(catalog, place))
     ]
 

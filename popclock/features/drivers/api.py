@@ -12,7 +12,8 @@ from popclock.api.replies import json_reply
 from popclock.live import store
 from popclock.routes import Router
 from projections.drivers.report import METHOD, Drivers, Years, span_sheet, years_sheet
-from projections.drivers.selectors import drivers_of, drivers_of_brazil
+from projections.drivers.selectors import drivers_of, drivers_with_parts
+from projections.geography import HOME, PLACES
 from projections.messages import Uncovered
 from projections.methods.replication import LifeTableSource
 from projections.sheets import Sheet
@@ -93,7 +94,7 @@ def all_drivers(
     lang: LangParam = None,
 ) -> HttpResponse:
     """The effects over the whole span for Brazil, its regions and its UFs."""
-    found = drivers_of_brazil(store.catalog(), Years(base_year, end_year), revision)
+    found = drivers_with_parts(store.catalog(), PLACES[HOME], Years(base_year, end_year), revision)
     if format == "json":
         return json_reply([each.summary() for each in found])
     return _file(span_sheet(found), _name("all", found[0]), found, format, lang)

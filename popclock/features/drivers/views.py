@@ -25,8 +25,8 @@ from popclock.site.visit import Visit
 from projections import formats
 from projections.charts import Bar, BarChart, Format
 from projections.drivers.report import Drivers, Years
-from projections.drivers.selectors import drivers_of, drivers_of_brazil
-from projections.geography import Kind
+from projections.drivers.selectors import drivers_of, drivers_with_parts
+from projections.geography import HOME, PLACES, Kind
 from projections.messages import Refusal, Uncovered
 from projections.methods.decomposition import Effect
 from projections.translation import name_of
@@ -56,7 +56,7 @@ def place_drivers(request: HttpRequest, place: str) -> HttpResponse:
 @page
 def compare_drivers(request: HttpRequest) -> HttpResponse:
     catalog, years, revision = store.catalog(), _years(request), _revision(request)
-    found = drivers_of_brazil(catalog, years, revision)
+    found = drivers_with_parts(catalog, PLACES[HOME], years, revision)
     ufs = [each for each in found if each.place.kind is Kind.UF]
     if not ufs:
         raise Uncovered("{revision} has no tables for the UFs.", revision=found[0].revision)
