@@ -12,10 +12,26 @@ Translate = Callable[[str], str]
 _MOST_LISTED = 10
 
 
+class Name(str):
+    """A name in Portuguese, which a message writes in its reader's language."""
+
+    english: str
+
+    @classmethod
+    def of(cls, portuguese: str, english: str) -> str:
+        if english in ("", portuguese):
+            return portuguese
+        name = cls(portuguese)
+        name.english = english
+        return name
+
+
 def shortened(names: Sequence[str]) -> str:
     """Join names for a message: the first few, and how many more there are."""
     more = f" (+{len(names) - _MOST_LISTED})" if len(names) > _MOST_LISTED else ""
-    return ", ".join(names[:_MOST_LISTED]) + more
+    first = names[:_MOST_LISTED]
+    english = (getattr(name, "english", name) for name in first)
+    return Name.of(", ".join(first) + more, ", ".join(english) + more)
 
 
 class Message:
@@ -30,27 +46,34 @@ class Message:
         self.template = template
         self.values = values
 
-    def render(self, translate: Translate = str) -> str:
-        return translate(self.template).format_map(
-            {
-                name: value.render(translate) if isinstance(value, Message) else value
-                for name, value in self.values.items()
-            }
-        )
+    def render(self, translate: Translate = str, *, english: bool | None = None) -> str:
+        """Fill the template. Its names are in English unless it was translated."""
+        template, values = translate(self.template), dict(self.values)
+        english = template == self.template if english is None else english
+        for name, value in self.values.items():
+            if isinstance(value, Message):
+                values[name] = value.render(translate, english=english)
+            elif english and isinstance(value, Name):
+                values[name] = value.english
+        return template.format_map(values)
 
     def to_json(self) -> dict[str, Any]:
-        values = {
-            name: value.to_json() if isinstance(value, Message) else value
-            for name, value in self.values.items()
-        }
+        values: dict[str, Any] = dict(self.values)
+        for name, value in self.values.items():
+            if isinstance(value, Message):
+                values[name] = value.to_json()
+            elif isinstance(value, Name):
+                values[name] = [str(value), value.english]
         return {"template": self.template, "values": values}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Message":
-        values = {
-            name: cls.from_json(value) if isinstance(value, dict) else value
-            for name, value in data["values"].items()
-        }
+        values = dict(data["values"])
+        for name, value in data["values"].items():
+            if isinstance(value, dict):
+                values[name] = cls.from_json(value)
+            elif isinstance(value, list):
+                values[name] = Name.of(*value)
         return cls(data["template"], **values)
 
     def __str__(self) -> str:
@@ -104,8 +127,8 @@ class Finding:
     def where(self) -> str:
         return ", ".join(part for part in (self.file, self.sheet, self.cell) if part)
 
-    def render(self, translate: Translate = str) -> str:
-        text = self.message.render(translate)
+    def render(self, translate: Translate = str, *, english: bool | None = None) -> str:
+        text = self.message.render(translate, english=english)
         return f"{self.where}: {text}" if self.where else text
 
     def to_json(self) -> dict[str, Any]:

@@ -50,6 +50,14 @@ def between_knots(shares: Floats, knots: Sequence[int], at: int) -> Floats:
     return found
 
 
+def tempered(base: Floats, last: Floats) -> Floats:
+    """Return base shares from which none has lost over a third. The others then gain less."""
+    falls = np.clip(base - last, 0, last / 2)
+    gains = np.maximum(last - base, 0)
+    found: Floats = last + falls - gains * (falls.sum() / (gains.sum() or 1))
+    return found
+
+
 def held_above_zero(shares: Floats, knees: Floats) -> Floats:
     """Return the shares, with each one below its knee k bent to k² / (2k − share).
 
