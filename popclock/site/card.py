@@ -11,7 +11,6 @@ from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.replies import page
 from popclock.site.visit import CHOICES, Visit
-from popclock.site.wording import pace
 from projections import formats
 from projections.geography import Kind
 
@@ -49,7 +48,7 @@ def card(request: HttpRequest, place: str) -> HttpResponse:
     texts = (
         Text(wording.heading(visit.place) + state, 182, 62),
         Text(formats.number(visit.reading.population), 362, 200, "Bold"),
-        Text(pace(visit.reading.per_second), 468, 42),
+        Text(wording.pace_of(visit.reading), 468, 42),
         Text(moment_of(visit), 530, 28, "Regular", SOFT),
         Text(f"{visit.provenance} {visit.disclaimer}", 568, 28, "Regular", SOFT),
     )

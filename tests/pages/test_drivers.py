@@ -143,3 +143,9 @@ def test_the_states_and_the_regions_are_ranked_on_one_scale(client):
     assert len(zeros) == 2
     assert len(zeros[0]) == 1
     assert zeros[0] == zeros[1]
+
+
+def test_an_unknown_effect_is_refused_with_the_choices(client):
+    response = client.get("/drivers?effect=births&lang=en")
+    assert response.status_code == 400
+    assert "Use one of: total, fertility" in response.text

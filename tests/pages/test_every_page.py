@@ -232,7 +232,7 @@ def check_map(page, part):
     if falling := part.said("falling in # of the #"):
         ranking = page.client.get("/api/v1/ranking", {"within": page.place.code, "limit": 300})
         rates = [each["growth"] for each in ranking.json()]
-        assert sum(rate < 0 for rate in rates) == value(falling[1])
+        assert sum(rate < 0 for rate in filter(None, rates)) == value(falling[1])
 
 
 def check_in_the_world(page, part):

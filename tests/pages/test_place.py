@@ -254,7 +254,7 @@ def test_while_the_database_is_down_only_its_sections_are_left_out(client, monke
         raise OperationalError("no connection")
 
     with monkeypatch.context() as patch:
-        patch.setattr("popclock.features.place.ages.ages_of", fail)
+        patch.setattr("popclock.features.place.ages.ages_by_year", fail)
         for _ in range(2):
             shown = sections_of(client.get(INE))
             assert "ages" not in shown
@@ -346,7 +346,7 @@ def test_a_count_that_peaks_short_of_a_round_number_aims_at_a_finer_one(client):
         ("/1200401", "21 de dezembro de 2026, 10:00:00 hora local, UTC−5"),
         # `at` stays in the revision's zone, and the place's own time stands beside it.
         ("/1200401?at=2030-07-01T12:00", "12:00:00 horário de Brasília (10:00:00, hora local"),
-        ("/UKR", "Entre 2024 e 2044, a população da Ucrânia tem seu máximo em"),
+        ("/CHL", "Entre 2024 e 2044, a população do Chile tem seu máximo em 2041"),
     ],
 )
 def test_a_page_speaks_of_its_place_as_a_resident_would(client, address, said):

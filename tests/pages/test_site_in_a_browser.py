@@ -58,7 +58,10 @@ def test_the_navigation_is_one_row_and_has_every_link_at_any_width(new_page, ser
     expect(page.locator(".more a:visible")).to_have_count(0)
 
 
-@pytest.mark.parametrize("address", ["/", "/world", "/3550308", "/SP/method", "/BR/wall"])
+@pytest.mark.parametrize(
+    "address",
+    ["/", "/world", "/3550308", "/SP/method", "/BR/wall", "/world/ranking", "/compare?places=IND"],
+)
 def test_with_text_of_twice_the_size_nothing_leaves_a_phones_screen(new_page, server, address):
     page = new_page(locale="pt-BR", viewport=PHONE)
     page.context.new_cdp_session(page).send("Page.setFontSizes", {"fontSizes": {"standard": 32}})

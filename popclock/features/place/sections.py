@@ -15,6 +15,7 @@ NOTES = [scenarios.NOTE, towns.CAVEATS]
 
 SECTIONS: list[Section] = [
     *NOTES,
+    sources.USUAL,
     # What a resident comes for.
     world.LARGEST,
     world.GROWTH,

@@ -12,7 +12,7 @@ from popclock.live import store
 from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.links import link
-from popclock.site.matches import matches
+from popclock.site.matches import candidates, namesake_links
 from popclock.site.replies import page
 from projections.clocks.catalog import Catalog
 from projections.clocks.directory import AmbiguousPlace, UnknownPlace
@@ -64,12 +64,7 @@ def table_page(request: HttpRequest) -> HttpResponse:
         return link("/table", **{listed: codes}, **asked)
 
     places, fault = _find(catalog, names)
-    namesakes = [
-        (other, address(*(other if each in alike else each for each in places)))
-        for alike in map(catalog.places.namesakes, names[-_MOST_CHIPS:])
-        for other in alike
-        if other not in places
-    ]
+    namesakes = namesake_links(names[-_MOST_CHIPS:], places, address)
     if places and not (fault or namesakes) and request.GET.keys() & set(_FORM_ONLY):
         return redirect(address(*places))
     codes = ",".join(map(catalog.places.address, places))
@@ -87,12 +82,7 @@ def table_page(request: HttpRequest) -> HttpResponse:
     except Refusal as refusal:
         fault = fault or refusal
     if isinstance(fault, UnknownPlace | AmbiguousPlace) and fault.candidates:
-        context |= {
-            "ambiguous": isinstance(fault, AmbiguousPlace),
-            "unknown": isinstance(fault, UnknownPlace),
-            "typed": wording.as_typed(str(fault.message.values["text"])),
-            "found": matches(fault.candidates, lambda place: address(*places, place)),
-        }
+        context |= candidates(fault, lambda place: address(*places, place))
     context["fault"] = fault and wording.printable(say(fault))
     status = 200 if fault is None else 404 if isinstance(fault, Unknown) else 400
     return render(request, "table/page.html", context, status=status)
