@@ -9,6 +9,7 @@ from functools import cache
 from zoneinfo import ZoneInfo
 
 from projections.data import DATA, read_csv
+from projections.messages import Name
 
 _zone = cache(ZoneInfo)  # its own cache holds only eight, and a miss reads a file
 
@@ -51,6 +52,11 @@ class Place:
     def label(self) -> str:
         """The name, with the UF where names repeat: `Bom Jesus (PI)`."""
         return f"{self.name} ({self.parent})" if self.kind is Kind.MUNICIPALITY else self.name
+
+    @property
+    def names(self) -> str:
+        """The label, for a message that is shown in either language."""
+        return Name.of(self.label, self.english_name)
 
     @property
     def plural(self) -> bool:

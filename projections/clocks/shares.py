@@ -180,6 +180,11 @@ class UfShares:
         first = own if self.base_shares is None else self.base_shares
         return np.column_stack([first, self.shares[:, -1]])
 
+    @property
+    def is_superseded(self) -> bool:
+        """Whether the last knot is an estimate that a census has since corrected."""
+        return self.knots[-1] < LATEST_CENSUS and self.knots[-1] not in CENSUS_DAYS
+
     @cached_property
     def is_whole(self) -> bool:
         return bool(self.shares[:, -1].sum() > 1 - _NOBODY)

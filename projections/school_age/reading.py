@@ -143,8 +143,8 @@ def _add_up_states(own: Observations, other: Observations, reader: TableReader) 
             spent |= {here[uf] for uf in ufs if uf not in there}
             added = Message("{place}: its {what} were added up from its {count} UFs.")
             what = name_of(own.quantity[0])
-            reader.understood.append(filled(added, place=whole.name, what=what, count=len(ufs)))
-    if names := shortened([own.places[position].name for position in sorted(spent)]):
+            reader.understood.append(filled(added, place=whole.names, what=what, count=len(ufs)))
+    if names := shortened([own.places[position].names for position in sorted(spent)]):
         left_out = Message("Left out, because only one of the files has them: {places}.")
         reader.understood.append(filled(left_out, places=names))
     return own.take(~np.isin(own.place, list(spent))).joined(pieces) if pieces else own
