@@ -25,7 +25,6 @@ from popclock.site.links import link
 from popclock.site.matches import candidates, kinds, namesake_links
 from popclock.site.replies import chosen, page
 from popclock.site.visit import CHOICES, Visit
-from popclock.site.wording import pace, pace_words
 from projections import formats
 from projections.catalog import reading_json
 from projections.clocks.catalog import Catalog
@@ -78,6 +77,7 @@ def compare(request: HttpRequest) -> HttpResponse:
         first = Visit.of(request, catalog.places.address(places[0]))
         context |= _compared(request, Comparison.of(first, places[1:], kept["revision"]))
         wider = places[0].ancestors() if len(places) == 1 else ()
+        wider = [each for each in wider if first.clock_of(each) or not kept["revision"]]
         context["suggestions"] = [(f"+ {wording.label(each)}", with_place(each)) for each in wider]
     else:
         context["suggestions"] = _examples(catalog)
@@ -115,7 +115,7 @@ def _compared(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
             "visit": visit,
             "code": visit.catalog.places.address(visit.place),
             "kind": names[visit.place.kind],
-            "pace": pace(visit.reading.per_second),
+            "pace": wording.pace_of(visit.reading),
             "growth": size_of(visit.reading).growth,
             "without": comparison.link(
                 codes=[
@@ -133,7 +133,7 @@ def _compared(request: HttpRequest, comparison: Comparison) -> dict[str, Any]:
         "readings": [reading_json(visit.catalog, visit.reading) for visit in visits],
         "query": comparison.query,
         "zone": first.place.zone.key,
-        "words": pace_words(),
+        "words": wording.pace_words(),
         "aYear": gettext("%(rate)s a year") % {"rate": "{}"},
         "offline": gettext("The clock's server cannot be reached"),
     }

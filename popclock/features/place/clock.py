@@ -67,7 +67,7 @@ def clock_context(visit: Visit) -> dict[str, Any]:
         "place": visit.place,
         "heading": wording.heading(visit.place),
         "size": next((name for least, name in _SIZES if reading.population >= least), "thousands"),
-        "pace": pace(reading.per_second),
+        "pace": wording.pace_of(reading),
         "fast": abs(reading.per_second) > _NO_WAIT,
         "progress": progress(reading),
         "official": official,
@@ -153,7 +153,8 @@ def _flow_cards(found: Events, visit: Visit) -> list[FlowCard]:
         card("births", gettext("Births"), found.births),
         card("deaths", gettext("Deaths"), found.deaths),
     ]
-    if visit.derived:  # its balance would be what two models leave over, not who moves
+    # Such a balance would be what the models leave over, not who moves.
+    if visit.derived or not visit.reading.has_direction:
         return cards
     if visit.place.parent:  # nobody moves into the world, or out of it
         migration = _at_own_pace(found.net_migration, visit)
@@ -213,7 +214,7 @@ def _start(visit: Visit, found: Events | None) -> dict[str, Any]:
         "zone": visit.place.zone.key,
         "offset": visit.clock.basis.utc_offset,
         "words": {
-            "pace": pace_words(),
+            "pace": pace_words(visit.reading),
             "next": gettext("next in {}"),
             "offline": gettext("No connection: the clock has stopped"),
             **_flow_words(),

@@ -29,7 +29,7 @@ from popclock.site.visit import CHOICES, Visit
 from projections import formats
 from projections.clocks.instants import to_datetime
 from projections.clocks.ranking import Sizes, has_every_town, sizes_within
-from projections.geography import ABOVE_COUNTRIES, Kind, fold
+from projections.geography import ABOVE_COUNTRIES, WORLD, Kind, fold
 from projections.rankings import By, LevelFilter, Ranking, passed_since, ranking_within
 
 _A_PAGE = 50  # towns; all the countries stand on one
@@ -98,7 +98,8 @@ def ranking_page(request: HttpRequest, place: str) -> HttpResponse:
         since,
     )
     catalog, own = visit.catalog, visit.place
-    if own.kind is Kind.MUNICIPALITY or (own.kind is Kind.COUNTRY and not own.children()):
+    is_member = visit.revision.scope == WORLD or not own.children()
+    if own.kind is Kind.MUNICIPALITY or (own.kind is Kind.COUNTRY and is_member):
         return redirect(_own_row(visit, choices))
     members = sizes_within(catalog, own, visit.revision, visit.at, visit.method)
     changed = passed_since(visit.reading, passed, since)
@@ -149,7 +150,8 @@ def _own_row(visit: Visit, choices: Choices) -> str:
     if choices.by is By.GROWTH:
         growing = visit.reading.per_second >= 0
         choices = choices._replace(order=Order.DESCENDING if growing else Order.ASCENDING)
-    query = choices.query | ({"revision": ""} if whole else {})
+    usual = whole and (visit.revision.scope != WORLD or visit.revision.active)
+    query = choices.query | ({"revision": ""} if usual else {})
     whole = whole or visit.catalog.places[str(own.parent)]
     return visit.link(whole, "ranking", **query, town=own.code) + "#found"
 
