@@ -12,7 +12,7 @@ from projections.clocks.shares import BASIS, Curves, UfShares, level, levels, mo
 from projections.methods.aibi import AiBi
 from projections.methods.aibi_tracks import Partition, PartTrack
 from projections.methods.clocks import Method
-from projections.methods.drift import SharedTrack, SharePaths, ShareTrack
+from projections.methods.drift import SharedTrack, SharePaths, ShareTrack, tempered
 from projections.methods.months import YEAR
 from projections.methods.segments import Track
 from projections.tables import Floats, Ints
@@ -137,8 +137,10 @@ class DriftDivision(Division):
         july = {y: people for y in outside if (people := level(revision, shares.uf, y, curves))}
         totals = monthly_totals(july | self.levels, np.arange(first, end + 2), exact)
         base = BASIS.month_of_figure(shares.base) - first
-        parts, trend = shares.with_rest(shares.shares), shares.with_rest(shares.trend)
-        self.paths = SharePaths(totals, [knot - first for knot in knots], parts, base, trend[:, 0])
+        parts, (start, last) = shares.with_rest(shares.shares), shares.with_rest(shares.trend).T
+        if shares.is_superseded:  # Japurá's estimates fell to 1,755, and the census found 8,858
+            start = tempered(start, last)
+        self.paths = SharePaths(totals, [knot - first for knot in knots], parts, base, start)
         # The default path is most often one of the methods' own tracks.
         shared = {each: SharedTrack(each, self.paths, first) for each in set(self.wholes.values())}
         self.partitions = {method: shared[each] for method, each in self.wholes.items()}
