@@ -19,7 +19,7 @@ from popclock.routes import Cost, route
 from popclock.site import wording
 from popclock.site.charts import render_with_charts
 from popclock.site.links import link
-from popclock.site.replies import page
+from popclock.site.replies import not_a_choice, page
 from popclock.site.section import Section
 from popclock.site.visit import Visit
 from projections import formats
@@ -67,7 +67,9 @@ def compare_drivers(request: HttpRequest) -> HttpResponse:
     fullest = max(found, key=lambda each: len(each.effects))
     effects = fullest.effects
     names = {_TOTAL: gettext("Total")} | {each.value: str(EFFECTS[each].name) for each in effects}
-    shown = asked if (asked := request.GET.get("effect", "")) in names else _TOTAL
+    shown = request.GET.get("effect") or _TOTAL
+    if shown not in names:
+        raise not_a_choice("effect", shown, names)
     choices = _choices(ufs[0], years, revision)
     reach = [_percent(each, shown) for each in found]  # one scale for both rankings
 
