@@ -40,7 +40,6 @@ class VitalShare:
     part: Part
     years: list[int]  # of the registrations that were used
     by_age: bool  # some town has no registrations
-    counted: bool  # the year ends on every town's registered count
 
     @property
     def span(self) -> str:
@@ -108,8 +107,7 @@ class TownEvents:
                 )
             part[uf] = float(shares.values[rows].sum())
             used += [[y for y, towns in shares.registered.items() if towns[row]] for row in rows]
-        counted = all(years == [year] for years in used)
-        return VitalShare(part, sorted(set().union(*used)), not all(used), counted)
+        return VitalShare(part, sorted(set().union(*used)), not all(used))
 
     def _divide(self, revision: LoadedRevision, uf: str, measure: Measure, year: int) -> Shares:
         at = first_of_july(revision, year)

@@ -42,7 +42,7 @@ class StoredTownTable(models.Model):
     codes = models.JSONField()
     totals = models.BinaryField(default=b"")  # of each municipality, for the clocks' knots
     ages = models.JSONField(null=True)
-    counts = models.BinaryField()  # laid out as in `arrays`, then compressed by zlib
+    counts = models.BinaryField()  # laid out as in `columns`, then compressed by zlib
 
     class Meta:
         default_permissions = ()

@@ -10,7 +10,7 @@ from itertools import repeat
 
 import numpy as np
 
-from projections.clocks.shares import FigureKind
+from projections.clocks.shares import DATASUS, FigureKind
 from projections.geography import Kind
 from projections.messages import Finding, Message
 from projections.readers.arrays import arrange, first_seen, present
@@ -25,7 +25,7 @@ from projections.readers.reading import TableReader
 from projections.readers.report import Report
 from projections.readers.source import Source
 from projections.tables import Codes, Floats, Ints, Measure
-from projections.towns.ages.tables import AGES, DATASUS, TownTable, split_by_uf
+from projections.towns.ages.tables import AGES, TownTable, split_by_uf
 from projections.towns.fit.selectors import load_municipalities, stored_names
 
 

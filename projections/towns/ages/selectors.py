@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from projections.clocks.shares import FigureKind, YearlyTotals
+from projections.clocks.shares import DATASUS, FigureKind, YearlyTotals
 from projections.datasets.columns import unpack
 from projections.messages import Uncovered
 from projections.tables import Measure
 from projections.towns.ages.models import StoredTownTable, TownTables
-from projections.towns.ages.tables import AGES, DATASUS, MEASURES, TownTable
+from projections.towns.ages.tables import AGES, MEASURES, TownTable
 
 
 class Entry(NamedTuple):

@@ -23,7 +23,6 @@ MEASURE_NAMES = {
 MEASURES = tuple(MEASURE_NAMES)
 REACH = 10  # years before and after its own for which a table is used
 _NEARLY_ALL = 0.97  # of a UF's municipalities: an old table lacks the newest
-DATASUS = "DATASUS"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
