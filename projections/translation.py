@@ -46,7 +46,8 @@ def _translated(language: str, message: str) -> str:
 
 
 def say(what: Message | Finding | Refusal) -> str:
-    return (what.message if isinstance(what, Refusal) else what).render(gettext)
+    said = what.message if isinstance(what, Refusal) else what
+    return said.render(gettext, english=get_language() == "en")
 
 
 def name_of(place: Place) -> str:
