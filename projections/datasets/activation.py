@@ -70,12 +70,12 @@ def _go_live(dataset: Dataset, actor: str, *, new: bool) -> None:
     if dataset.state == Dataset.State.PENDING:
         raise Refusal("{name} is still being computed.", name=dataset.slug)
     publish()
-    if dataset.amends:
-        _step_of_change(dataset.amends, draft=dataset)
+    step = _step_of_change(dataset.amends, draft=dataset) if dataset.amends else None
     apply = KINDS[dataset.kind].apply
     if apply and (new or dataset.state == Dataset.State.DRAFT):
         apply(dataset.of_its_kind())
-    if dataset.amends:
+    if dataset.amends and step:
+        history.drop_unchanged(step)
         dataset.uploads.update(dataset=dataset.amends)
         record(actor=actor, verb=Verb.EXTENDED, dataset=dataset.amends, draft=dataset.slug)
         _settle(dataset, state=Dataset.State.KEPT)
@@ -123,9 +123,10 @@ def amending(
         current, now = locked(dataset), timezone.now()
         before = gate.read_site(now)
         publish()
-        kept = _step_of_change(current).earlier
-        assert kept is not None
-        yield kept
+        step = _step_of_change(current)
+        assert step.earlier is not None
+        yield step.earlier
+        history.drop_unchanged(step)
         verdict = gate.compare(before, gate.read_site(now), timezone.localdate(now))
         verdict.require(accept)
         record(actor=actor, verb=verb, dataset=current)

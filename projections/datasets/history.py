@@ -1,6 +1,8 @@
 """What was public before: the steps that a rollback retraces, and copies of changed datasets."""
 
+import hashlib
 import uuid
+from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import ManyToOneRel, QuerySet
@@ -59,13 +61,28 @@ def keep_copy(dataset: Dataset) -> Dataset:
     return kept
 
 
+def drop_unchanged(step: Activation) -> None:
+    """Take from a step's copy the rows that its change left alone, and note their digests."""
+    assert step.dataset is not None
+    assert step.earlier is not None
+    row, kept = step.dataset.of_its_kind(), step.earlier.of_its_kind()
+    unchanged: list[str] = []
+    for (rows, field), (earlier, _) in zip(_parts(row), _parts(kept), strict=True):
+        live = {digest for _, digest in _digests(rows, field)}
+        same = {key: digest for key, digest in _digests(earlier, field) if digest in live}
+        _delete(earlier, list(same))
+        unchanged += same.values()
+    Dataset._base_manager.filter(pk=kept.pk).update(accepted=unchanged)
+
+
 def undo_change(step: Activation) -> None:
     """Give a dataset its earlier rows back. The draft that changed them is a draft again."""
     assert step.dataset is not None
     assert step.earlier is not None
     row, kept = step.dataset.of_its_kind(), step.earlier.of_its_kind()
+    unchanged = set(kept.accepted)
     for (rows, field), (earlier, _) in zip(_parts(row), _parts(kept), strict=True):
-        rows.only("pk").delete()
+        _delete(rows, [key for key, digest in _digests(rows, field) if digest not in unchanged])
         earlier.update(**{field: row})
     type(row).objects.filter(pk=row.pk).update(**_content(kept))
     kept.uploads.update(dataset=row)
@@ -74,6 +91,22 @@ def undo_change(step: Activation) -> None:
         step.draft.state = Dataset.State.DRAFT
         step.draft.save(update_fields=["state"])
     kept.delete()
+
+
+def _digests(rows: QuerySet[Any], owner: str) -> Iterator[tuple[int, str]]:
+    """Yield each row's key, and a digest of all that it holds but for its key and its owner."""
+    fields = rows.model._meta.concrete_fields
+    names = [field.attname for field in fields if not field.primary_key and field.name != owner]
+    for key, *values in rows.values_list("pk", *names).iterator(_BATCH):
+        digest = hashlib.sha256(rows.model._meta.label.encode())
+        for value in values:
+            digest.update(value if isinstance(value, bytes | memoryview) else f"|{value}|".encode())
+        yield key, digest.hexdigest()[:20]
+
+
+def _delete(rows: QuerySet[Any], keys: list[int]) -> None:
+    for start in range(0, len(keys), _BATCH):
+        rows.filter(pk__in=keys[start : start + _BATCH]).only("pk").delete()
 
 
 def _content(row: Dataset) -> dict[str, Any]:

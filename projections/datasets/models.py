@@ -49,7 +49,9 @@ class Dataset(models.Model):
     )
     activate_at = models.DateTimeField(null=True, editable=False)
     scheduled_by = models.CharField(max_length=150, default="", editable=False)
-    accepted = models.JSONField(default=list, editable=False)  # the keys of objections, by them
+    # The keys of the objections that they accepted. A kept copy has here the digests of the rows
+    # that it shares with the dataset, and so does not hold.
+    accepted = models.JSONField(default=list, editable=False)
 
     objects: ClassVar[_NotKept[Self]] = _NotKept()
 

@@ -7,7 +7,7 @@ from projections.datasets.activation import activate, delete_dataset, roll_back
 from projections.datasets.gate import Stopped
 from projections.datasets.loading import load
 from projections.messages import Refusal, Rejected
-from projections.models import Revision
+from projections.models import Revision, Series, StoredTable
 from projections.readers.source import Source
 from projections.revisions.selectors import figures_of
 from projections.tables import Measure
@@ -83,3 +83,18 @@ def test_a_load_chooses_the_method_where_nobody_has(live):
 def test_a_draft_of_tables_takes_no_tables_itself(live):
     with pytest.raises(Refusal, match="is a draft of tables for new"):
         load(job=job_for(name=draft_of(range(2035, 2061)).slug))
+
+
+def test_tables_that_change_nothing_keep_no_copy_and_each_step_is_still_undone(live):
+    def rows():
+        return row_counts(but=["Action"]), load_catalog().clock("RR").path().coefficients.tobytes()
+
+    first, again = draft_of(range(2035, 2061)), draft_of(range(2035, 2061))
+    at_first = rows()
+    activate(dataset=first, actor="bia")
+    between, stored = rows(), (Series.objects.count(), StoredTable.objects.count())
+    activate(dataset=again, actor="bia")
+    assert (Series.objects.count(), StoredTable.objects.count()) == stored
+    for expected in (between, at_first):
+        roll_back(dataset=live, actor="bia")
+        assert rows() == expected
