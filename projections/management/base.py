@@ -1,20 +1,24 @@
 """What all of the product's commands share: their refusals, and the table of `--out`."""
 
+import getpass
 import json
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError
 from django.db import Error as DatabaseError
 from django.db import OperationalError, connection
+from django.db.models.signals import post_save
 from django.utils import translation
 
 from projections import sheets
 from projections.backups.damage import check_database, check_rows
 from projections.datasets.gate import Stopped
-from projections.datasets.publishing import BUSY, is_busy
+from projections.datasets.models import Action
+from projections.datasets.publishing import BUSY, is_busy, log
 from projections.datasets.setup import prepare
 from projections.datasets.structure import Damaged, first_line
 from projections.messages import Refusal
@@ -64,6 +68,30 @@ class ProductCommand(BaseCommand):
 
     def print_json(self, data: object) -> None:
         self.stdout.write(json.dumps(data, ensure_ascii=False, indent=2, allow_nan=False))
+
+
+def shell_actor() -> str:
+    """Return who the log says ran a command."""
+    try:
+        return f"{getpass.getuser()[:100]} (shell)"
+    except (KeyError, OSError):  # a container's user may have no name
+        return "shell"
+
+
+@contextmanager
+def logging_users() -> Iterator[None]:
+    """Log each superuser that a command adds in this block, and each password that it changes."""
+
+    def saved(instance: Any, created: bool, **kwargs: Any) -> None:
+        verb = Action.Verb.ADDED if created else Action.Verb.CHANGED
+        field = ("is_superuser", True) if created else ("password", None)
+        log(actor=shell_actor(), verb=verb, kind="user", name=str(instance), set=[field])
+
+    post_save.connect(saved, settings.AUTH_USER_MODEL)
+    try:
+        yield
+    finally:
+        post_save.disconnect(saved, settings.AUTH_USER_MODEL)
 
 
 def _prepare() -> None:

@@ -1,6 +1,5 @@
 """What the commands that load files share."""
 
-import getpass
 import time
 from argparse import ArgumentParser
 from collections.abc import Iterable, Iterator
@@ -13,7 +12,7 @@ from django.db import transaction
 from projections.datasets.gate import SIZE_RULES, Acceptance, Verdict
 from projections.datasets.kinds import Job, Prepared, Progress
 from projections.datasets.loading import store_load
-from projections.management.base import ProductCommand
+from projections.management.base import ProductCommand, shell_actor
 from projections.messages import Finding, Message, Rejected, Severity
 
 _QUIET_SECONDS = 2
@@ -74,11 +73,7 @@ class LoadingCommand(ProductCommand):
 
     @property
     def actor(self) -> str:
-        """Who the log says did it."""
-        try:
-            return f"{getpass.getuser()[:100]} (shell)"
-        except (KeyError, OSError):  # a container's user may have no name
-            return "shell"
+        return shell_actor()
 
     @contextmanager
     def progress(self) -> Iterator[Progress]:

@@ -160,3 +160,14 @@ def test_an_upload_of_groups_is_a_draft_with_a_preview(
     draft = MetropolitanSet.objects.get(state="draft")
     page = admin_client.get(f"/admin/projections/metropolitanset/{draft.pk}/change/").text
     assert ("/is-centro" in page, "&lt;i&gt;Saúde" in page, "<i>" in page) == (True, True, False)
+
+
+@pytest.mark.django_db
+def test_a_set_is_scheduled_in_brasilia_time(tmp_path):
+    load_municipal(roraima())
+    (file := tmp_path / "health.csv").write_text(HEALTH)
+    quiet = {"stdout": StringIO(), "stderr": StringIO()}
+    call_command("municipalities", file, "--set=Saúde", "--name=health", **quiet)
+    for option in ("--undo", "--at=01/07/2099 09:00"):
+        call_command("activate", "health", "--kind=metropolitan", option, **quiet)
+    assert f"{MetropolitanSet.objects.get().activate_at:%H:%M%z}" == "12:00+0000"
