@@ -8,8 +8,10 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
+from projections.clocks.shares import LATEST_CENSUS
 from projections.geography import Place, fold
 from projections.messages import Finding, Message, Refusal, Rejected, Severity, shortened
+from projections.municipal_codes import other_names
 
 JUMP = 1.5  # times a place's present count
 SPIKE = 2.0  # times both neighbouring figures; the wars in the UN's tables come close
@@ -164,7 +166,7 @@ class _Change:
         for code in self._largest_first(self.before.counts.keys() & self.after.counts.keys()):
             old, new = self.before.counts[code], self.after.counts[code]
             ratio = _ratio(old, new)
-            if ratio >= JUMP and (ratio >= BREAK or not self._is_brought_up_to_date(code)):
+            if ratio >= JUMP and not self._is_brought_up_to_date(code, ratio):
                 message = Message(
                     "{place} would go from {before} people to {after}.",
                     place=self._label(code),
@@ -173,16 +175,23 @@ class _Change:
                 )
                 yield code, message
 
-    def _is_brought_up_to_date(self, code: str) -> bool:
-        """Tell whether the place gets a newer census, or its first figure in years."""
+    def _is_brought_up_to_date(self, code: str, jump: float) -> bool:
+        """Tell whether a jump comes from the place's first figure in years or since a census.
+
+        Its count was then our own long extrapolation, so its two figures are compared as well.
+        """
         old, new = (_latest(site, code) for site in (self.before, self.after))
         if old is None or new is None or new.day <= old.day:
             return False
-        return new.kind == "census" or new.day.year - old.day.year >= _OUTDATED
+        recounted = new.kind == "census" or old.day.year < LATEST_CENSUS <= new.day.year
+        step = _ratio(self.before.columns[old].people[code], self.after.columns[new].people[code])
+        return (recounted or new.day.year - old.day.year >= _OUTDATED) and min(jump, step) < BREAK
 
     def spikes(self) -> _Faults:
         series: dict[tuple[str, str], dict[int, float]] = {}
         wholes = {heading.whole for heading in self._new}
+        compiled = {h for h in self.after.columns if self._is_compiled(h)}
+        rough = {(h.whole, h.day.year) for h in compiled}
         for heading, column in self.after.columns.items():
             if heading.whole in wholes:
                 for code, people in column.people.items():
@@ -190,15 +199,15 @@ class _Change:
         spans = {key: (min(own.values()), max(own.values())) for key, own in series.items()}
         for heading, figures in self._new.items():
             year = heading.day.year
-            if heading.kind == "census" and year < _SETTLED:
+            if year < _SETTLED and (heading.kind == "census" or heading.quoted):
                 continue
-            if heading.quoted and year < self.today.year - _OUTDATED:
-                continue  # a compilation's old years jump with every change of method or borders
+            limit = BREAK if heading in compiled else SPIKE
+            steps = not any((heading.whole, each) in rough for each in (year - 1, year, year + 1))
             for code, people in figures.items():
                 own, (low, high) = series[heading.whole, code], spans[heading.whole, code]
                 if high / SPIKE < people < low * SPIKE:  # as nearly all are, and quick to tell
                     continue
-                if other := _contradicting_year(own, year, people):
+                if other := _contradicting_year(own, year, people, limit, steps=steps):
                     message = Message(
                         "{place} would have {here} people in {year}, and {there} in {other_year}.",
                         place=self._label(code),
@@ -208,6 +217,10 @@ class _Change:
                         other_year=str(other),
                     )
                     yield (code, year, people), message
+
+    def _is_compiled(self, heading: Heading) -> bool:
+        """Tell a compilation's old years, which jump with every change of method or borders."""
+        return heading.quoted and heading.day.year < self.today.year - _OUTDATED
 
     def missed_totals(self) -> _Faults:
         for heading in self._new:
@@ -293,9 +306,11 @@ class _Change:
         for place in before.values() if renamed else ():
             bearers.setdefault(fold(place.name), []).append(place)
         for code in self._largest_first(renamed):
-            # Names repeat from one state to another, so there only an exchange is suspect.
+            # Names repeat between states, so a town may get such a one as its first or its own.
+            is_own = renamed[code] in map(fold, other_names().get(code, ()))
+            may_repeat = is_own or before[code].name == code
             for other in bearers.get(renamed[code], ()):
-                if other.parent == before[code].parent or other.code in renamed:
+                if other.parent == before[code].parent or not may_repeat:
                     message = Message(
                         "{place}, code {code}, would be renamed {name}, the name of the "
                         "municipality {other}.",
@@ -322,17 +337,15 @@ class _Change:
             by_year.setdefault((heading.whole, heading.day.year), []).append(column)
         for heading in self._new:
             people, year = self.after.columns[heading].people, heading.day.year
-            earlier = by_year.get((heading.whole, year - 1), ())
-            if sum(people.values()) >= _NO_COINCIDENCE and any(
-                _repeats(people, each.people) for each in earlier
-            ):
-                message = Message(
-                    "The figures of {year} for {place} only repeat those of {earlier}.",
-                    year=str(year),
-                    place=self._label(heading.whole),
-                    earlier=str(year - 1),
-                )
-                yield heading, message
+            for other in (year + 1, year - 1) if sum(people.values()) >= _NO_COINCIDENCE else ():
+                if any(_repeats(people, e.people) for e in by_year.get((heading.whole, other), ())):
+                    message = Message(
+                        "The figures of {year} for {place} only repeat those of {earlier}.",
+                        year=str(max(year, other)),
+                        place=self._label(heading.whole),
+                        earlier=str(min(year, other)),
+                    )
+                    yield (heading.whole, max(year, other)), message
 
     @cached_property
     def _new(self) -> dict[Heading, Mapping[str, float]]:
@@ -350,7 +363,7 @@ class _Change:
 
     def _label(self, code: str) -> str:
         place = self.after.places.get(code) or self.before.places.get(code)
-        return place.label if place else code
+        return place.names if place else code
 
     def _listed(self, codes: Iterable[str]) -> str:
         return shortened([self._label(code) for code in self._largest_first(codes)])
@@ -373,18 +386,20 @@ def _lacking(
     return lacking
 
 
-def _contradicting_year(series: Mapping[int, float], year: int, people: float) -> int | None:
+def _contradicting_year(
+    series: Mapping[int, float], year: int, people: float, limit: float, *, steps: bool
+) -> int | None:
     """Return the year of a neighbouring figure, if this one cannot stand among its neighbours."""
     sides = (
         year - 1 if year - 1 in series else max((y for y in series if y < year), default=None),
         year + 1 if year + 1 in series else min((y for y in series if y > year), default=None),
     )
     neighbours = [each for each in sides if each]
-    far = [each for each in neighbours if _ratio(people, series[each]) >= SPIKE]
+    far = [each for each in neighbours if _ratio(people, series[each]) >= limit]
     if len(far) == 2 and (series[far[0]] > people) == (series[far[1]] > people):
         return far[0]
     # At either end of a series, and in a step, there is only one side to go by.
-    for other in far:
+    for other in far if steps else ():
         beyond = series.get(2 * other - year)
         is_the_spike = beyond is not None and _ratio(people, beyond) < SPIKE
         if abs(other - year) == 1 and _ratio(people, series[other]) >= BREAK and not is_the_spike:

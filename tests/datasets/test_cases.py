@@ -66,7 +66,7 @@ def test_a_projection_is_never_an_official_estimate():
     [
         ("municipalities swapped-codes.csv", "3509502, would be renamed Guarulhos"),
         ("municipalities too-few.csv", "In 2026 the municipalities listed for Roraima add up"),
-        ("load thousands.csv --name x --activate", r"Brasil would go from 21\d\s\d{3}\s\d{3} peo"),
+        ("load thousands.csv --name x --activate", r"Brazil would go from 21\d\s\d{3}\s\d{3} peo"),
         ("load extra-zero.csv --name x --activate", "São Paulo would have"),
     ],
 )

@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 import pytest
+from django.utils import translation
 
 from projections.datasets.gate import (
     SIZE_RULES,
@@ -13,8 +14,10 @@ from projections.datasets.gate import (
     Stopped,
     compare,
 )
+from projections.geography import PLACES
 from projections.messages import Message
 from projections.municipal_codes import municipality
+from projections.translation import say
 
 TODAY = date(2026, 10, 1)
 A, B, FAR = "3509502", "3518800", "4106902"
@@ -144,6 +147,9 @@ def test_another_publishers_or_kinds_figure_stands_beside_the_first():
 def test_a_town_may_not_take_another_towns_name():
     assert rules(places=named(NAMES | {A: "Guarulhos"})) == ["name"]
     assert rules(places=named(NAMES | {A: "Curitiba", FAR: "Campinas"})) == ["name"]
+    assert rules(places=named(NAMES | {A: "Curitiba"})) == ["name"]
+    nameless = replace(SITE, places=named(NAMES | {A: A}))
+    assert rules(before=nameless, places=named(NAMES | {A: "Curitiba"})) == []
     assert rules(places=named(NAMES | {A: "Campinas do Sul", B: "GUARULHOS"})) == []
 
 
@@ -155,6 +161,7 @@ def test_only_a_projection_may_be_dated_in_the_future():
 def test_a_year_may_not_repeat_the_one_before():
     assert rules(columns={heading(2025): column(398_000, 598_000)}) == ["repeat"]
     assert rules(columns={heading(2025): column(398_000, 598_001)}) == []
+    assert rules(columns={heading(2023): column(398_000, 598_000)}) == ["repeat"]
 
 
 def test_an_acceptance_covers_only_what_it_names_while_counts_move():
@@ -169,3 +176,33 @@ def test_an_acceptance_covers_only_what_it_names_while_counts_move():
         other.require(True)
         with pytest.raises(Stopped):
             other.require(accept)
+
+
+@pytest.mark.parametrize(("people", "stops"), [(7_000, False), (4_100, True)])
+def test_after_years_without_a_figure_the_two_figures_judge_a_jump(people, stops):
+    before = replace(SITE, counts={A: 56_000}, columns={heading(2012): column(41_000)})
+    change = {"counts": {A: people * 0.85}, "columns": {heading(2021): column(people)}}
+    assert rules(before=before, **change) == ["jump"] * stops
+
+
+def test_the_first_estimate_since_a_census_may_move_a_count_far():
+    before = replace(SITE, counts={A: 1_500}, columns={heading(2021): column(1_755)})
+    assert rules(before=before, counts={A: 9_600}, columns={heading(2024): column(9_400)}) == []
+
+
+def test_a_compilations_old_years_may_step_but_may_not_have_an_extra_zero():
+    def compiled(*people):
+        years = enumerate(people, start=2006)
+        return {heading(y, publisher="")._replace(quoted=True): column(n) for y, n in years}
+
+    assert rules(columns=compiled(1_700, 750, 6_300) | {heading(2008): column(6_300)}) == []
+    assert rules(columns=compiled(1_700, 17_100, 1_720)) == ["spike"]
+
+
+def test_an_objection_names_places_in_its_readers_language_also_from_the_log():
+    before = Public(places=PLACES, counts={"BR": 2e8, "SD": 9e7, "SP": 4e7})
+    [line] = compare(before, Public(), TODAY).lines
+    stored = Message.from_json(line.to_json())
+    assert str(stored).endswith(": Brazil, Southeast, São Paulo.")
+    with translation.override("pt-br"):
+        assert say(stored).endswith(": Brasil, Sudeste, São Paulo.")

@@ -33,6 +33,7 @@ _ANOTHER_MEASURE = 10  # a population is some seventy times its births
 _DRIFT = 0.025  # added to the logarithm of each for every year to the nearest known figure
 _PAST_GROWTH = 0.045  # the same, back in time: Rio Branco grew fourfold from 1970 to 2010
 _REMOTE = 8  # years
+_SETTLED = 2000  # before it, frontier towns grew tenfold and others were cut to a tenth
 _FEWEST_PEOPLE = 500  # the smallest municipality has had about 770
 _NEARLY_ALL = 0.9  # of a UF's municipalities
 
@@ -85,11 +86,16 @@ class _Pair(NamedTuple):
     error: float
     origin: int = NOWHERE
 
+    @property
+    def is_odd(self) -> bool:
+        """Whether a place that is far off is worth a warning in a table that is right."""
+        return self.place.code in PLACES or (self.year >= _SETTLED and abs(self.error) > log(_ODD))
+
     def far(self, quantity: Quantity, cause: Message) -> Message:
         known = Message("the nearest known figure is {known}, of {year}", year=self.known_year)
         known = known if self.known_year else Message("no municipality has under {least}")
         known = filled(known, known=round(self.known, 0), least=_FEWEST_PEOPLE)
-        about = {"what": name_of(quantity), "place": self.place.label, "year": self.year}
+        about = {"what": name_of(quantity), "place": self.place.names, "year": self.year}
         return filled(_FAR_OFF, **about, value=round(self.value, 0), known=known, cause=cause)
 
 
@@ -133,7 +139,7 @@ def check_size(
             report_far(far, middle.origin, report, refused, override)
         elif middle.error < -log(_SHORT_IN_DOUBT if taken.doubt else _SHORT) and not excused:
             report.warning(far, middle.origin)  # it may be of a part
-        elif odd := [p for p in off if p.place.code in PLACES or abs(p.error) > log(_ODD)]:
+        elif odd := [pair for pair in off if pair.is_odd]:
             message = Message("In {year}, these places are far from their known figures: {places}.")
             both = (f"{figure(round(p.value))}, {figure(round(p.known))}" for p in odd)
             places = [f"{p.place.label} ({text})" for p, text in zip(odd, both, strict=True)]

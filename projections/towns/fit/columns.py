@@ -29,6 +29,10 @@ class Column:
     def year(self) -> int:
         return self.heading.year
 
+    @property
+    def is_bundled(self) -> bool:
+        return self.heading.modelled and self.heading.source in bundle.SOURCES
+
     def corrects(self, other: Mapping[str, float]) -> list[str]:
         """Return the municipalities that have another figure there."""
         if not other or self.people == other:
@@ -186,13 +190,23 @@ def without_quoted(stored: Sequence[Column], new: Sequence[Column]) -> list[Colu
     return left
 
 
+def has_older_borders(new: Column, stored: Sequence[Column]) -> bool:
+    """Say whether a stored table of its series has the same people in more municipalities."""
+    own = (e for e in stored if e.heading.series == new.heading.series and not e.heading.modelled)
+    before = {code: people for each in own for code, people in each.people.items()}
+    return before.keys() > new.people.keys() and sum(before.values()) == sum(new.people.values())
+
+
 def add_columns(uf: str, stored: Iterable[Column], new: Sequence[Column]) -> list[Column]:
     """Return the stored figures with the new ones, less those that they replace."""
     kept = list(stored)
     for column in new:
         if column.heading.is_official:
             kept = list(filter(None, (_without_same(each, column) for each in kept)))
-        if alike := [each for each in kept if replaces(column.heading, each.heading)]:
+        alike = [each for each in kept if replaces(column.heading, each.heading)]
+        if column.heading.kind is FigureKind.CENSUS and not column.heading.restated:
+            alike = [each for each in alike if not each.is_bundled]  # it has today's borders
+        if alike:
             kept = [each for each in kept if each not in alike] + _without(uf, alike, column)
     return sorted([*new, *kept], key=lambda each: (each.year, each.heading.restated))
 
@@ -240,18 +254,15 @@ def _without(uf: str, stored: list[Column], new: Column) -> list[Column]:
 def without_bundled(columns: Sequence[Column]) -> list[Column]:
     """Drop the bundled figures of each municipality whose loaded ones give it a recent trend."""
 
-    def is_bundled(column: Column) -> bool:
-        return column.heading.modelled and column.heading.source in bundle.SOURCES
-
     def has_trend(code: str) -> bool:
-        own = (each for each in columns if code in each.people and not is_bundled(each))
+        own = (each for each in columns if code in each.people and not each.is_bundled)
         years = [each.year for each in own if each.year >= FIRST_KNOT] or [0]
         is_recent = max(years) >= bundle.YEARS[-1] - SHORTEST_TREND
         return is_recent and max(years) - min(years) >= _OWN_TREND
 
     left = []
     for column in columns:
-        if not is_bundled(column):
+        if not column.is_bundled:
             left.append(column)
         elif people := {code: n for code, n in column.people.items() if not has_trend(code)}:
             left.append(replace(column, people=people))

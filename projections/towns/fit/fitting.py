@@ -23,6 +23,7 @@ from projections.towns.fit.columns import (
     Column,
     add_columns,
     gives_way,
+    has_older_borders,
     merge_editions,
     named,
     replaces,
@@ -87,6 +88,7 @@ class Assumptions:
     replaced: list[str] = field(default_factory=list)
     misquoted: list[str] = field(default_factory=list)
     outranked: list[int] = field(default_factory=list)  # years
+    older: list[str] = field(default_factory=list)  # UFs, with the year
 
     def note(self, shares: UfShares, gone: Iterable[str], *, unscaled: bool) -> None:
         """Record what was assumed for one UF."""
@@ -112,10 +114,8 @@ class Assumptions:
             elif before.precedence < own.precedence and column.corrects(old.people):
                 self.outranked.append(own.year)
 
-    def warnings(self, years: tuple[int, int], read: Iterable[str]) -> Iterator[Message]:
-        """Yield the warnings. `read` has the codes that the files have figures for."""
-        first, last = map(str, years)
-        fitted = sorted(set(read).difference(self.unknown, self.gone))
+    def differences(self) -> Iterator[Message]:
+        """Yield the warnings about figures that were loaded before."""
         if self.replaced:
             yield Message(
                 "The files change figures that were loaded before: {places}.",
@@ -127,12 +127,23 @@ class Assumptions:
                 "kept: {places}.",
                 places=self._listed(self.misquoted),
             )
+        if self.older:
+            yield Message(
+                "The loaded figures were kept for {tables}: they have the same people in newer "
+                "borders.",
+                tables=shortened(self.older),
+            )
         if self.outranked:
             yield Message(
                 "The figures for {years} differ from official ones that are loaded. They stand "
                 "beside those, and the clocks do not follow them.",
                 years=shortened(sorted(set(map(str, self.outranked)))),
             )
+
+    def warnings(self, years: tuple[int, int], read: Iterable[str]) -> Iterator[Message]:
+        """Yield the other warnings. `read` has the codes that the files have figures for."""
+        first, last = map(str, years)
+        fitted = sorted(set(read).difference(self.unknown, self.gone))
         if self.orphans:
             yield Message(
                 "With no figure for {first} and no parent to take one from, these keep the share "
@@ -196,7 +207,8 @@ def fit_shares(counts: Counts, plan: Plan, stored: Mapping[str, UfShares] | None
         if not plan.years or any(column.year == plan.years[-1] for column in own):
             fitted.ufs.append(_with_origins(fitter.fit(), stored.get(uf)))
             fitted.cessions.extend(fitter.cessions)
-            fitted.partial.extend(_partial(fitted.ufs[-1], new[uf]))
+            kept = [each for each in new[uf] if f"{uf} ({each.year})" not in assumed.older]
+            fitted.partial.extend(_partial(fitted.ufs[-1], kept))
             fitted.findings.extend(fitter.findings)
             assumed.note(fitted.ufs[-1], fitter.gone, unscaled=fitter.unscaled)
     fitted.unknown.extend(dict.fromkeys(assumed.unknown))
@@ -210,6 +222,8 @@ def fit_shares(counts: Counts, plan: Plan, stored: Mapping[str, UfShares] | None
     warnings = [
         weakness(*fitted.years),
         _called_partial(fitted.partial),
+        _renamings(counts.names, stored),
+        *assumed.differences(),
         *assumed.warnings(fitted.years, codes),
     ]
     fitted.findings.extend(Finding(Severity.WARNING, each) for each in warnings if each)
@@ -234,6 +248,17 @@ def _current_names(counts: Counts, stored: Mapping[str, UfShares]) -> dict[str, 
                 if max(years, default=latest) < latest and fold(names[code]) not in others:
                     names[code] = name
     return names
+
+
+def _renamings(names: Mapping[str, str], stored: Mapping[str, UfShares]) -> Message | None:
+    renamed = [
+        f"{name} → {names[code]} ({code})"
+        for shares in stored.values()
+        for code, name in zip(shares.codes, shares.names, strict=True)
+        if name not in (code, names.get(code, name)) and fold(name) != fold(names[code])
+    ]
+    message = Message("The files rename these municipalities: {places}.", places=shortened(renamed))
+    return message if renamed else None
 
 
 def _partial(shares: UfShares, new: Sequence[Column]) -> Iterator[Partial]:
@@ -268,6 +293,9 @@ def _with_stored(
         own = [_without_unknown(column, assumed) for column in new.get(uf, [])]
         if own := [column for column in own if any(column.people.values())]:
             before = stored_columns(stored[uf]) if uf in stored else []
+            older = [column for column in own if has_older_borders(column, before)]
+            assumed.older += [f"{uf} ({column.year})" for column in older]
+            own = [column for column in own if column not in older]
             assumed.note_differences(before, own)
             own = without_quoted(before, own)
             columns[uf] = without_bundled(add_columns(uf, before, own))

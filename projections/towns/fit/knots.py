@@ -171,6 +171,9 @@ class UfFitter:
             self.cessions = cessions if year == base else self.cessions
         if not self.plan.plain:
             self._carry_into_later_borders(years, regular, codes)
+        self._keep_bundled_base(years[base], base)
+        for year, figures in years.items():
+            self._check_total(figures, year)
         counts = [list(map(each.people.get, codes, repeat(np.nan))) for each in years.values()]
         shares = np.transpose(counts) / [each.total for each in years.values()]
         # A municipality that later tables leave out still passes through its own latest figure.
@@ -211,6 +214,21 @@ class UfFitter:
             fixed_knots=bool(self.plan.years),
             parents=tuple(row for row in self.plan.parents if uf_of(row.child) == self.uf),
         )
+
+    def _keep_bundled_base(self, figures: _Year, year: int) -> None:
+        """Give the municipalities that still follow the bundled trend the share that it began at.
+
+        That is in today's borders, unlike a census as it was counted.
+        """
+        for column in self.columns:
+            if column.is_bundled and column.year == year and column.heading.total:
+                scale = figures.total / column.heading.total
+                own = {code: people * scale for code, people in column.people.items()}
+                others = {code: n for code, n in figures.people.items() if code not in own}
+                if figures.whole and others:
+                    room = (figures.total - sum(own.values())) / sum(others.values())
+                    others = {code: people * room for code, people in others.items()}
+                figures.people = others | own
 
     def _with_clocks(self, codes: list[str], years: Mapping[int, _Year], last: int) -> list[str]:
         """Return the municipalities that exist at the last knot, and note the others."""
@@ -322,7 +340,6 @@ class UfFitter:
     ) -> Floats:
         """Return every share at a knot. `only` marks the municipalities that the knot is for."""
         figures, own = years[year], shares[:, self.years.index(year)]
-        self._check_total(figures, year)
         if only is not None:
             own = np.where(only, own, np.nan)
         if (missing := np.isnan(own)).any():

@@ -13,6 +13,7 @@ from projections.datasets.activation import activate
 from projections.datasets.gate import Stopped
 from projections.datasets.loading import load
 from projections.messages import Refusal
+from projections.municipal_codes import with_check_digit
 from projections.readers.source import Source
 from projections.towns.fit.reading import read_municipal
 from tests.support.municipal import (
@@ -265,3 +266,49 @@ def test_a_town_knows_that_it_gave_land_and_a_new_one_since_when_it_is_counted(s
     assert towns.gave_land(places[BOA_VISTA]) == [split]
     assert towns.first_year(places["1499004"]) == 2025
     assert (towns.split_from(places[BOA_VISTA]), towns.gave_land(places["RR"])) == (None, [])
+
+
+@pytest.mark.django_db
+def test_a_table_in_older_borders_leaves_the_publishers_newer_one():
+    title = "Estimativas da população residente"
+    split = table(title, 2024, [399_000, *LAST[1:]])
+    load_municipal(split.replace("Fonte", f"{with_check_digit('149020')},Nova,1000\nFonte"))
+    before = figures()
+    upload = go_live(table(title, 2024, LAST))
+    assert figures() == before
+    assert (2024, "estimate", "IBGE", 399_000) in before
+    assert any("RR (2024): they have the same people" in f.render() for f in upload.to_findings())
+
+
+@pytest.mark.django_db
+def test_a_trend_that_ends_on_a_superseded_estimate_takes_at_most_a_third_of_a_share():
+    straight_revision("flat", (2005, 2035), {"RR": (448_000, 0)})
+    fallen = [230_000, 10_000, *FIRST[2:]]
+    load_municipal(roraima(years=(2010, 2021), columns=(FIRST, fallen)), revision="flat")
+    catalog = load_catalog()
+    counts = [catalog.read(c, now=0, at="2032-07-01", revision="flat").population for c in RORAIMA]
+    assert counts[:3] == [235_000, 5_000, 16_000]  # as if the second had had 15,000 in 2010
+
+
+@pytest.mark.django_db
+def test_a_census_as_counted_leaves_the_bundled_trend_of_a_capital():
+    def boa_vista():
+        return load_catalog().read(BOA_VISTA, now=0, at="2030-07-01").population
+
+    before = boa_vista()
+    go_live(roraima(years=[2010], columns=[[270_000, 20_000, *[12_000] * 13]]))
+    assert (boa_vista(), figures()) == (before, [(2010, "census", "", 270_000)])
+
+
+@pytest.mark.django_db
+def test_an_estimate_that_no_clock_follows_is_still_held_against_its_state():
+    load_municipal(roraima())
+    with pytest.raises(Refusal, match="In 2015 the municipalities of RR add up to 313600"):
+        go_live(roraima(years=[2015], columns=[[round(0.7 * each) for each in FIRST]]))
+
+
+@pytest.mark.django_db
+def test_a_renaming_is_reported():
+    load_municipal(roraima())
+    upload = go_live(roraima().replace("Vila A", "Outra Vila"))
+    assert any("Vila A → Outra Vila" in each.render() for each in upload.to_findings())
