@@ -171,7 +171,7 @@ def test_another_name_finds_a_town_unless_a_town_has_it_now(name, code):
         ("3555307", "Nova Turmalina", "Nova Turmalina"),
         *(
             ("3147105", f"{word} de Minas", "Pará de Minas")
-            for word in ("Parç", "ParÃ¡", "Par?", "Par\ufffd", "Para")
+            for word in ("Parç", "ParÃ¡", "Par?", "Par\ufffd", "Para", "Par\xa0", "Par‡")
         ),
     ],
 )
@@ -211,3 +211,10 @@ def test_a_figures_kind_is_what_its_table_calls_it(title, headers, notes, kinds)
 def test_a_footnote_mark_is_noticed():
     found = select("codigo;2021\n3500204;3557(*)\n3555307;1.700\n3303807;44.200(1)\n")
     assert found.marked().tolist() == [True, False, True]
+
+
+@pytest.mark.parametrize("known", ["Maricá", "MARICA"])
+@pytest.mark.parametrize("written", ["Maric\xa0", "Maricç", "Maricß"])
+def test_a_misread_last_letter_renames_no_town(known, written):
+    table = Source("a", f"codigo;municipio;2021\n3302700;{written};44200\n".encode())
+    assert TableReader([table], known={"3302700": known}).gazetteer.names["3302700"] == known

@@ -141,11 +141,24 @@ class Gazetteer:
 
 def _replaces(code: str, name: str, known: str) -> bool:
     """Whether a later name of a town takes the place of the known one. A worse one does not."""
+    if fold(name) != fold(known) and _is_misdecoded(name, known):
+        return False
     if (new := _quality(code, name)) != (old := _quality(code, known)):
         return new > old
-    if fold(name) == fold(known):
-        return known.isascii() or not name.isascii()
-    return _ACCENTED.sub("?", name) != _ACCENTED.sub("?", known)  # Parç is Pará, wrongly decoded
+    return fold(name) != fold(known) or known.isascii() or not name.isascii()
+
+
+def _is_misdecoded(name: str, known: str) -> bool:
+    """Whether a name is the known one but for its accented letters: Parç and Par are Pará."""
+
+    def matches(accented: str, gap: str, other: str) -> bool:
+        pattern = gap.join(map(re.escape, _ACCENTED.split(accented)))
+        return bool(re.fullmatch(pattern, other, re.IGNORECASE))
+
+    if known.isascii():  # CP850's á is a space in Windows-1252, and is lost at the end of a cell
+        spaced = re.sub("[-']", " ", name)
+        return matches(spaced, "[a-z]{1,2}", fold(known)) or fold(known) == f"{fold(name)}a"
+    return not _GARBLED.search(known) and matches(known, "[^a-z]{0,4}", name)
 
 
 def _quality(code: str, name: str) -> tuple[bool, ...]:
