@@ -92,13 +92,13 @@ def _card(kind: DatasetAdmin) -> dict[str, Any]:
 
 def _fetch_errands(run: FetchRun | None) -> list[Errand]:
     if run and run.unfinished:
-        text = gettext("Data is being downloaded from IBGE. The site stays up meanwhile.")
+        text = gettext("Data is being downloaded from its publishers. The site stays up meanwhile.")
         return [Errand(text, gettext("See the progress"), run_url(run))]
     if run and run.has_failures and run.created_at > timezone.now() - _RECENT_FAILURE:
         text = (
             gettext("The daily check for new data failed.")
             if run.mode == Mode.DAILY
-            else gettext("Part of the last download from IBGE failed.")
+            else gettext("Part of the last download failed.")
         )
         return [Errand(text, gettext("See why"), run_url(run))]
     return []

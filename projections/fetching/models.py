@@ -19,8 +19,8 @@ class FetchRun(BackgroundJob):
     class Meta:
         ordering = ["-id"]
         default_permissions = ()
-        verbose_name = _("download from IBGE")
-        verbose_name_plural = _("downloads from IBGE")
+        verbose_name = _("download from the publishers")
+        verbose_name_plural = _("downloads from the publishers")
 
     def __str__(self) -> str:
         return f"fetch {self.pk}"

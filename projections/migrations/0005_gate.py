@@ -79,6 +79,15 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "sets of areas",
             },
         ),
+        migrations.AlterModelOptions(
+            "fetchrun",
+            {
+                "default_permissions": (),
+                "ordering": ["-id"],
+                "verbose_name": "download from the publishers",
+                "verbose_name_plural": "downloads from the publishers",
+            },
+        ),
         migrations.RemoveField("dataset", "replaced"),
         *(
             migrations.RemoveField("place", name)

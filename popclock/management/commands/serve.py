@@ -100,7 +100,7 @@ class Command(ProductCommand):
         parser.add_argument("--port", type=int, default=8000, help="0 takes any free port")
         parser.add_argument("--workers", type=int, default=1, help="processes; one for each core")
         parser.add_argument(
-            "--fetch", action="store_true", help="download what is missing from IBGE meanwhile"
+            "--fetch", action="store_true", help="download the missing data meanwhile"
         )
 
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
