@@ -177,7 +177,7 @@ class Observations:
     def facts(self, index: int) -> Facts:
         """Return what a finding may say of a figure. `what` is as in `Acre, deaths, 2020`."""
         what = name_of(self.quantity[index], self.sex[index], self.age[index])
-        place, year = self.places[self.place[index]].label, int(self.year[index])
+        place, year = self.places[self.place[index]].names, int(self.year[index])
         if place and year:
             what = Message("{where}, {what}, {year}", where=place, what=what, year=year)
         elif year:

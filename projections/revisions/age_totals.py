@@ -32,7 +32,7 @@ def ages_off_totals(
             if abs(people - (total := totals.get(year, people))) > slack + _SHARE * total:
                 yield Message(
                     "{place}, {year}: the ages add up to {people}, and the population is {total}.",
-                    place=PLACES[code].name,
+                    place=PLACES[code].names,
                     year=year,
                     people=figure(round(people)),
                     total=figure(round(total)),

@@ -83,7 +83,7 @@ def _against_fits(revision: LoadedRevision, stored: Figures, merged: Figures) ->
             if cause := _misfit(cubic, table, position_in_year(measure, revision.basis)):
                 what = measure_name(measure)
                 yield Message(
-                    "{place}, {what}: {cause}", place=PLACES[place].name, what=what, cause=cause
+                    "{place}, {what}: {cause}", place=PLACES[place].names, what=what, cause=cause
                 )
 
 
@@ -126,7 +126,7 @@ def _among_infants(stored: Figures, merged: Figures) -> Iterator[Message]:
                     yield Message(
                         "{place}, {year}: the life table has an infant mortality of {one} in "
                         "1,000, and the indicators have {other}.",
-                        place=PLACES[place].name,
+                        place=PLACES[place].names,
                         year=year,
                         one=figure(round(dying * 1000, 1)),
                         other=figure(round(rates[year] * 1000, 1)),

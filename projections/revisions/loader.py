@@ -133,7 +133,7 @@ def _plan_new(job: Job, tables: RevisionTables) -> _NewRevision:
         window=_asked_window(job),
         base_year=tables.base_year,
         sources=(tables.source or Citation(title, publisher),),
-        draft=job.draft,
+        draft=job.draft or tables.needs_review,
     )
     window = choose_window(tables.figures, spec)
     fits = fit_places(tables.figures, window, spec.basis)

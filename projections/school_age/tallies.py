@@ -71,7 +71,7 @@ class Tally:
         Where the table has no such cell, the origin is that of the place's nearest in time.
         """
         found, index, calendar_year = self.found, self.at[place, year, column], self.years[year]
-        facts = {"place": found.places[place].label, "year": calendar_year, "origin": NOWHERE}
+        facts = {"place": found.places[place].names, "year": calendar_year, "origin": NOWHERE}
         facts["what"] = filled(self._names[column], **facts, later=calendar_year + column)
         if index >= 0:
             fault = _NO_FIGURE.get(str(found.cell(index)).upper(), _NOT_AVAILABLE)

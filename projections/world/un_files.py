@@ -19,7 +19,7 @@ from projections.revisions.age_totals import ages_off_totals
 from projections.revisions.reading.origins import TracedFigures, traced
 from projections.revisions.reading.result import RevisionTables, add_figures
 from projections.tables import Figures, Floats, Mask, Measure, Table
-from projections.world.edition import citation, header_of, is_un_file, unpacked
+from projections.world.edition import UN_2024, citation, header_of, is_un_file, unpacked
 
 # Each column's measure, and what turns its unit into ours.
 _INDICATORS = {
@@ -108,7 +108,10 @@ def read_un_files(sources: Sequence[Source], progress: Progress) -> RevisionTabl
         understood.append(_NO_INDICATORS)
     label = {"text": sources[0].name, "origin": sources[0].name}
     year = _base_year(ordered, sources)
-    return RevisionTables(ordered, report.findings, understood, year, WORLD, label, citation(year))
+    is_new = year != UN_2024.window[0]  # an edition that this reader was never tried on
+    return RevisionTables(
+        ordered, report.findings, understood, year, WORLD, label, citation(year), is_new
+    )
 
 
 def _base_year(figures: Figures, sources: Sequence[Source]) -> int | None:
@@ -249,7 +252,7 @@ class _UnFile:
                 own = variant[variant.LocID == location]
                 whole = own.Time.value_counts().loc[lambda n, full=each_year: n == full].index
                 lacking = spans(np.setdiff1d(years, whole).astype(int))
-                place = WORLD_PLACES[int(location)].name
+                place = WORLD_PLACES[int(location)].names
                 self._error(filled(_LACKING, place=place, years=lacking), own.index.max())
         self._stop_if_failed()
         return rows
@@ -265,7 +268,9 @@ class _UnFile:
         world = rows[rows.LocID == PLACES[WORLD].un_code]
         gap = world.TPopulation1Jan - world.Time.map(summed).fillna(0)
         present = set(rows.LocID.unique())
-        missing = shortened([p.name for number, p in WORLD_PLACES.items() if number not in present])
+        missing = shortened(
+            [p.names for number, p in WORLD_PLACES.items() if number not in present]
+        )
         lacks = Message("These places are missing: {places}.", places=missing)
         if missing and (world.empty or gap.max() > _ROUNDING):
             partial = Message("The file is partial or was cut short. {cause}", cause=lacks)
@@ -295,7 +300,7 @@ class _UnFile:
         """Report the first few of the rows that are wrong, and stop if there is any."""
         for row in wrong.index[wrong][:5]:
             cells = self.rows.loc[row]
-            facts = {"place": WORLD_PLACES[int(cells.LocID)].name, "year": int(cells.Time)}
+            facts = {"place": WORLD_PLACES[int(cells.LocID)].names, "year": int(cells.Time)}
             self._error(filled(message, **facts, column=column, value=float(cells[column])), row)
         self._stop_if_failed()
 

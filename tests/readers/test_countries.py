@@ -66,7 +66,7 @@ def test_an_unknown_country_is_not_taken_for_its_region():
 
 
 def test_a_name_and_a_code_of_two_countries_are_refused():
-    with pytest.raises(Rejected, match="A4: The row names two places, Índia and China"):
+    with pytest.raises(Rejected, match="A4: The row names two places, India and China"):
         read(world_bank(("India", "CHN"), ("Spain", "ESP")))
 
 

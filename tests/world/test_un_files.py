@@ -81,8 +81,8 @@ def test_the_order_of_rows_and_columns_and_the_line_ends_change_nothing():
         ),
         (INDICATORS, "Births", "inf", "Births should be a number"),
         (INDICATORS, "Time", "", "Time should be a number"),
-        (INDICATORS, "Time", 2029, "Índia, 2029: this row repeats"),
-        (INDICATORS, "TPopulation1July", "", "Índia, 2030: TPopulation1July is blank"),
+        (INDICATORS, "Time", 2029, "India, 2029: this row repeats"),
+        (INDICATORS, "TPopulation1July", "", "India, 2030: TPopulation1July is blank"),
         (INDICATORS, "TPopulation1July", 150_000, "is far from those of the 1 January"),
         (INDICATORS, "TPopulation1Jan", 0, "TPopulation1Jan cannot be 0"),
         (INDICATORS, "Deaths", "", "Deaths is blank"),
@@ -112,7 +112,7 @@ def test_a_range_must_hold_the_medium_variant():
 @pytest.mark.parametrize("which", [INDICATORS, AGES])
 def test_a_missing_row_is_refused(which):
     table = tables()[which]
-    assert "Índia lacks rows for 2030" in refusal(as_file(table.drop(row_of_india(table))))
+    assert "India lacks rows for 2030" in refusal(as_file(table.drop(row_of_india(table))))
 
 
 @pytest.mark.parametrize("which", [INDICATORS, AGES, VARIANTS])
@@ -164,6 +164,7 @@ def test_a_file_past_the_limit_is_refused(monkeypatch):
 def test_the_next_edition_loads_goes_live_and_rolls_back():
     edition = loaded(*un_edition.files(), name="un-2027")
     assert load_catalog().clock("IND").revision.slug == "un-2024"
+    assert (edition.state, "un-2027" in load_catalog().revisions) == ("draft", False)
     activate(dataset=edition, actor="ana")
     catalog = load_catalog()
     revision = catalog.clock("IND").revision

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from projections.messages import Message
+from projections.messages import Message, shortened
 from projections.readers.arrays import present
 from projections.readers.labels.ages import ALL_AGES
 from projections.readers.labels.facets import QUANTITY_NAMES, Quantity
@@ -46,7 +46,7 @@ def summarise(found: Observations) -> Iterator[Message]:
 
 def _line(tables: list[Taken], own: Observations) -> Message:
     places, measures = present(own.place), _measures(own)
-    names = ", ".join(own.places[place].label for place in places[:3])
+    names = shortened([own.places[place].names for place in places[:3]])
     if tables[0].unnamed:
         measures = Message("{what} (the table names no measure)", what=measures)
     counts = own.quantity.min() <= Quantity.MIGRATION

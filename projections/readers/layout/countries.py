@@ -44,7 +44,7 @@ def _mention(row: _Row) -> Mention:
     places = [_place(header, cell) for header, cell in row]
     countries = list(dict.fromkeys(each for each in places if each and each.kind is Kind.COUNTRY))
     if len(countries) > 1:
-        one, other = (each.name for each in countries[:2])
+        one, other = (each.names for each in countries[:2])
         fault = Message("The row names two places, {one} and {other}.", one=one, other=other)
         return Mention(Sort.UNKNOWN, name=one, fault=fault)
     if place := countries[0] if countries else _region(row, places):

@@ -134,7 +134,7 @@ def _restated(found: Observations) -> Observations:
 def _tables(own: Observations, report: Report) -> Iterator[tuple[Measure, Traced]]:
     """Yield the tables by year and by age of one place, quantity and sex."""
     quantity, sex = Quantity(own.quantity[0]), own.sex[0]
-    about = {"place": own.places[own.place[0]].name, "what": name_of(quantity, sex)}
+    about = {"place": own.places[own.place[0]].names, "what": name_of(quantity, sex)}
     by_year, by_age = (each.get(quantity, [None] * 3)[sex] for each in (BY_YEAR, BY_AGE))
     groups, ages = own.age_groups, None
     total = _table(own, ALL_AGES) if ALL_AGES in own.age else None

@@ -113,7 +113,7 @@ def read_revision(
         raise Rejected([replace(each, severity=Severity.ERROR) for each in causes])
     edition = 0 if abroad else _edition(found, reader)
     report.raise_errors()
-    if derived := [place.name for code, place in PLACES.items() if code in figures.keys() - given]:
+    if derived := [place.names for code, place in PLACES.items() if code in figures.keys() - given]:
         added = Message("Added up from their parts: {places}.", places=shortened(derived))
         reader.understood.append(added)
     ordered: Figures = {code: {**figures[code]} for code in PLACES if code in figures}
@@ -148,7 +148,7 @@ def _choose_places(mentions: Mentions, scope: str, report: Report) -> None:
         if each.sort is Sort.STATE and each.code != scope:
             mentions.each[index] = Mention(Sort.FOREIGN, name=PLACES[each.code].name)
             if national:
-                report.warning(_BOTH, mentions.origins[index], country=PLACES[scope].name)
+                report.warning(_BOTH, mentions.origins[index], country=PLACES[scope].names)
 
 
 def _merged(found: Observations, report: Report) -> TracedFigures:

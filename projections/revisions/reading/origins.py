@@ -137,4 +137,4 @@ def measure_name(measure: Measure) -> Message:
 
 
 def subject(place: str, measure: Measure) -> Facts:
-    return {"place": PLACES[place].name, "what": measure_name(measure)}
+    return {"place": PLACES[place].names, "what": measure_name(measure)}

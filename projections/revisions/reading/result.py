@@ -66,13 +66,13 @@ def check_series(figures: TracedFigures, scope: str, report: Report) -> None:
     """Report places of another scope, missing places and years, and implausible jumps."""
     if foreign := [code for code in figures if scope not in (WORLD, PLACES[code].scope)]:
         message = Message("A revision is of one country, but these files have {one} and {other}.")
-        one, other = PLACES[scope].name, PLACES[PLACES[foreign[0]].scope].name
+        one, other = PLACES[scope].names, PLACES[PLACES[foreign[0]].scope].names
         report.error(message, first_origin(figures[foreign[0]]), one=one, other=other)
     kind, message = Kind.UF, Message("These UFs are missing: {places}.")
     if scope == WORLD:
         kind, message = Kind.COUNTRY, Message("These countries are missing: {places}.")
     parts = PLACES[scope].descendants(kind)
-    missing = [place.name for place in parts if place.code not in figures]
+    missing = [place.names for place in parts if place.code not in figures]
     if missing and (given := [figures[place.code] for place in parts if place.code in figures]):
         report.warning(message, first_origin(given[0]), places=shortened(missing))
     for measure in (*_LARGEST_CHANGE, *_BY_AGE):
@@ -88,7 +88,7 @@ def places_by_years(years: Mapping[str, Iterable[int]]) -> dict[str, Facts]:
     alike: dict[str, list[str]] = {}
     for place, own in years.items():
         alike.setdefault(spans(own), []).append(place)
-    names = {which: shortened([PLACES[code].name for code in alike[which]]) for which in alike}
+    names = {which: shortened([PLACES[code].names for code in alike[which]]) for which in alike}
     everywhere = Message("All places") if len(alike) == 1 < len(years) else None
     return {alike[w][0]: {"years": w, "place": everywhere or names[w]} for w in alike if w}
 
@@ -137,6 +137,7 @@ class RevisionTables:
     scope: str  # the code of a country, or the world's
     label: Facts  # the `text` and `origin` of what says which figures these are
     source: Citation | None = None  # where the files themselves tell it
+    needs_review: bool = False  # a new revision of them is a draft, however it is loaded
 
     def populations(self) -> dict[str, dict[int, int]]:
         return {

@@ -46,7 +46,7 @@ def test_all_errors_come_at_once_each_with_its_file_sheet_and_cell():
         ([*SOUTH, SOUTH[1]], "a, B5: Paraná, population, 2020: a duplicate of a, B2."),
         (
             [*SOUTH, ["Sul", *[1200] * 4, 1210]],
-            "a, F5: Sul, population, 2024: the UFs add up to 1\xa0200, not",
+            "a, F5: South, population, 2024: the UFs add up to 1\xa0200, not",
         ),
         (
             [HEADER, ["PR", 5, 5, "...", 5, 5]],
@@ -108,7 +108,7 @@ def test_a_given_total_is_kept_and_may_differ_by_rounding():
         ([*SOUTH, ["SP", *["?"] * 5]], "a, B5: “?” is not a number."),
         ([["sigla", "local", 2020], ["PR", "Acre", 5]], "a, A2: The row names two places"),
         ([*SOUTH, ["Portugal", *[9] * 5]], "A revision is of one country"),
-        ([HEADER, ["BR", *[212.58] * 5]], "a, B2: Brasil: 212.58 is not a whole number of people."),
+        ([HEADER, ["BR", *[212.58] * 5]], "a, B2: Brazil: 212.58 is not a whole number of people."),
         ([["Densidade demográfica"], *SOUTH], "A1: This table holds another measure (“Densi"),
         ([["Tabela 202 - População urbana"], *SOUTH], "População urbana” is a part with no whole"),
         ([["População de 0 a 14 anos"], *SOUTH], "A1: “População de 0 a 14 anos” is a part with"),

@@ -223,7 +223,7 @@ def test_a_future_revision_with_a_cover_margins_and_merged_headers():
         for measure, n in {"population": 900, "males": 400, "females": 500, "births": 11}.items()
     }
     assert str(tables.understood[0]) == (
-        "a, Resultados: population (by sex), births; in people; Brasil; 2030–2035; "
+        "a, Resultados: population (by sex), births; in people; Brazil; 2030–2035; "
         "left out: Taxa bruta de natalidade."
     )
 

@@ -97,7 +97,7 @@ def test_each_population_table_gives_its_revisions_totals(name, indicators, ages
 
 def test_the_two_revisions_disagree():
     findings = compare_figures(load(INDICATORS).figures, load(TAB4))
-    assert findings[0].render().startswith("renamed, 4) INDICADORES, E18: Brasil, population, 2010")
+    assert findings[0].render().startswith("renamed, 4) INDICADORES, E18: Brazil, population, 2010")
 
 
 def test_the_life_table_extract_takes_its_misspelt_uf():

@@ -17,7 +17,7 @@ def test_the_states_births_and_brazils_deaths_give_brazil(estimates):
     assert brazil[2006][:4] == [11_120_666, None, None, None]
     assert brazil[2012][:4] == [10_979_665, 5_457_003, 11_095_050, None]
     assert brazil[2020][:4] == [11_116_203, 5_665_757, 11_189_336, 13_607_418]
-    assert "Brasil: its births were added up from its 27 UFs." in map(str, estimates.understood)
+    assert "Brazil: its births were added up from its 27 UFs." in map(str, estimates.understood)
 
 
 def test_the_gap_to_the_paper_is_the_one_in_the_manual(estimates):

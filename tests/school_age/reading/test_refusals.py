@@ -192,7 +192,7 @@ def test_the_two_real_files_are_refused_for_what_they_lack(allow_gaps):
     deaths = real_file("registry/obitos_piramide_pr.json").read_bytes()
     said = refusal(births, deaths, allow_gaps=allow_gaps)
     assert (
-        "Brasil, 2003-2018: the births are by year of registration, with no year of birth" in said
+        "Brazil, 2003-2018: the births are by year of registration, with no year of birth" in said
     )
     assert "Paraná, 2024: the deaths at age 1-4 are given as an age group" in said
     assert "Paraná, 2024: this is the only year of deaths" in said
