@@ -33,9 +33,11 @@ _LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^./]|~\$|Thumbs\.db$|desktop\.ini$)")
 _JSON = re.compile(r'\s*(\[\s*[\[\]{]|\{\s*["}])')
 _MARKUP = re.compile(r"\s*<[!?a-zA-Z]")
 _ACCENT_ENTITY = re.compile(r"&(?:[a-zA-Z](?:acute|grave|tilde|circ|cedil)|#(?:19|2\d)\d);")
+# zipfile inflates the other methods without a bound, whatever size is asked for.
+_BOUNDED = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _UNPACKING_ERRORS = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
-    *(EOFError, OSError, NotImplementedError, OverflowError, ValueError),
+    *(EOFError, OSError, RuntimeError, OverflowError, ValueError),
 )
 
 
@@ -51,6 +53,26 @@ def open_source(source: Source, allowance: limits.Allowance) -> tuple[list[Grid]
     """Return a file's sheets, and a finding for each of its parts that does not open."""
     loader = _Loader(allowance)
     return loader.grids_of(source, depth=0), loader.findings
+
+
+def unpacked_starts(source: Source, most: int) -> Iterator[Source]:
+    """Yield the first `most` bytes of a file, or of each file that it packs."""
+    packed = io.BytesIO(source.content)
+    if source.content.startswith(b"\x1f\x8b"):
+        with _unpacking():
+            yield Source(source.name, gzip.GzipFile(fileobj=packed).read(most))
+    elif source.content.startswith(b"PK\x03\x04"):
+        with _unpacking():
+            archive, allowance = zipfile.ZipFile(packed), limits.Allowance()
+        allowance.spend_members(len(archive.infolist()))
+        for member in archive.infolist():
+            if member.compress_type in _BOUNDED:
+                with _unpacking(), archive.open(member) as file:
+                    content = file.read(most)
+                allowance.spend_unpacked(len(content))
+                yield Source(f"{source.name}/{member.filename}", content)
+    else:
+        yield Source(source.name, source.content[:most])
 
 
 @dataclass
@@ -151,8 +173,7 @@ def _check_nesting(depth: int) -> None:
 
 def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     check_file_size(member.file_size)
-    # zipfile inflates the other methods without a bound, whatever size is asked for.
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if member.compress_type not in _BOUNDED:
         raise Refusal("The archive uses an unusual compression. Unpack the file first.")
     with _unpacking(), archive.open(member) as file:
         return file.read(member.file_size + 1)

@@ -1,13 +1,10 @@
 """Loads a set of areas: IBGE's metropolitan regions, or any table of groups and their towns."""
 
-import gzip
-import io
 import json
 import re
-import zipfile
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
+from itertools import islice
 from pathlib import PurePath
 from typing import Any
 
@@ -20,6 +17,8 @@ from projections.geography import PLACES, fold
 from projections.messages import Finding, Message, Refusal, Rejected, Severity, shortened
 from projections.municipal_codes import uf_of, with_check_digit
 from projections.readers.files.encodings import decode_text
+from projections.readers.files.limits import damaged
+from projections.readers.files.opening import unpacked_starts
 from projections.readers.source import MEGABYTE, Source, check_file_size
 from projections.towns.areas.grouping import are_groupings, read_grouping
 from projections.towns.areas.models import METROPOLITAN, MetropolitanSet
@@ -38,13 +37,12 @@ MAX_BYTES = 5 * MEGABYTE  # the whole list has 86 KB
 MAX_REGIONS = 500
 _HEAD = 8192  # bytes by which a file is recognised
 _LIST_OF_TOWNS = re.compile(rb'"(municipios|sub-regioes-metropolitanas)"\s*:\s*\[')
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, NotImplementedError)
 
 
 def is_list_of_regions(source: Source) -> bool:
     """Tell from its first bytes whether a file lists regions with their municipalities."""
     try:
-        return any(map(_lists_towns, _unpack(source.content, _HEAD)))
+        return any(map(_lists_towns, _json_files(source, _HEAD)))
     except Refusal:
         return False
 
@@ -55,7 +53,7 @@ def read_regions(sources: Iterable[Source]) -> list[Listed]:
     errors = []
     for source in sources:
         try:
-            contents = list(_unpack(source.content, MAX_BYTES + 1))
+            contents = list(_json_files(source, MAX_BYTES + 1))
             for content in list(filter(_lists_towns, contents)) or contents[:1] or [b""]:
                 regions |= {each.id: each for each in _read_file(content)}
         except Refusal as refusal:
@@ -69,21 +67,11 @@ def _lists_towns(content: bytes) -> bool:
     return bool(_LIST_OF_TOWNS.search(content[:_HEAD].replace(b"\0", b"")))
 
 
-def _unpack(content: bytes, most: int) -> Iterator[bytes]:
+def _json_files(source: Source, most: int) -> Iterator[bytes]:
     """Yield the first `most` bytes of the file, or of the first JSON files that it packs."""
-    try:
-        if content.startswith(b"\x1f\x8b"):
-            yield gzip.GzipFile(fileobj=io.BytesIO(content)).read(most)
-        elif content.startswith(b"PK\x03\x04"):
-            archive = zipfile.ZipFile(io.BytesIO(content))
-            for member in [e for e in archive.infolist() if e.filename.endswith(".json")][:30]:
-                if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    with archive.open(member) as file:
-                        yield file.read(most)
-        else:
-            yield content[:most]
-    except (*_DAMAGED, ValueError):
-        raise Refusal("The file is damaged or was cut short. Download it again.") from None
+    files = unpacked_starts(source, most)
+    own = (each for each in files if each.name == source.name or each.name.endswith(".json"))
+    return (each.content for each in islice(own, 30))
 
 
 def _read_file(content: bytes) -> list[Listed]:
@@ -99,7 +87,7 @@ def _read_file(content: bytes) -> list[Listed]:
             column=error.colno,
         ) from None
     except RecursionError:
-        raise Refusal("The file is damaged or was cut short. Download it again.") from None
+        raise damaged() from None
     entries = entries if isinstance(entries, list) else [entries]
     if len(entries) > MAX_REGIONS:
         raise Refusal("The file has more than {limit} regions.", limit=MAX_REGIONS)
