@@ -17,6 +17,7 @@ from projections.clocks.events import yearly_count
 from projections.datasets.admin.base import DatasetAdmin
 from projections.datasets.admin.forms import TablesUploadForm
 from projections.datasets.selectors import understood_of
+from projections.indicators import OLD
 from projections.messages import Message, Refusal, Uncovered
 from projections.methods.age_counts import AgeCounts
 from projections.tables import Measure
@@ -27,8 +28,6 @@ from projections.towns.ages.models import TownTables
 from projections.towns.ages.selectors import codes_by_year, entries, holdings
 from projections.towns.ages.tables import MEASURE_NAMES, spans
 from projections.translation import say
-
-_OLD = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +45,7 @@ class Sample:
 
     @property
     def old(self) -> float | None:
-        return self.counts.aged(_OLD) if self.counts else None
+        return self.counts.aged(OLD) if self.counts else None
 
 
 def sample(estimates: TownEstimates, clock: Clock, year: int) -> Sample:

@@ -14,7 +14,7 @@ from projections.datasets.loading import check_slug, free_name
 from projections.datasets.models import Action, Dataset
 from projections.datasets.publishing import lock_datasets, publish, record
 from projections.datasets.setup import BUNDLE_ACTOR
-from projections.geography import BRAZIL
+from projections.geography import HOME
 from projections.messages import Refusal
 from projections.methods.clocks import Method
 from projections.methods.cubic import MIN_YEARS, default_window
@@ -36,7 +36,7 @@ tables_changed = Signal()
 class RevisionSpec:
     slug: str
     title: str = ""
-    scope: str = BRAZIL.code
+    scope: str = HOME
     official: bool = True
     default_method: Method | None = None  # None for the one that gives the publisher's own figures
     window: tuple[int, int] | None = None

@@ -1,5 +1,7 @@
 """The forms that every kind of dataset shares."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django import forms
@@ -8,7 +10,7 @@ from django.utils.text import slugify
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from projections.datasets.gate import Acceptance
+from projections.datasets.gate import Acceptance, causes_of
 from projections.datasets.kinds import Job
 from projections.datasets.loading import check_name_is_free, check_slug, free_name
 from projections.datasets.models import Upload
@@ -17,6 +19,15 @@ from projections.datasets.selectors import file_names
 from projections.messages import Refusal
 from projections.readers.source import MAX_FILE_BYTES, MEGABYTE, Source
 from projections.translation import say
+
+
+@contextmanager
+def refusal_as_invalid() -> Iterator[None]:
+    """Turn a refusal into the errors of the field that is being cleaned."""
+    try:
+        yield
+    except Refusal as refusal:
+        raise forms.ValidationError([say(each) for each in causes_of(refusal)]) from None
 
 
 def _too_large() -> str:
@@ -87,12 +98,10 @@ class UploadForm(forms.Form):
         """Turn what was typed into a name: `IBGE 2027` is the title, and `ibge-2027` the name."""
         typed: str = self.cleaned_data["name"]
         name = slugify(typed) or typed
-        try:
+        with refusal_as_invalid():
             check_slug(name)
             if not self.extends:
                 check_name_is_free(self.kind, name)
-        except Refusal as refusal:
-            raise forms.ValidationError(say(refusal)) from None
         return typed
 
     def full_clean(self) -> None:

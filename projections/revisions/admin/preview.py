@@ -48,7 +48,7 @@ def place_rows(revision: LoadedRevision, active: LoadedRevision | None, at: int)
     return [
         PlaceRow(
             place,
-            revision.fits.get(code, {}).get(Measure.POPULATION),
+            revision.cubic(code),
             count_of(active, place, at),
             count_of(revision, place, at),
         )
@@ -64,10 +64,10 @@ def fit_charts(
     cubic = revision.fits[place.code][Measure.POPULATION]
     within_year = revision.basis.reference_month / 12
     lines = [_curve(gettext("Fitted curve"), cubic, within_year, is_rival=False)]
-    if active and (rival := active.fits.get(place.code, {}).get(Measure.POPULATION)):
+    if active and (rival := active.cubic(place.code)):
         label = gettext("On the site now (%(name)s)") % {"name": active.slug}
         lines.append(_curve(label, rival, active.basis.reference_month / 12, is_rival=True))
-    annual = revision.annual.get(place.code, {}).get(Measure.POPULATION)
+    annual = revision.table(place.code)
     if annual is None:
         return [LineChart(title=name_of(place), note=gettext("People"), lines=lines)]
     shown = known(annual).between(cubic.first_year - _MARGIN, cubic.last_year + _MARGIN)

@@ -12,10 +12,10 @@ from django.utils.translation import gettext_lazy as _
 from projections import formats
 from projections.clocks.instants import to_datetime
 from projections.datasets.admin.base import DatasetAdmin, Step, find
-from projections.datasets.admin.forms import TablesUploadForm
+from projections.datasets.admin.forms import TablesUploadForm, refusal_as_invalid
 from projections.datasets.admin.permissions import ACTIVATE, LOAD, actor_of
 from projections.datasets.selectors import uploads_of
-from projections.geography import BRAZIL, PLACES, WORLD, WORLD_NAMES, Kind, fold
+from projections.geography import HOME, PLACES, WORLD, Kind, fold
 from projections.messages import Message, Refusal
 from projections.methods.clocks import Method
 from projections.methods.cubic import parse_window
@@ -28,7 +28,7 @@ from projections.translation import name_of, say
 
 
 def _scopes() -> list[tuple[str, str]]:
-    first = [PLACES[BRAZIL.code], WORLD_NAMES[WORLD]]
+    first = [PLACES[HOME], PLACES[WORLD]]
     countries = [p for p in PLACES.values() if p.kind is Kind.COUNTRY and p not in first]
     countries.sort(key=lambda place: fold(name_of(place)))
     named = [(place.code, name_of(place)) for place in (*first, *countries)]
@@ -71,10 +71,8 @@ class RevisionUploadForm(TablesUploadForm):
 
     def clean_window(self) -> list[int] | None:
         text = self.cleaned_data["window"]
-        try:
+        with refusal_as_invalid():
             return list(parse_window(text)) if text else None
-        except Refusal as refusal:
-            raise forms.ValidationError(say(refusal)) from None
 
 
 class DraftForm(forms.Form):

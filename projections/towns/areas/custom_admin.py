@@ -12,17 +12,15 @@ from django.urls import URLPattern, path
 from django.utils.translation import gettext_lazy as _
 
 from projections.datasets.admin.base import is_pressed, refusals_shown
+from projections.datasets.admin.forms import refusal_as_invalid
 from projections.datasets.admin.log import check_seen, what_was_done, who_did
 from projections.datasets.admin.permissions import ACTIVATE, EditedByActivators, actor_of, require
-from projections.datasets.gate import causes_of
 from projections.datasets.publishing import changing
 from projections.datasets.selectors import latest_action
-from projections.messages import Refusal
 from projections.towns.areas import custom
 from projections.towns.fit.admin import ExplainedList
 from projections.towns.fit.models import CustomArea
 from projections.towns.fit.selectors import stored_names
-from projections.translation import say
 
 _MOST_UNDOABLE = 5
 
@@ -54,17 +52,13 @@ class AreaForm(forms.ModelForm):  # type: ignore[type-arg]
 
     def clean_slug(self) -> str:
         slug: str = self.cleaned_data["slug"].lower()
-        try:
+        with refusal_as_invalid():
             custom.check_area_slug(slug)
-        except Refusal as refusal:
-            raise forms.ValidationError(say(refusal)) from None
         return slug
 
     def clean_members(self) -> list[str]:
-        try:
+        with refusal_as_invalid():
             return list(custom.find_members(self.cleaned_data["members"].splitlines()))
-        except Refusal as refusal:
-            raise forms.ValidationError([say(each) for each in causes_of(refusal)]) from None
 
 
 @admin.register(CustomArea)

@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from projections import formats
 from projections.clocks.shares import FigureKind, Parent
 from projections.datasets.admin.base import DatasetAdmin, ModelAdmin, Step, watch
-from projections.datasets.admin.forms import TablesUploadForm
+from projections.datasets.admin.forms import TablesUploadForm, refusal_as_invalid
 from projections.datasets.admin.permissions import LOAD, EditedByLoaders, actor_of
 from projections.datasets.kinds import Job
 from projections.datasets.loading import free_name, start_upload
@@ -71,10 +71,8 @@ class FitForm(forms.Form):
     )
 
     def clean_years(self) -> list[int] | None:
-        try:
+        with refusal_as_invalid():
             return list(parse_years(text)) if (text := self.cleaned_data["years"]) else None
-        except Refusal as refusal:
-            raise forms.ValidationError(say(refusal)) from None
 
 
 class MunicipalUploadForm(FitForm, TablesUploadForm):  # type: ignore[misc]
