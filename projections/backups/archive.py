@@ -24,7 +24,7 @@ _GZIP = b"\x1f\x8b"
 _SQLITE = b"SQLite format 3\0"
 _HEAD = 512  # bytes that tell what a file is
 _CHUNK = 1024 * 1024
-_LEVEL = 3  # higher levels take twice as long and save a few percent
+_LEVEL = 2  # of ISA-L, which packs ten times as fast as zlib into a few percent more
 
 
 class BackupError(Refusal):
@@ -40,11 +40,13 @@ class BadBackup(BackupError):
 
 def pack(database: Path, archive: Path) -> None:
     """Compress a database into a new file that only its owner may read."""
+    from isal.igzip import IGzipFile  # every command imports this module
+
     archive.touch(mode=0o600, exist_ok=False)
     with (
         database.open("rb") as source,
         archive.open("wb") as file,
-        gzip.GzipFile("popclock.sqlite3", "wb", _LEVEL, file) as packed,
+        IGzipFile("popclock.sqlite3", "wb", _LEVEL, file) as packed,
     ):
         shutil.copyfileobj(source, packed, _CHUNK)
 
