@@ -33,7 +33,7 @@ class Towns(NamedTuple):
         return 100 * YEAR * self.per_second / np.maximum(self.people, 1)
 
     def some(self, rows: list[int]) -> "Towns":
-        codes = tuple(self.codes[row] for row in rows)
+        codes = tuple(map(self.codes.__getitem__, rows))
         return Towns(codes, self.people[rows], self.per_second[rows])
 
 

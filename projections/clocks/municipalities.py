@@ -176,9 +176,12 @@ class Municipalities:
             members.setdefault(uf, []).append(index)
         return {uf: np.array(indexes) for uf, indexes in members.items()}
 
-    def rows(self, uf: str, codes: Iterable[str]) -> list[int]:
-        """Return, in order, the positions in a UF of those municipalities that are in it."""
-        return sorted(row for own, row in map(self._positions.__getitem__, codes) if own == uf)
+    def rows(self, codes: Iterable[str]) -> dict[str, list[int]]:
+        """Return, by UF and in order, the positions of those municipalities that have a clock."""
+        rows: dict[str, list[int]] = {}
+        for uf, row in filter(None, map(self._positions.get, set(codes))):
+            rows.setdefault(uf, []).append(row)
+        return {uf: sorted(own) for uf, own in rows.items()}
 
     def censuses(self, place: Place) -> tuple[int, ...]:
         """Return the years of the censuses behind a clock. An area has its least recent UF's."""

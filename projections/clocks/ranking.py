@@ -125,8 +125,8 @@ def read_towns(
     method: Method | None = None,
 ) -> Sizes:
     """Return those of some municipalities that have a figure, UF by UF."""
-    wanted = set(codes)
-    return _of_states(catalog, _ufs_of_towns(wanted), revision, at, method, only=wanted)
+    rows = catalog.municipalities.rows(codes)
+    return _of_states(catalog, sorted(rows), revision, at, method, only=rows)
 
 
 def rank(sizes: Sizes, values: Floats | Ints, *, descending: bool) -> tuple[Ints, Ints]:
@@ -146,15 +146,12 @@ def _of_states(
     revision: LoadedRevision,
     at: int,
     method: Method | None,
-    only: set[str] | None = None,
+    only: dict[str, list[int]] | None = None,
 ) -> Sizes:
     municipalities, states = catalog.municipalities, []
     for uf in ufs:
         if uf in municipalities.ufs and (towns := municipalities.towns(uf, revision, at, method)):
-            if only is not None:
-                rows = municipalities.rows(uf, filter(municipalities.__contains__, only))
-                towns = towns.some(rows)
-            states.append(towns)
+            states.append(towns.some(only[uf]) if only else towns)
     if not states:
         return sizes_of([])
     codes = np.array([code for state in states for code in state.codes], dtype=object)
