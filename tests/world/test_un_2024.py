@@ -11,7 +11,7 @@ import pytest
 from projections.clocks.events import events
 from projections.clocks.instants import format_instant, parse_instant
 from projections.geography import PLACES, WORLD, WORLD_PLACES, Kind
-from projections.management.rebuilding import PARTS
+from projections.management.commands.rebuild_bundle import PARTS
 from projections.methods.turning import peak
 from projections.revisions.bundle import read_fits
 from projections.tables import Measure

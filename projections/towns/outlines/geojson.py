@@ -1,11 +1,7 @@
 """Reading the outlines of municipalities from GeoJSON, plain or in an archive."""
 
-import gzip
-import io
 import json
 import re
-import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -15,6 +11,8 @@ from projections.geography import UF_BY_IBGE_CODE, fold
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.readers.files import limits
 from projections.readers.files.encodings import decode_text
+from projections.readers.files.limits import damaged
+from projections.readers.files.opening import unpacked_starts
 from projections.readers.labels.places import parse_municipality
 from projections.readers.source import Source, check_file_size
 from projections.tables import Floats
@@ -32,13 +30,12 @@ _CODE_PROPERTY = re.compile(r"\b(cod|cd|geoc|ibge|id\b)")
 _CORNERS = np.array([[-75.0, -35.0], [-28.0, 6.5]])
 _LAGOONS = {"4300001", "4300002"}  # IBGE's mesh has these two beside the municipalities
 _MOST_ERRORS = 10
-_DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 def is_outlines(source: Source) -> bool:
     """Tell from its first bytes whether a file holds shapes, in a format that is read or not."""
     try:
-        return any(_holds_shapes(head.content) for head in _unpack(source, _HEAD))
+        return any(_holds_shapes(head.content) for head in unpacked_starts(source, _HEAD))
     except Refusal:
         return False
 
@@ -68,34 +65,10 @@ def _holds_shapes(content: bytes) -> bool:
     return content.startswith(_SHAPEFILE) or (head[:1] == b"{" and bool(_GEOGRAPHIC.search(head)))
 
 
-def _unpack(source: Source, most: int) -> Iterator[Source]:
-    """Yield the first `most` bytes of the file, or of each file that it packs."""
-    packed = io.BytesIO(source.content)
-    try:
-        if source.content.startswith(b"\x1f\x8b"):
-            yield Source(source.name, gzip.GzipFile(fileobj=packed).read(most))
-        elif source.content.startswith(b"PK\x03\x04"):
-            archive, allowance = zipfile.ZipFile(packed), limits.Allowance()
-            allowance.spend_members(len(archive.infolist()))
-            for member in archive.infolist():
-                # zipfile inflates the other methods without a bound.
-                if member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    with archive.open(member) as file:
-                        content = file.read(most)
-                    allowance.spend_unpacked(len(content))
-                    yield Source(f"{source.name}/{member.filename}", content)
-        else:
-            yield Source(source.name, source.content[:most])
-    except Refusal:
-        raise
-    except _DAMAGED as error:
-        raise Refusal("The file is damaged or was cut short. Download it again.") from error
-
-
 def _shape_files(source: Source) -> Iterator[Source]:
     """Yield the file itself, or those in its archive that hold shapes."""
     found = False
-    for member in _unpack(source, limits.MAX_JSON_BYTES + 1):
+    for member in unpacked_starts(source, limits.MAX_JSON_BYTES + 1):
         if _holds_shapes(member.content):
             found = True
             yield member
@@ -133,7 +106,7 @@ def _features(source: Source) -> list[Any]:
             column=error.colno,
         ) from None
     except (RecursionError, ValueError):
-        raise Refusal("The file is damaged or was cut short. Download it again.") from None
+        raise damaged() from None
     match document:
         case {"type": "Topology"}:
             raise Refusal(
