@@ -1,6 +1,6 @@
 """A UF's municipalities: their shares at each knot, their figures, and the UF's own totals."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -226,6 +226,13 @@ class UfShares:
         listed = np.isfinite(self.figures[self.codes.index(code)])
         headings = compress(self.published, listed.tolist())
         return [each.year for each in headings if not (each.restated or each.modelled)]
+
+    def by_heading(self) -> Iterator[tuple[Heading, dict[str, float]]]:
+        """Yield each table's heading, and the figures that it has by municipality."""
+        codes = np.array([*self.codes, *self.other_codes])
+        for heading, people in zip(self.published, self.figures.T, strict=True):
+            known = np.isfinite(people)
+            yield heading, dict(zip(codes[known].tolist(), people[known].tolist(), strict=True))
 
     def counts(self) -> Floats:
         """Return the shares as people, unscaled."""
