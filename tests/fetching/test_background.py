@@ -54,12 +54,12 @@ def days_later(days):
 
 
 def test_the_button_fetches_everything_and_its_page_tells_each_outcome(admin_client, run):
-    assert "Fetch everything from IBGE" in admin_client.get(HOME).text
+    assert "Fetch everything" in admin_client.get(HOME).text
     page = admin_client.get(run(admin_client.post, START).url + "?lang=en").text
     assert MunicipalFit.objects.get(active=True).slug == "municipalities"
     assert "estimates for 2025" in page
     assert "DATASUS serves only FTP" in page
-    assert "Part of the last download from IBGE failed." in admin_client.get(HOME).text
+    assert "Part of the last download failed." in admin_client.get(HOME).text
     assert "state failed" in admin_client.get("/admin/projections/fetchrun/").text
 
 
