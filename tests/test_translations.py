@@ -33,7 +33,9 @@ def test_no_message_stands_in_an_f_string_where_the_catalogue_would_miss_it():
 
 
 def test_the_compiled_catalogue_is_current(catalogue):
-    assert messages.MO.read_bytes() == messages.compiled(catalogue), "run `make messages`"
+    # Not in the assertion, where pytest would spend a minute on the difference.
+    is_current = messages.MO.read_bytes() == messages.compiled(catalogue)
+    assert is_current, "run `make messages`"
 
 
 def test_translations_keep_their_placeholders(catalogue):

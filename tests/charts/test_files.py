@@ -20,9 +20,13 @@ from tests.support.shared import ROOT
 SVG = "{http://www.w3.org/2000/svg}"
 
 
-@pytest.fixture
-def get(catalog, client):
+@pytest.fixture(scope="module")
+def _loaded(module_db):
     load_roraima()
+
+
+@pytest.fixture
+def get(_loaded, db, client):
     store.refresh()
     return lambda path: client.get(path, headers={"Accept-Language": "en"})
 

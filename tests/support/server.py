@@ -18,7 +18,7 @@ from tests.support.shared import ROOT
 
 IMPATIENT = {"DJANGO_SETTINGS_MODULE": "tests.support.impatient"}
 _http = httpx.Client(trust_env=False, timeout=60, limits=httpx.Limits(max_keepalive_connections=0))
-_worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw15").removeprefix("gw"))  # 15: a run apart
 _own_ports = range(20_000 + _worker % 16, 32_768, 16)  # systems give out those from 32,768 up
 _ports = cycle(random.SystemRandom().sample(_own_ports, len(_own_ports)))
 

@@ -26,11 +26,16 @@ CAPITAL, OLD_TOWN, *_ = RORAIMA
 PUBLISHED = "0-4,5-59,60+"
 
 
-@pytest.fixture(autouse=True)
-def _roraima(db):
+@pytest.fixture(scope="module")
+def _loaded(module_db):
     load_roraima()
     CustomArea.objects.create(slug="pair", name="=Pair", members=[CAPITAL, OLD_TOWN])
     load_tables(age_tables(kind=FigureKind.ESTIMATE, publisher="Seplan"))
+
+
+@pytest.fixture(autouse=True)
+def _roraima(_loaded, db):
+    store.refresh()
 
 
 @pytest.fixture

@@ -27,9 +27,13 @@ CAPITAL, OLD_TOWN, *OTHERS = RORAIMA
 YEAR = 365 * 86_400
 
 
-@pytest.fixture(autouse=True)
-def _roraima(db):
+@pytest.fixture(scope="module")
+def _loaded(module_db):
     load_roraima()
+
+
+@pytest.fixture(autouse=True)
+def _roraima(_loaded, db):
     store.refresh()
 
 

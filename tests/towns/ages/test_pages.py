@@ -21,9 +21,13 @@ from tests.support.town_ages import (
 OLD_TOWN = RORAIMA[1]
 
 
-@pytest.fixture
-def visit(db, client):
+@pytest.fixture(scope="module")
+def _loaded(module_db):
     load_roraima()
+
+
+@pytest.fixture
+def visit(_loaded, db, client):
     store.refresh()
     defaults = {"revision": "flat", "at": "2024-07-01", "lang": "en"}
     return lambda place, **query: client.get(f"/{place}", defaults | query)
