@@ -324,3 +324,9 @@ def test_five_wrong_passwords_lock_a_login_for_a_quarter_of_an_hour():
     assert log_in("the right one", "12:01") == 429
     assert log_in("the right one", "12:01", address="127.0.0.2") == 302
     assert log_in("the right one", "12:20") == 302
+
+
+def test_a_refusal_names_no_option_of_the_command(upload):
+    rows = "".join(f"SP,{year},30000000\n" for year in range(2022, 2030))
+    page = upload(f"place,year,value\n{rows}".encode()).text
+    assert "If you mean it, accept any size." in page

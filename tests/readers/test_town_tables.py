@@ -171,7 +171,7 @@ def test_another_name_finds_a_town_unless_a_town_has_it_now(name, code):
         ("3555307", "Nova Turmalina", "Nova Turmalina"),
         *(
             ("3147105", f"{word} de Minas", "Pará de Minas")
-            for word in ("Parç", "ParÃ¡", "Par?", "Par\ufffd", "Para", "Par\xa0", "Par‡")
+            for word in ("Parç", "ParÃ¡", "Par?", "Par\ufffd", "Para", "Par\xa0", "Par‡", "*Pará")
         ),
     ],
 )

@@ -22,7 +22,7 @@ _MOST_MISSING = 5  # of a UF's municipalities, and never more than a tenth of th
 _ALIKE = 0.55  # Açu and Assú, two spellings of one town, have 0.57
 _MOST_GUESSES = 200
 _ACCENTED = re.compile(r"[^\x00-\x7f]+")
-_GARBLED = re.compile(r"[^ -~áâãàçéêíóôõúüÁÂÃÀÇÉÊÍÓÔÕÚÜ’–]|\?|[a-z][ÁÂÃÀÇÉÊÍÓÔÕÚÜ]")
+_GARBLED = re.compile(r"[^ -~áâãàçéêíóôõúüÁÂÃÀÇÉÊÍÓÔÕÚÜ’–]|[?*\[\]]|[a-z][ÁÂÃÀÇÉÊÍÓÔÕÚÜ]")
 _SEVERAL = Message("Several municipalities are called “{text}”: {places}. Add its UF or its code.")
 
 

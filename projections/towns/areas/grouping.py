@@ -13,6 +13,7 @@ from projections.readers.labels.facets import Dimension
 from projections.readers.labels.headers import TOWN_WORDS, dimension_of, header_words
 from projections.readers.labels.numbers import is_figure
 from projections.readers.labels.places import parse_municipality, parse_place
+from projections.readers.labels.words import is_total
 from projections.readers.layout.gazetteer import LONGEST_NAME, Gazetteer
 from projections.readers.reading import TableReader
 from projections.readers.report import Report
@@ -201,13 +202,13 @@ class _Groups:
         return None
 
     def _is_a_towns(self, columns: _Columns, row: int) -> bool:
-        """Tell a town's row from a blank line, a note and a repeated header."""
+        """Tell a town's row from a blank line, a note, a total and a repeated header."""
         cells, own = columns.grid.cells[row], {columns.code, columns.name} - {None}
         if (cells == columns.grid.cells[columns.header]).all():
             return False
         filled = {column for column, cell in enumerate(cells) if cell != ""}
         is_note = filled == {0} and (0 not in own or ":" in text_of(cells[0]))
-        return bool(filled) and not is_note
+        return bool(filled) and not is_note and not is_total(cells[min(filled)])
 
     def _town(self, columns: _Columns, row: int) -> str:
         """Return the code of a row's town, or report why it has none."""

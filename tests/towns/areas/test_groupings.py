@@ -171,3 +171,8 @@ def test_a_set_is_scheduled_in_brasilia_time(tmp_path):
     for option in ("--undo", "--at=01/07/2099 09:00"):
         call_command("activate", "health", "--kind=metropolitan", option, **quiet)
     assert f"{MetropolitanSet.objects.get().activate_at:%H:%M%z}" == "12:00+0000"
+
+
+def test_a_row_of_totals_is_no_group():
+    rows = "".join(f"{name},{code}\n" for name, codes in GROUPS.items() for code in codes)
+    assert groups(f"regiao,codigo\n{rows}Total,3\n") == GROUPS
