@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime
 
-import numpy as np
-
 from projections.catalog import load_catalog
 from projections.clocks.catalog import Catalog
 from projections.clocks.shares import LATEST_CENSUS, UfShares, july_figures
@@ -57,13 +55,10 @@ def _projections(catalog: Catalog) -> Iterator[tuple[Heading, Column]]:
 
 def _town_figures(catalog: Catalog, shares: UfShares) -> dict[Heading, Column]:
     """Return a state's figures by town, with the pieces of each table joined."""
-    codes = np.array([*shares.codes, *shares.other_codes])
     figures: dict[Heading, dict[str, float]] = {}
-    for table, people in zip(shares.published, shares.figures.T, strict=True):
+    for table, people in shares.by_heading():
         if not table.modelled:
-            known = np.isfinite(people)
-            pairs = zip(codes[known].tolist(), people[known].tolist(), strict=True)
-            figures.setdefault(Heading(shares.uf, *table.series, table.quoted), {}).update(pairs)
+            figures.setdefault(Heading(shares.uf, *table.series, table.quoted), {}).update(people)
     return {
         heading: Column(
             people,

@@ -32,7 +32,7 @@ from projections.fetching.models import FetchRun
 from projections.fetching.parts import PARTS
 from projections.fetching.results import Mode
 from projections.fetching.selectors import found_by_daily_check, last_run, staleness_warning
-from projections.geography import BRAZIL
+from projections.geography import HOME
 from projections.revisions.admin.additions import additions_to
 from projections.revisions.coverage import active_coverage_warnings
 from projections.revisions.selectors import active_revision, load_revision
@@ -58,7 +58,7 @@ def landing_context(request: HttpRequest, app_list: list[dict[str, Any]]) -> dic
     others = [model for app in app_list for model in app["models"] if model["model"] not in shown]
     if not (may(request, LOAD) or may(request, ACTIVATE)):
         return {"others": others}
-    revision = active_revision(BRAZIL.code)
+    revision = active_revision(HOME)
     additions = additions_to(load_revision(revision)) if revision else []
     parts, run = [(part.title, part.is_loaded()) for part in PARTS.values()], last_run()
     return {

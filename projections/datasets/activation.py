@@ -50,12 +50,12 @@ def activate(
 
 
 @changing()
-def rehearse(dataset: Dataset, *, at: datetime | None = None, new: bool = False) -> Verdict:
+def rehearse(dataset: Dataset, *, at: datetime | None = None) -> Verdict:
     """Return what the gate would say to a dataset's activation, and change nothing."""
     current = locked(dataset)
     if current.active:
         return Verdict()
-    verdict = _compared(current, "", new=new, today=at or timezone.now())
+    verdict = _compared(current, "", new=False, today=at or timezone.now())
     transaction.set_rollback(True)
     return verdict
 
@@ -112,9 +112,7 @@ def _record_verdict(verdict: Verdict, actor: str, dataset: Dataset) -> None:
 
 
 @contextmanager
-def amending(
-    *, dataset: Dataset, actor: str, verb: Verb, accept: Acceptance = False
-) -> Iterator[Dataset]:
+def amending(*, dataset: Dataset, actor: str, verb: Verb) -> Iterator[Dataset]:
     """Change a public dataset's rows in this block, through the gate and so that it can be undone.
 
     Yields the copy that a rollback restores. Uploads that leave the dataset belong with it.
@@ -128,7 +126,7 @@ def amending(
         yield step.earlier
         history.drop_unchanged(step)
         verdict = gate.compare(before, gate.read_site(now), timezone.localdate(now))
-        verdict.require(accept)
+        verdict.require(accept=False)
         record(actor=actor, verb=verb, dataset=current)
         _record_verdict(verdict, actor, current)
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from projections.datasets.gate import Verdict
-from projections.geography import BRAZIL
+from projections.geography import HOME
 from projections.messages import Finding
 from projections.readers.source import Source
 
@@ -38,7 +38,7 @@ class Dataset(models.Model):
     kind = models.CharField(_("kind"), max_length=20, editable=False)
     slug = models.SlugField(_("name"), max_length=60)
     title = models.CharField(_("title"), max_length=200)
-    country = models.CharField(_("country"), max_length=60, default=BRAZIL.code)  # or the world
+    country = models.CharField(_("country"), max_length=60, default=HOME)  # or the world
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.PENDING)
     active = models.BooleanField(_("active"), default=False)
     sources = models.JSONField(_("sources"), default=list, blank=True)  # catalog's `Citation`s

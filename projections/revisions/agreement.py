@@ -13,8 +13,8 @@ from projections.methods.fitting import known, position_in_year
 from projections.readers.report import Report, figure
 from projections.revisions.age_totals import ages_off_totals
 from projections.revisions.models import Revision
-from projections.revisions.reading.origins import measure_name, traced
-from projections.revisions.reading.result import add_figures
+from projections.revisions.reading.origins import measure_name
+from projections.revisions.reading.result import merge_figures
 from projections.revisions.selectors import figures_of, load_revision
 from projections.revisions.series import compile_tracks
 from projections.tables import Figures, Floats, Measure, Table
@@ -34,8 +34,7 @@ def agreed_tables(revision: Revision, new: Figures) -> tuple[Figures, list[Findi
     Raises `Rejected` where the figures contradict the stored ones, or their curves.
     """
     loaded, stored, report = load_revision(revision), figures_of(revision.slug), Report()
-    add_figures(completed := traced(stored), traced(new), report)
-    merged: Figures = {place: {**tables} for place, tables in completed.items()}
+    merged = merge_figures(stored, new, report)
     if not report.findings:
         within_year = position_in_year(Measure.POPULATION, loaded.basis)
         for message in (
@@ -146,7 +145,7 @@ def _uncompared(revision: LoadedRevision, stored: Figures, new: Figures) -> list
         for measure, table in tables.items():
             if measure is Measure.POPULATION_BY_AGE:  # held against the totals
                 measure, table = Measure.POPULATION, Table(table.years, table.values.sum(axis=1))
-            cubic = revision.fits.get(place, {}).get(measure)
+            cubic = revision.cubic(place, measure)
             if cubic and len(known(table).between(cubic.first_year, cubic.last_year).years):
                 return []
             own = stored.get(place, {})

@@ -7,7 +7,7 @@ from projections.clocks.revision import Citation, parse_scope
 from projections.datasets.activation import check_unscheduled
 from projections.datasets.kinds import Job, Prepared, part_of
 from projections.datasets.models import Dataset
-from projections.geography import BRAZIL, PLACES
+from projections.geography import HOME, PLACES
 from projections.messages import Finding, Message, Refusal, Rejected, Severity
 from projections.methods.clocks import Method
 from projections.methods.fitting import Fits, fit_places
@@ -73,7 +73,7 @@ def load_revision_files(job: Job) -> Prepared:
     """
     named, progress = stored_revision(job.name), part_of(job.progress, 0, 0.9)
     asked = job.options.get("country")
-    scope = parse_scope(asked) if asked else BRAZIL.code
+    scope = parse_scope(asked) if asked else HOME
     adapted = next(filter(None, (adapter(job.sources, progress) for adapter in ADAPTERS)), None)
     if adapted and asked and adapted.scope != scope:
         raise Refusal(

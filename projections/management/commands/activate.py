@@ -6,7 +6,7 @@ from projections.datasets import activation
 from projections.datasets.kinds import KINDS
 from projections.datasets.models import Dataset
 from projections.datasets.selectors import active_rival, dataset_named
-from projections.geography import BRAZIL
+from projections.geography import HOME
 from projections.management.loading import LoadingCommand
 from projections.methods.months import customary_basis
 from projections.revisions.models import Revision
@@ -48,9 +48,7 @@ class Command(LoadingCommand):
     def _activate(self, dataset: Dataset, at: str | None) -> str:
         if at is not None:
             # Every other kind is of Brazil, though a set of areas has its own key for a country.
-            basis = customary_basis(
-                dataset.country if dataset.kind == Revision.KIND else BRAZIL.code
-            )
+            basis = customary_basis(dataset.country if dataset.kind == Revision.KIND else HOME)
             moment = to_datetime(parse_instant(at, basis), basis)
             self.print_verdict(
                 activation.schedule(

@@ -12,7 +12,7 @@ from projections.clocks.revision import LoadedRevision
 from projections.drivers.report import METHOD, Drivers, Years, span_sheet, years_sheet
 from projections.drivers.selectors import best_replicated
 from projections.drivers.services import store_missing_decompositions
-from projections.geography import BRAZILIAN_PLACES, PLACES, Place
+from projections.geography import HOME, PLACES, Place
 from projections.management.base import ProductCommand, check_out, write_out
 from projections.messages import Uncovered
 from projections.methods.decomposition import Effect
@@ -89,7 +89,7 @@ class Command(ProductCommand):
 def _all_places(revision: LoadedRevision | None) -> list[Place]:
     if revision:
         return [place for place in PLACES.values() if place.code in revision.places]
-    return list(BRAZILIAN_PLACES)
+    return list(PLACES[HOME].with_parts())
 
 
 def _table(found: list[Drivers], *, yearly: bool, unit: str) -> Table:

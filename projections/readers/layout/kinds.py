@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Literal
 
 from projections.geography import fold
-from projections.readers.files.grid import text_of
 from projections.readers.labels.dates import without_background, years_in
 from projections.readers.labels.words import LONGEST_LABEL
 from projections.readers.layout.tables import Table
@@ -21,7 +20,6 @@ _DERIVED = re.compile(r"\b(?:a partir d|segundo o|pos |apos o|from the|since the
 _SOURCE = re.compile(r"(?i)(?:fontes?|sources?)\b")
 _OF_YEARS = re.compile(r"([\d\s,e–-]{4,}):(.+)")  # TabNet's `1980, 1991 e 2000: IBGE - Censos`
 _SPAN = re.compile(r"(\d{4})(?: ?[-–] ?(\d{4}))?")
-_MOST_NOTES = 30
 
 
 def stated_kind(table: Table, origin: int, year: int) -> StatedKind:
@@ -49,9 +47,7 @@ def _kinds_in(texts: list[str], year: int) -> set[StatedKind]:
 
 def _sources(table: Table, year: int) -> Iterator[str]:
     """Yield the source that is named under the table, or the line of its list that has the year."""
-    sheet, first = table.block.sheet, int(table.rows[-1]) + 1
-    for row in range(first, min(first + _MOST_NOTES, len(sheet.kinds))):
-        text = ", ".join(map(text_of, sheet.filled(row)))[:LONGEST_LABEL]
+    for text in (note[:LONGEST_LABEL] for note in table.notes()):
         if _SOURCE.match(text):
             yield text
         elif listed := _OF_YEARS.fullmatch(text):

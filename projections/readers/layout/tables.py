@@ -36,6 +36,7 @@ from projections.readers.layout.titles import PLACE, Heading, Line, names_place,
 from projections.readers.report import Facts
 from projections.tables import Codes, Ints
 
+_MOST_NOTES = 30
 _UNITS = re.compile(r"pessoas|unidades|")  # SIDRA can print the unit beside each figure
 _ALSO_FIGURES = re.compile(r"area|brasil")  # these may head numbers instead
 _GUESSED_ONCE = (Dimension.AGE, Dimension.SEX, Dimension.MONTH, Dimension.VARIABLE)
@@ -109,6 +110,12 @@ class Table:
         column = int(np.argmax(self.columns == column))
         over = [axis.labels[axis.codes[0, column]] for axis in self.axes if not axis.down]
         return list(map(text_of, [*self.grid.cells[row, beside], *over]))
+
+    def notes(self) -> list[str]:
+        """Return the first lines under it, where its source is named."""
+        sheet, first = self.block.sheet, int(self.rows[-1]) + 1
+        rows = range(first, min(first + _MOST_NOTES, len(sheet.kinds)))
+        return list(filter(None, (", ".join(map(text_of, sheet.filled(row))) for row in rows)))
 
     def label(self, origin: int, facet: str) -> Facts:
         """Return the `text` and the `origin` of the label that gives one figure this facet."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from projections.geography import BRAZIL, NATIONAL_PLACES, PLACES, UFS, WORLD, fold
+from projections.geography import HOME, NATIONAL_PLACES, PLACES, UFS, WORLD, fold
 from projections.messages import Message, Rejected, Severity, shortened
 from projections.methods.months import customary_basis
 from projections.readers.checks.size import Known, check_size
@@ -72,7 +72,7 @@ def read_revision(
     sources: Sequence[Source],
     progress: Callable[[float, Message], None] = lambda done, doing: None,
     *,
-    scope: str = BRAZIL.code,
+    scope: str = HOME,
     sizes: Known | None = None,
     any_size: bool = False,
 ) -> RevisionTables:

@@ -166,15 +166,9 @@ def fit_findings(tables: RevisionTables) -> list[Finding]:
     return report.findings
 
 
-def compare_figures(stored: Figures, new: RevisionTables) -> list[Finding]:
-    """Return errors where new figures contradict a revision's stored ones."""
-    add_figures(traced(stored), traced(new.figures), report := Report())
-    return report.findings
-
-
-def merge_figures(stored: Figures, new: Figures) -> Figures:
+def merge_figures(stored: Figures, new: Figures, report: Report) -> Figures:
     """Return the stored figures, completed by the new. Finer ages replace coarser ones."""
-    add_figures(merged := traced(stored), traced(new), Report())
+    add_figures(merged := traced(stored), traced(new), report)
     return {place: {**tables} for place, tables in merged.items()}
 
 

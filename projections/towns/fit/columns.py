@@ -50,13 +50,7 @@ class Column:
 
 def stored_columns(shares: UfShares) -> list[Column]:
     """Return the figures that a fit keeps."""
-    codes = np.array([*shares.codes, *shares.other_codes])
-    columns = []
-    for heading, people in zip(shares.published, shares.figures.T, strict=True):
-        known = np.isfinite(people)
-        pairs = zip(codes[known].tolist(), people[known].tolist(), strict=True)
-        columns.append(Column(heading, dict(pairs)))
-    return columns
+    return [Column(heading, people) for heading, people in shares.by_heading()]
 
 
 def as_array(columns: Sequence[Column], codes: Sequence[str]) -> Floats:

@@ -12,7 +12,7 @@ from projections.geography import Kind, fold
 from projections.messages import Message
 from projections.readers.arrays import present
 from projections.readers.checks.size import Known, check_size
-from projections.readers.files.grid import Cells, text_of
+from projections.readers.files.grid import Cells
 from projections.readers.labels.ages import ALL_AGES, AgeGroup, cover
 from projections.readers.labels.facets import Dimension, Quantity
 from projections.readers.layout.mentions import Sort
@@ -41,7 +41,7 @@ _JOINT = re.compile(r"(?i);|elabora|adapta")  # IBGE's figures, reworked by some
 _IBGE = re.compile(r"(?i)\bIBGE\b|instituto brasileiro de geografia")
 _IBGE_REPLY = re.compile(rb'"(?:resultados|D1C)"')  # of its data service, which names no source
 _PRELIMINARY = re.compile(r"\b(?:previa|preliminar\w*)\b")
-_MOST_NOTES, _LONGEST_PUBLISHER = 30, 60
+_LONGEST_PUBLISHER = 60
 _REQUEST = Request(Quantity.POPULATION, by_file=True, restated=True, no_table=_NO_TABLE)
 
 
@@ -178,9 +178,7 @@ def _kind(year: Observations, first: int, title: str) -> FigureKind:
 
 def _publisher(table: Table) -> str:
     """Return the source that is named under a table, or IBGE if the titles name it."""
-    sheet, first = table.block.sheet, int(table.rows[-1]) + 1
-    rows = range(first, min(first + _MOST_NOTES, len(sheet.kinds)))
-    notes = list(filter(None, (", ".join(map(text_of, sheet.filled(row))) for row in rows)))
+    notes = table.notes()
     for note, following in zip(notes, [*notes[1:], ""], strict=False):
         if found := _SOURCE.match(f"{note} {following}" if note.endswith(":") else note):
             source = found[1][:_LONGEST_TITLE]

@@ -6,8 +6,9 @@ import pytest
 from projections.messages import Finding, Rejected
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
-from projections.revisions.reading.result import compare_figures, fit_findings, merge_figures
+from projections.revisions.reading.result import fit_findings
 from projections.tables import Measure, Table
+from tests.revisions.reading.merging import contradictions, merged_figures
 from tests.support.table_files import as_csv, as_xlsx, errors, read, warnings
 
 HEADER = ["UF", *range(2020, 2025)]
@@ -167,8 +168,8 @@ def by_age(*groups):
 def test_an_addition_is_compared_with_the_stored_figures():
     people = read(SOUTH).figures["PR"][Measure.POPULATION]
     stored = {"PR": {Measure.POPULATION: Table(people.years, people.values)}}
-    assert compare_figures(stored, by_age(("0-4", 100), ("5+", 400))) == []
-    (finding,) = compare_figures(stored, by_age(("0-4", 100), ("5+", 401)))
+    assert contradictions(stored, by_age(("0-4", 100), ("5+", 400))) == []
+    (finding,) = contradictions(stored, by_age(("0-4", 100), ("5+", 401)))
     assert "a, C2: Paraná, population, 2020: 501 here, but 500 in the stored" in finding.render()
 
 
@@ -177,16 +178,16 @@ def test_ages_are_compared_in_the_groups_that_both_have_and_the_finer_are_kept()
         by_age(("0-9", 100), ("10+", 400)),
         by_age(("0-4", 60), ("5-9", 40), ("10+", 400)),
     )
-    assert compare_figures(coarse.figures, fine) == []
-    assert len(compare_figures(by_age(("0-9", 200), ("10+", 300)).figures, fine)) == 1
+    assert contradictions(coarse.figures, fine) == []
+    assert len(contradictions(by_age(("0-9", 200), ("10+", 300)).figures, fine)) == 1
     for first, second in ((coarse, fine), (fine, coarse)):
-        merged = merge_figures(first.figures, second.figures)
+        merged = merged_figures(first.figures, second.figures)
         assert merged["PR"][Measure.POPULATION_BY_AGE].ages.tolist() == [0, 5, 10]
 
 
 def test_merging_completes_the_stored_figures_and_changes_none():
     stored = read([HEADER, ["PR", 5, "", 5, 5, 5]]).figures
-    merged = merge_figures(stored, read([["UF", 2020, 2021, 2025], ["PR", 6, 6, 6]]).figures)
+    merged = merged_figures(stored, read([["UF", 2020, 2021, 2025], ["PR", 6, 6, 6]]).figures)
     np.testing.assert_array_equal(merged["PR"][Measure.POPULATION].values, [5, 6, 5, 5, 5, 6])
     assert len(stored["PR"][Measure.POPULATION].years) == 4
 

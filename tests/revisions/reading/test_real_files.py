@@ -11,8 +11,9 @@ from projections.geography import UFS
 from projections.messages import Rejected
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
-from projections.revisions.reading.result import compare_figures, fit_findings
+from projections.revisions.reading.result import fit_findings
 from projections.tables import Measure
+from tests.revisions.reading.merging import contradictions
 from tests.support import digests
 from tests.support.shared import published, real_file
 from tests.support.table_files import warnings
@@ -88,7 +89,7 @@ def test_the_2018_indicators_are_what_the_note_prints():
 def test_each_population_table_gives_its_revisions_totals(name, indicators, ages):
     tables = load(name)
     assert tables.populations() == load(indicators).populations()
-    assert compare_figures(load(indicators).figures, tables) == fit_findings(tables) == []
+    assert contradictions(load(indicators).figures, tables) == fit_findings(tables) == []
     for known in tables.figures.values() if ages else ():
         women = known[Measure.FEMALES_BY_AGE]
         assert women.ages.tolist() == list(range(0, 91, ages))
@@ -96,7 +97,7 @@ def test_each_population_table_gives_its_revisions_totals(name, indicators, ages
 
 
 def test_the_two_revisions_disagree():
-    findings = compare_figures(load(INDICATORS).figures, load(TAB4))
+    findings = contradictions(load(INDICATORS).figures, load(TAB4))
     assert findings[0].render().startswith("renamed, 4) INDICADORES, E18: Brazil, population, 2010")
 
 
@@ -119,7 +120,7 @@ def test_sidras_projection_is_revision_2018_and_its_edition_is_no_year():
     tables = load("sidra/Tabela7358_Projecao_2000_2022.xlsx")
     assert list(tables.populations()["DF"]) == list(range(2000, 2023))
     assert (len(tables.figures), tables.base_year) == (33, 2010)
-    assert compare_figures(load(INDICATORS).figures, tables) == []
+    assert contradictions(load(INDICATORS).figures, tables) == []
     assert tables.figures["SP"][Measure.MALES_BY_AGE].years.tolist() == list(range(2010, 2023))
     assert ["oldest age groups are empty in 2000–2009" in w for w in warnings(tables)] == [True]
 
