@@ -11,7 +11,6 @@ import projections.fetching.admin
 import projections.revisions.admin.revisions
 import projections.school_age.admin
 import projections.towns.areas.admin
-import projections.towns.areas.custom_admin
 import projections.towns.fit.admin
 import projections.towns.outlines.admin  # noqa: F401
 from projections.datasets.admin.permissions import Logged

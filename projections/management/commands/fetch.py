@@ -13,7 +13,7 @@ from projections.datasets.kinds import Progress
 from projections.fetching.needs import Part
 from projections.fetching.parts import PARTS, parts_named
 from projections.fetching.results import Mode, Outcome, Result
-from projections.management.revision_loading import RevisionCommand
+from projections.management.loading import RevisionCommand
 from projections.messages import Message, Refusal
 
 _MOST_WARNINGS = 8  # a part; the admin panel and --json have them all

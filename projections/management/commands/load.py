@@ -3,7 +3,7 @@ from typing import Any
 
 from projections.datasets.kinds import Job
 from projections.datasets.loading import prepare_load
-from projections.management.revision_loading import RevisionCommand
+from projections.management.loading import RevisionCommand
 from projections.methods.cubic import parse_window
 from projections.readers.source import Source
 from projections.revisions.models import Revision
