@@ -76,8 +76,8 @@ def compare(request: HttpRequest) -> HttpResponse:
     if places:
         first = Visit.of(request, catalog.places.address(places[0]))
         context |= _compared(request, Comparison.of(first, places[1:], kept["revision"]))
-        wider = places[0].ancestors() if len(places) == 1 else ()
-        wider = [each for each in wider if first.clock_of(each) or not kept["revision"]]
+        above = places[0].ancestors() if len(places) == 1 else ()
+        wider = [each for each in above if first.clock_of(each) or not kept["revision"]]
         context["suggestions"] = [(f"+ {wording.label(each)}", with_place(each)) for each in wider]
     else:
         context["suggestions"] = _examples(catalog)
