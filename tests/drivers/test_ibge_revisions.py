@@ -14,8 +14,8 @@ from projections.methods.replication import LifeTableSource
 from projections.methods.what_if import Changes, what_if
 from projections.readers.source import Source
 from projections.revisions.reading.files import read_revision
-from projections.revisions.reading.result import merge_figures
 from projections.tables import Measure
+from tests.revisions.reading.merging import merged_figures
 from tests.support.cohorts import without
 from tests.support.shared import published, real_file
 from tests.support.table_files import as_xlsx
@@ -146,7 +146,7 @@ def test_ibges_life_table_workbook_is_read_through_to_a_decomposition():
                 keys = [age, "+" if age == 90 else width, sex, year, 43, "RS", "Rio Grande do Sul"]
                 rows.append(keys + cells)
     workbook = Source("tab5.xlsx", as_xlsx({"5) TÁBUAS DE MORTALIDADE": rows}))
-    merged = merge_figures({"RS": without(known, *QX)}, read_revision([workbook]).figures)
+    merged = merged_figures({"RS": without(known, *QX)}, read_revision([workbook]).figures)
 
     found = replicate(Replicator(merged, TimeBasis()), "RS")
     assert found.replication.life_tables is LifeTableSource.LOADED
