@@ -75,7 +75,7 @@ COMMANDS = [
     "backup OUT/site.backup",
     "restore OUT/site.backup",
     "rebuild-bundle FILES --only revisions --out OUT",
-    # These run until they are stopped, or need a mirror. Other benchmarks time their work.
+    # These run until they are stopped, need a mirror or ask questions.
     "serve --help",
     "fetch --help",
 ]

@@ -4,6 +4,7 @@ Attributes colour it, so that it needs no style sheet; a page's may override the
 """
 
 import textwrap
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
@@ -238,14 +239,17 @@ class Drawing:
 
     def _fill(self, codes: Sequence[str], outlines: Sequence[str], *, blank: bool = False) -> str:
         """Return the shapes as links, in one group for each shade."""
-        groups: dict[Shade, list[str]] = {}
+        groups: dict[Shade, list[str]] = defaultdict(list)
         for code, outline in zip(codes, outlines, strict=True):
-            mark = f'<path d="{outline}"/>'
-            if shape := self.shapes.get(code):
-                title = escape(f"{shape.name}: {shape.description}", quote=False)
-                own = ' aria-current="page"' if code == self.current else ""
-                mark = f'<a href="{escape(shape.link)}"{own}><title>{title}</title>{mark}</a>'
-            groups.setdefault(shape.shade if shape and not blank else BLANK, []).append(mark)
+            if (shape := self.shapes.get(code)) is None:
+                groups[BLANK].append(f'<path d="{outline}"/>')
+                continue
+            name, description, link, shade = shape
+            title = escape(f"{name}: {description}", quote=False)
+            own = ' aria-current="page"' if code == self.current else ""
+            groups[BLANK if blank else shade].append(
+                f'<a href="{escape(link)}"{own}><title>{title}</title><path d="{outline}"/></a>'
+            )
         return "".join(
             tag("g", "".join(marks), class_=shade.name, fill=shade.colour, fill_rule="evenodd")
             for shade, marks in sorted(groups.items())
