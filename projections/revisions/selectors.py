@@ -23,7 +23,7 @@ from projections.clocks.revision import (
 )
 from projections.datasets.columns import unpack
 from projections.datasets.models import BundledPart, Dataset
-from projections.geography import BRAZIL, PLACES
+from projections.geography import HOME, PLACES
 from projections.messages import Uncovered, Unknown
 from projections.methods.clocks import Method, joined
 from projections.methods.cubic import Cubic
@@ -44,10 +44,10 @@ def ready_revisions() -> list[LoadedRevision]:
 
 
 def public_revision(slug: str | None = None) -> LoadedRevision | None:
-    """Return the public revision of this name, or with no name Brazil's active one, if any."""
+    """Return the public revision of this name, or else the home country's active one, if any."""
     ready = {each.slug: each for each in ready_revisions()}
     if not slug:
-        return next((r for r in ready.values() if r.active and r.scope == BRAZIL.code), None)
+        return next((r for r in ready.values() if r.active and r.scope == HOME), None)
     if named := ready.get(slug.strip().lower()):
         return named
     raise unknown_revision(slug, ready)
@@ -191,11 +191,11 @@ def state_sizes(measure: Measure = Measure.POPULATION) -> Callable[[str], dict[i
 
     def figures(code: str) -> dict[int, float]:
         revision = answering(active(), PLACES[code]) if code in PLACES else None
-        if revision is None or (cubic := revision.fits.get(code, {}).get(measure)) is None:
+        if revision is None or (cubic := revision.cubic(code, measure)) is None:
             return {}
         years = np.arange(cubic.first_year, cubic.last_year + 1)
         fitted = cubic.at(np.add(years, position_in_year(measure, revision.basis), dtype=float))
-        table = revision.annual.get(code, {}).get(measure)
+        table = revision.table(code, measure)
         own = table.by_year() if table else {}
         every = dict(zip(years.tolist(), fitted.tolist(), strict=True)) | own
         return {year: value for year, value in every.items() if year <= horizon}
