@@ -61,20 +61,42 @@ def _megabytes() -> float:
     return int(done.stdout) / 2**20
 
 
-def _readings(catalog: "Catalog") -> Result:
-    now = int(time.time())
+def _readings(catalog: "Catalog") -> list[Result]:
+    """Time a reading's reply, and what the search for its day's official figure adds to it."""
+    from popclock.api.replies import encode
+    from projections.catalog import reading_json
 
-    def read(place: str) -> None:
+    def reply(place: str, day: str, *, bare: bool = False) -> None:
         for _ in range(2000):
-            catalog.read(place, now=now).to_json()
+            reading = catalog.read(place, now=0, at=day)
+            encode(reading.to_json() if bare else reading_json(catalog, reading))
 
-    rounds = [
-        [best_seconds(partial(read, code), clock=time.process_time) for code in ("3550308", "SP")]
-        for _ in range(10)
-    ]
-    ours, peer = np.min(rounds, axis=0) / 2000 * 1e6
-    figures = f"{ours:.1f} µs", f"{peer:.1f} µs, a UF's", f"{ours / peer:.2f}×"
-    return Result("A municipal reading", *figures, "≤ 1.3×", ours <= 1.3 * peer)
+    town, state = partial(reply, "3550308"), partial(reply, "SP")
+    plain, published = "2026-03-15", "2025-07-01"
+    lacking = "with no such search"
+    pairs = {
+        "A municipal reading": (partial(town, plain), partial(state, plain), "a UF's", 1.3),
+        "A reading, with the search for an official figure": (
+            partial(town, plain),
+            partial(town, plain, bare=True),
+            lacking,
+            1.1,
+        ),
+        "The same, on a day that has one": (
+            partial(town, published),
+            partial(town, published, bare=True),
+            lacking,
+            None,
+        ),
+    }
+    results = []
+    for name, (*works, peer_name, most) in pairs.items():
+        rounds = [[best_seconds(work, clock=time.process_time) for work in works] for _ in range(5)]
+        ours, peer = np.min(rounds, axis=0) / 2000 * 1e6
+        figures = f"{ours:.1f} µs", f"{peer:.1f} µs, {peer_name}", f"{ours / peer:.2f}×"
+        target = (f"≤ {most}×", bool(ours <= most * peer)) if most else ("", None)
+        results.append(Result(name, *figures, *target))
+    return results
 
 
 def _search(catalog: "Catalog") -> Result:
@@ -146,7 +168,7 @@ def _measure() -> None:
     growth, catalog = _megabytes() - before, load_catalog()
     figures = f"{growth:+.1f} MB", f"{before:.0f} MB with the capitals", ""
     results.append(Result("A server's memory, every place read", *figures, "< 25 MB", growth < 25))
-    report("5,571 municipalities", [*results, _readings(catalog), _search(catalog)])
+    report("5,571 municipalities", [*results, *_readings(catalog), _search(catalog)])
     _print_back_tests(catalog, paths)
 
 

@@ -113,9 +113,13 @@ class Installation:
 
     def measure(self, *command: str | Path) -> Usage:
         """Run a command of Popclock's, and return what it used."""
+        return self.run("manage.py", *command)
+
+    def run(self, *arguments: str | Path) -> Usage:
+        """Run Python with these arguments, and return what it used."""
         environment = _inherited() | self._environment("popclock.settings")
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
-        words = [sys.executable, "manage.py", *command]
+        words = [sys.executable, *arguments]
         with subprocess.Popen(words, cwd=ROOT, env=environment, **quiet) as process:
             errors = process.stderr.read()
             _, status, used = os.wait4(process.pid, 0)

@@ -1,9 +1,11 @@
 """Requests that one process answers in a second of CPU, beside a view that does nothing."""
 
 import argparse
+import tempfile
+from pathlib import Path
 
 from benchmarks import processes
-from benchmarks.processes import Crowd, Server
+from benchmarks.processes import Crowd, Installation, Server
 from benchmarks.report import Result, report
 
 EMPTY = "/benchmark/empty"  # Django answers each one: no reply is shared
@@ -20,6 +22,7 @@ PATHS = {
     "A script": ("/static/popclock/feed.js", None),
 }
 _ROUNDS = 3
+_IMPORTS = "import os; os.environ['OPENBLAS_NUM_THREADS'] = '1'; import django.db.models, numpy"
 
 
 def per_cpu_second(server: Server, crowd: Crowd, paths: list[str], seconds: float) -> float:
@@ -35,6 +38,17 @@ def rate(measure: str, ours: float, peer: float, name: str, least: float | None 
     target, met = (f"≥ {least}×", ours / peer >= least) if least else ("", None)
     ratio = f"{ours / peer:.2f}×"
     return Result(measure, f"{ours:,.0f}/s", f"{peer:,.0f}/s, {name}", ratio, target, met)
+
+
+def command() -> Result:
+    """Time `popclock now`, beside a Python that only imports the libraries that it needs."""
+    with tempfile.TemporaryDirectory() as folder:
+        site = Installation(Path(folder))
+        site.measure("prepare")
+        rounds = [(site.measure("now", "BR"), site.run("-c", _IMPORTS)) for _ in range(5)]
+    ours, peer = (1000 * min(each.seconds for each in own) for own in zip(*rounds, strict=True))
+    times = f"{ours:.0f} ms", f"{peer:.0f} ms to import those", f"{ours / peer:.2f}×"
+    return Result("popclock now BR, CPU, beside Django's ORM and numpy", *times, "", None)
 
 
 def main() -> None:
@@ -56,7 +70,7 @@ def main() -> None:
         rate("A reading with a cache-busting parameter", best[_BUSTED], best[_STATE], "none", 0.8),
         rate("A page with a tracking parameter", best[_TRACKED], best[_CLEAN], "none", 0.8),
     ]
-    report("Requests", results)
+    report("Requests", [*results, command()])
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ def one_language() -> Iterator[None]:
 
 
 def get_language() -> str:
-    return _held.get() or translation.get_language()
+    return _held.get() or translation.get_language() or ""
 
 
 def gettext(message: str) -> str:
@@ -41,7 +41,7 @@ gettext_lazy = lazy(gettext, str)
 
 @lru_cache(maxsize=4096)
 def _translated(language: str, message: str) -> str:
-    with translation.override(language):
+    with translation.override(language or None):
         return translation.gettext(message)
 
 

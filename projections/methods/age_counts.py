@@ -38,7 +38,7 @@ class AgeCounts:
         """
         people = self.regrouped(ages).people
         running = np.floor(people.reshape(*people.shape[:-2], -1).cumsum(axis=-1) + 0.5)
-        whole = running.astype(np.int64)
+        whole: Ints = running.astype(np.int64)
         whole[..., 1:] -= whole[..., :-1].copy()
         return whole.reshape(people.shape)
 

@@ -83,7 +83,7 @@ def figures_for(catalog: Catalog, options: Options) -> Figures:
         if not _is_detailed(options) and batch[0].place.kind is not Kind.MUNICIPALITY:
             counts, own = zip(*(_total(catalog, batch[0], year) for year in years), strict=True)
             if (unknown := np.isnan(counts)).any():
-                raise _uncovered(catalog, batch[0], years[unknown.argmax()], options)
+                raise _uncovered(catalog, batch[0], years[int(unknown.argmax())], options)
             people[rows, :, 0, 0] = counts
             origin_of[rows] = [origins.setdefault(each, len(origins)) for each in own]
             continue
