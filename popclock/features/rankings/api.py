@@ -103,12 +103,8 @@ def ranking(
         extra |= {name: [each[at] for each in passings] for at, name in enumerate(_PASSING)}
     cache = REVALIDATED if at else NEVER_CACHED
     if format == "json":
-        readings = list(_readings(catalog, whole, asked, rows.sizes))
         columns = {"rank": rows.ranks.tolist(), "growth": rows.sizes.growth.tolist(), **extra}
-        for name, column in columns.items():
-            for reading, value in zip(readings, column, strict=True):
-                reading[name] = value
-        body = to_json(readings, inf_nan_mode="null")
+        body = _json(_readings(catalog, whole, asked, rows.sizes), columns)
         response = HttpResponse(body, JSON, headers={"Cache-Control": cache})
     else:
         response = download(
@@ -122,6 +118,16 @@ def ranking(
     response["X-Total-Count"] = len(ranked)
     response["Access-Control-Expose-Headers"] = "X-Total-Count"
     return response
+
+
+def _json(readings: Iterator[dict[str, Any]], columns: dict[str, list[Any]]) -> bytes:
+    """Write each reading with its row of the columns as it comes: to hold them all is slower."""
+    written = []
+    for row, reading in enumerate(readings):
+        for name, column in columns.items():
+            reading[name] = column[row]
+        written.append(to_json(reading, inf_nan_mode="null"))
+    return b"[%b]" % b",".join(written)
 
 
 def _readings(
