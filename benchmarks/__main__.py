@@ -10,6 +10,7 @@ NAMES = (
     "loading",
     "municipal",
     "projection",
+    "portugal",
     "drivers",
     "school_age",
     "town_ages",

@@ -72,12 +72,14 @@ COMMANDS = [
     "school-age --births FILES/registry/tabela2612.xlsx --deaths FILES/registry/tabela2681.xlsx",
     "activate ibge-2018",
     "prepare",
+    "createsuperuser --noinput --username sweep --email sweep@example.org",
     "backup OUT/site.backup",
     "restore OUT/site.backup",
     "rebuild-bundle FILES --only revisions --out OUT",
     # These run until they are stopped, need a mirror or ask questions.
     "serve --help",
     "fetch --help",
+    "changepassword --help",
 ]
 
 
