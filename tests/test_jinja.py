@@ -9,6 +9,9 @@ from django.template.backends.jinja2 import Template
 from django.utils import translation
 from django.utils.safestring import mark_safe
 
+from projections import formats
+from projections.translation import gettext, one_language
+
 FOLDER = Path(settings.TEMPLATES[0]["DIRS"][0])
 
 
@@ -54,3 +57,13 @@ def test_a_messages_own_markup_and_percent_sign_are_kept():
 def test_the_method_page_gives_the_time_in_the_zone_that_it_names(catalog, client):
     page = client.get("/PT/method", {"at": "2030-01-01T12:00", "lang": "en"})
     assert "at 12:00:00 (UTC)" in page.text
+
+
+def test_a_language_is_held_only_within_its_block():
+    said = []
+    for language in ("pt-br", "en"):
+        with translation.override(language):
+            said.append((gettext("Births"), formats.number(1234)))
+            with one_language():
+                said.append((gettext("Births"), formats.number(1234)))
+    assert said == [("Nascimentos", "1.234")] * 2 + [("Births", "1,234")] * 2

@@ -1,7 +1,9 @@
 import csv
 import io
 import json
+import sqlite3
 import stat
+from contextlib import closing
 from unittest.mock import Mock
 
 import pytest
@@ -38,6 +40,17 @@ def test_a_refusal_is_one_message_and_a_status(product):
     done = product.run("now", "BR", "--at", "2099-01-01", check=False)
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (1, "", 1)
     assert "2022-07-01 to 2042-07-01" in done.stderr
+
+
+def test_now_refuses_nothing_before_it_has_tried_to_complete_a_first_start(product):
+    with closing(sqlite3.connect(product.data_dir / "popclock.sqlite3")) as database, database:
+        database.execute(
+            "DELETE FROM projections_bundledpart WHERE name = 'parents of 2001 to 2009'"
+        )
+    assert product.run("now", "nowhere", check=False).returncode == 1
+    with closing(sqlite3.connect(product.data_dir / "popclock.sqlite3")) as database:
+        parts = database.execute("SELECT name FROM projections_bundledpart").fetchall()
+    assert ("parents of 2001 to 2009",) in parts
 
 
 def test_a_damaged_database_is_named_and_an_empty_key_is_made_again(tmp_path):
