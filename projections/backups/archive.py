@@ -46,7 +46,7 @@ def pack(database: Path, archive: Path) -> None:
     with (
         database.open("rb") as source,
         archive.open("wb") as file,
-        IGzipFile("popclock.sqlite3", "wb", _LEVEL, file) as packed,
+        IGzipFile("popclock.sqlite3", "wb", _LEVEL, file) as packed,  # type: ignore[no-untyped-call]
     ):
         shutil.copyfileobj(source, packed, _CHUNK)
 

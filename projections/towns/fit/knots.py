@@ -172,8 +172,8 @@ class UfFitter:
         if not self.plan.plain:
             self._carry_into_later_borders(years, regular, codes)
         self._keep_bundled_base(years[base], base)
-        for year, figures in years.items():
-            self._check_total(figures, year)
+        for year in regular if self.plan.any_size else years:
+            self._check_total(years[year], year)
         counts = [list(map(each.people.get, codes, repeat(np.nan))) for each in years.values()]
         shares = np.transpose(counts) / [each.total for each in years.values()]
         # A municipality that later tables leave out still passes through its own latest figure.

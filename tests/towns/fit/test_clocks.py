@@ -126,7 +126,7 @@ def test_the_two_years_may_come_in_two_loads_in_either_order():
     assert count("1400100", 2030) == together
     load_municipal(roraima(years=[2010], columns=[[100_000, 140_000, *FIRST[2:]]]))
     assert count("1400100", 2030) > together
-    upload = load_municipal(roraima(years=[2022, 2025]), years=[2010, 2025])
+    upload = load_municipal(roraima(years=[2022, 2025], columns=[LAST, LAST]), years=[2010, 2025])
     assert upload.report["years"] == [2010, 2025]
 
 
