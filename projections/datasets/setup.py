@@ -83,7 +83,7 @@ def prepare() -> None:
 
     It raises `Damaged` rather than build on a database that lacks part of its tables.
     """
-    if Schema().is_current and not _missing_parts():
+    if Schema().is_current and not missing_parts():
         return
     with lock_schema():
         schema = Schema()
@@ -92,14 +92,15 @@ def prepare() -> None:
             call_command("migrate", interactive=False, verbosity=0, skip_checks=True)
         if Place.objects.exists() and not BundledPart.objects.exists():
             raise Damaged(f"the table {BundledPart._meta.db_table} is empty")
-        for name in _missing_parts():
+        for name in missing_parts():
             with transaction.atomic():
                 PARTS[name]()
                 BundledPart.objects.get_or_create(name=name)
                 publish()
 
 
-def _missing_parts() -> list[str]:
+def missing_parts() -> list[str]:
+    """Return the names of the bundled parts that are still to be installed."""
     installed = set(BundledPart.objects.values_list("name", flat=True))
     if PLACES.keys() - set(Place.objects.values_list("code", flat=True)):
         installed.discard("places")
