@@ -79,13 +79,11 @@ def _try_now(arguments: list[str]) -> None:
 def _is_final(error: Exception) -> bool:
     """Tell whether it is a refusal that no bundled data, still to be installed, could mend."""
     from projections.apps import register_features
-    from projections.datasets.models import BundledPart
-    from projections.datasets.setup import PARTS
+    from projections.datasets.setup import missing_parts
     from projections.messages import Refusal
 
     register_features()
-    installed = BundledPart.objects.values_list("name", flat=True)
-    return isinstance(error.__cause__, Refusal) and PARTS.keys() <= set(installed)
+    return isinstance(error.__cause__, Refusal) and not missing_parts()
 
 
 def _overview() -> str:
