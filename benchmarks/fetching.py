@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -72,7 +73,8 @@ def time_ticks(environment: dict[str, str]) -> tuple[float, float]:
 def time_peer(mirror: Mirror) -> float:
     """Return the seconds that pandas takes only to open the workbooks that were fetched."""
     paths = {Path(mirror.files[each]) for each in mirror.sent if ".xls" in each}
-    return best_seconds(lambda: [pd.read_excel(each, sheet_name=None) for each in paths], runs=1)
+    with warnings.catch_warnings(action="ignore"):  # that the default engines will change
+        return best_seconds(lambda: [pd.read_excel(p, sheet_name=None) for p in paths], runs=1)
 
 
 def main() -> None:

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.installation import run_in_scratch_folder
 from benchmarks.report import ROOT, Result, best_seconds, report
 from projections.geography import UFS
 from projections.municipal_codes import with_check_digit
 from projections.readers.source import Source
-from projections.school_age.services import estimate
 
 PLACES, YEARS, AGES = 5570, range(2003, 2023), range(18)
 LARGEST_RATIO, LARGEST_MEMORY = 10, 1024  # MB
@@ -58,6 +58,8 @@ def run_python(folder: Path, *arguments: str | Path) -> tuple[float, float]:
 
 
 def main() -> None:
+    from projections.school_age.services import estimate
+
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         births, deaths = write_files(folder)
@@ -89,4 +91,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_in_scratch_folder(main)
