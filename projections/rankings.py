@@ -123,12 +123,12 @@ def measure(catalog: Catalog, whole: Reading, sizes: Sizes, by: By) -> Floats:
         raise Uncovered(
             "No official figure up to {year} is loaded for the places in {place}.",
             year=day.year,
-            place=whole.place.label,
+            place=whole.place.names,
         )
     raise Uncovered(
         "No ages for {year} are loaded for the places in {place}.",
         year=day.year,
-        place=whole.place.label,
+        place=whole.place.names,
     )
 
 

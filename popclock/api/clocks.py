@@ -106,7 +106,7 @@ def fit(request: HttpRequest, place: PlaceParam, revision: RevisionParam = None)
         return json_reply(about(clock) | _coefficients(clock, catalog.municipalities))
     cubic = clock.revision.cubic(clock.place.code)
     if cubic is None:
-        raise Uncovered("{place} has no cubic of its own.", place=clock.place.label)
+        raise Uncovered("{place} has no cubic of its own.", place=clock.place.names)
     parameters = asdict(cubic)
     window = [parameters.pop("first_year"), parameters.pop("last_year")]
     yearly = [each._asdict() for each in residuals(clock)]

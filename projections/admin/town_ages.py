@@ -71,7 +71,7 @@ def clock_to_sample(catalog: Catalog, dataset: TownTables, typed: str) -> Clock:
     """Return the clock of the town or area typed, or of the largest town that the tables have."""
     if typed:
         if not is_town_or_area(clock := catalog.clock(typed)):
-            raise Refusal("{place} is not a municipality or an area.", place=clock.place.label)
+            raise Refusal("{place} is not a municipality or an area.", place=clock.place.names)
         return clock
     listed, sizes = set().union(*codes_by_year(dataset).values()), catalog.municipalities.sizes()
     if not (shared := listed.intersection(sizes)):

@@ -48,7 +48,7 @@ class Catalog:
         """Return the active revision that the place follows."""
         if revision := answering(self.active, place):
             return revision
-        raise Uncovered("No revision is active for {place}.", place=place.label)
+        raise Uncovered("No revision is active for {place}.", place=place.names)
 
     def clock(self, place: Place | str, revision: str | None = None) -> Clock:
         """Return the place's clock under a named revision, or under the one that is its own."""

@@ -80,7 +80,7 @@ class Clock:
             "{revision} has no figure for {place} at {at}. With {methods} it covers {start} to "
             "{end}.",
             revision=self.revision.slug,
-            place=self.place.label,
+            place=self.place.names,
             at=format_instant(at, self.basis),
             methods=" + ".join(self.methods(method)),
             start=format_instant(span.start, self.basis)[:10],

@@ -123,7 +123,7 @@ def _so_far(clock: Clock, measure: Measure, part: Part, at: int) -> tuple[float,
             raise Uncovered(
                 "{revision} has no births and deaths for {place} in {year}.",
                 revision=revision.slug,
-                place=clock.place.label,
+                place=clock.place.names,
                 year=first,
             )
         done, height = gone, 1.0

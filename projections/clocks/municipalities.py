@@ -272,7 +272,7 @@ class Municipalities:
 
 def no_figures(revision: LoadedRevision, place: Place) -> Uncovered:
     return Uncovered(
-        "{revision} has no figures for {place}.", revision=revision.slug, place=place.label
+        "{revision} has no figures for {place}.", revision=revision.slug, place=place.names
     )
 
 

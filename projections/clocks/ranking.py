@@ -79,7 +79,7 @@ def ufs_within(catalog: Catalog, place: Place) -> list[str]:
     if place.kind is Kind.MUNICIPALITY:
         raise Refusal(
             "{place} is a municipality. Ask for those of Brazil, a region, a state or an area.",
-            place=place.label,
+            place=place.names,
         )
     return [uf.code for uf in place.states()]
 
@@ -106,14 +106,14 @@ def sizes_within(
         covered = (each for each in clocks if each.span(method).month_at(at) is not None)
         if sizes := sizes_of(clock.read(at, method) for clock in covered):
             return sizes
-        raise Uncovered("No country of {place} has a clock on this site.", place=place.label)
+        raise Uncovered("No country of {place} has a clock on this site.", place=place.names)
     if place.kind is Kind.AREA:
         members = catalog.municipalities.areas[place.code].members
         sizes = read_towns(catalog, members, revision, at, method)
     else:
         sizes = _of_states(catalog, ufs_within(catalog, place), revision, at, method)
     if not sizes:
-        raise Uncovered("No municipality of {place} has a clock on this site.", place=place.label)
+        raise Uncovered("No municipality of {place} has a clock on this site.", place=place.names)
     return sizes
 
 

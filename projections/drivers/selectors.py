@@ -25,7 +25,7 @@ def replicated(revision: LoadedRevision, place: Place) -> Replicated:
         raise Uncovered(
             "{revision} cannot be replicated for {place}. {cause}",
             revision=revision.slug,
-            place=place.label,
+            place=place.names,
             cause=found,
         )
     return found
@@ -45,7 +45,7 @@ def best_replicated(catalog: Catalog, place: Place, revision: str | None = None)
     if not candidates:
         raise Uncovered(
             "No revision on this site has fertility and deaths by age for {place}.",
-            place=place.label,
+            place=place.names,
         )
     usable = (each for each in candidates if obstacle(each, place) is None)
     return replicated(next(usable, candidates[0]), place)

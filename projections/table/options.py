@@ -153,7 +153,7 @@ def _within(catalog: Catalog, whole: Place, revision: str | None) -> list[Clock]
         return [catalog.clock(place, loaded.slug) for place in countries]
     ufs_within(catalog, whole)  # refuses a municipality
     if not (codes := _towns_of(catalog, whole)):
-        raise Uncovered("No municipality of {place} has a clock on this site.", place=whole.label)
+        raise Uncovered("No municipality of {place} has a clock on this site.", place=whole.names)
     return [catalog.clock(catalog.places[code], revision) for code in sorted(codes)]
 
 
@@ -190,7 +190,7 @@ def _check_can_be_added(catalog: Catalog, options: Options) -> None:
     if partial := partly_loaded(catalog, options):
         raise Uncovered(
             "Only some municipalities of {place} have a clock, so they do not add up to it.",
-            place=partial[0].label,
+            place=partial[0].names,
         )
     places = dict.fromkeys(clock.place for clock in options.clocks)
     counted_in: dict[Place, Place] = {}

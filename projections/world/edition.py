@@ -2,8 +2,9 @@
 
 import gzip
 import io
+import re
 import zlib
-from typing import IO, cast
+from typing import IO, NamedTuple, cast
 
 from projections.clocks.revision import Citation
 from projections.geography import WORLD
@@ -36,14 +37,29 @@ def unpacked(source: Source) -> IO[bytes]:
     return cast(IO[bytes], gzip.GzipFile(fileobj=stream)) if packed else stream
 
 
-def header_of(source: Source) -> list[str]:
-    """Return the names on the first line, if the file is a CSV file."""
+class Header(NamedTuple):
+    """The row that names the columns, and how the file was saved."""
+
+    names: list[str]
+    skipped: int  # rows above it
+    separator: str
+    decimal: str
+
+
+def header_of(source: Source) -> Header | None:
+    """Return the header of one of the UN's CSV files, as published or as a spreadsheet saved it."""
     try:
-        line = unpacked(source).readline(10_000)
+        head = unpacked(source).read(10_000).decode("utf-8-sig", "replace")
     except (EOFError, OSError, zlib.error):
-        return []
-    return [name.strip('"') for name in line.decode("utf-8-sig", "replace").strip().split(",")]
+        return None
+    for skipped, line in enumerate(head.splitlines()[:10]):
+        for separator in ",;\t":
+            names = [name.strip(' "') for name in line.split(separator)]
+            if {"LocID", "Variant", "Time"} <= set(names):
+                commas = separator != "," and re.search(r"\d,\d", head.partition(line)[2])
+                return Header(names, skipped, separator, "," if commas else ".")
+    return None
 
 
 def is_un_file(source: Source) -> bool:
-    return {"LocID", "Variant", "Time"} <= set(header_of(source))
+    return header_of(source) is not None

@@ -19,7 +19,7 @@ from projections.revisions.age_totals import ages_off_totals
 from projections.revisions.reading.origins import TracedFigures, traced
 from projections.revisions.reading.result import RevisionTables, add_figures
 from projections.tables import Figures, Floats, Mask, Measure, Table
-from projections.world.edition import UN_2024, citation, header_of, is_un_file, unpacked
+from projections.world.edition import UN_2024, citation, header_of, unpacked
 
 # Each column's measure, and what turns its unit into ours.
 _INDICATORS = {
@@ -127,14 +127,14 @@ class _UnFile:
 
     def __init__(self, source: Source, report: Report, allowance: Allowance) -> None:
         self.source, self.report, self.allowance = source, report, allowance
-        self.header = header_of(source)
+        if (saved := header_of(source)) is None:
+            raise Refusal("This is not one of the UN's CSV files. Load it apart from them.")
+        self.saved, self.header = saved, saved.names
         self.rows = pd.DataFrame()
         self.figures: Figures = {}
 
     def read(self) -> tuple[Figures, Message]:
         """Return the file's figures, and what to call them."""
-        if not is_un_file(self.source):
-            raise Refusal("This is not one of the UN's CSV files. Load it apart from them.")
         if "TPopulation1July" in self.header:
             self._read_indicators()
             return self.figures, Message("population, births, deaths and indicators")
@@ -198,6 +198,8 @@ class _UnFile:
         """Read these columns of these variants' rows, as numbers."""
         kept = []
         for chunk in self._chunks([*_KEYS, *columns]):
+            padded = {each: each.strip() for each in chunk.Variant.dropna().unique()}
+            chunk = chunk.assign(Variant=chunk.Variant.map(padded))
             chunk = chunk[chunk.Variant.isin(variants) | chunk.Variant.isna()].dropna(how="all")
             numbers = (
                 chunk.drop(columns="Variant").apply(pd.to_numeric, errors="coerce").astype(float)
@@ -212,9 +214,17 @@ class _UnFile:
         self.rows = pd.concat(kept)
 
     def _chunks(self, columns: list[str]) -> Iterator[pd.DataFrame]:
+        wanted = {self.header.index(column): column for column in columns}
+        names = [wanted.get(number, f"#{number}") for number in range(len(self.header))]
         try:
             for chunk in pd.read_csv(
                 io.BufferedReader(_Counted(unpacked(self.source), self.allowance), 1 << 20),
+                sep=self.saved.separator,
+                decimal=self.saved.decimal,
+                skiprows=self.saved.skipped + 1,
+                header=None,
+                names=names,
+                skipinitialspace=True,
                 usecols=columns,
                 dtype={"Variant": object},
                 na_values=[""],
@@ -225,7 +235,7 @@ class _UnFile:
                 low_memory=False,
                 chunksize=_CHUNK,
             ):
-                chunk.index += 2
+                chunk.index += self.saved.skipped + 2
                 if len(chunk) and chunk.index[-1] > _MOST_ROWS:
                     raise Refusal("The file has more than {limit} rows.", limit=figure(_MOST_ROWS))
                 yield chunk

@@ -71,6 +71,26 @@ def test_the_order_of_rows_and_columns_and_the_line_ends_change_nothing():
 
 
 @pytest.mark.parametrize(
+    "save",
+    [
+        lambda table: table.to_csv(index=False, sep=";", decimal=","),
+        lambda table: table.to_csv(index=False, sep="\t", lineterminator="\r"),
+        lambda table: "World Population Prospects\n\n" + table.to_csv(index=False),
+        lambda table: table.to_csv(index=False, sep="|").replace("|", " , "),
+    ],
+    ids=["semicolons", "tabs and CR", "a title", "padded"],
+)
+def test_a_file_that_a_spreadsheet_saved_again_gives_the_same_tables(save):
+    plain = tables()[INDICATORS].select_dtypes("number").assign(Variant="Medium")
+    one, other = (
+        {measure: table.values.tolist() for measure, table in read(each).figures["NAM"].items()}
+        for each in (as_file(plain), Source("saved.csv", save(plain).encode()))
+    )
+    assert Measure.NEW_YEAR_POPULATION in one
+    assert one == other
+
+
+@pytest.mark.parametrize(
     ("which", "column", "value", "cause"),
     [
         (

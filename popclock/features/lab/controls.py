@@ -129,7 +129,7 @@ class Trial:
         if place in BRAZILIAN_PLACES and not revisions_with_tables(catalog, place):
             raise Uncovered(
                 "The lab needs IBGE's tables by age for {place}, which this site has yet to load.",
-                place=place.label,
+                place=place.names,
             )
         found = best_replicated(catalog, place, slug)
         replication = found.replication
