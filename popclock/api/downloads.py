@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 from django.http import HttpResponse
+from django.utils.encoding import iri_to_uri
 from django.utils.http import content_disposition_header
 from django.utils.translation import trans_real
 from ninja import Query
@@ -81,7 +82,12 @@ def download(
         sources=sources,
         lang=lang,
     )
-    return HttpResponse(b"".join(pieces), headers=file_headers(name, file_format, cache))
+    response = HttpResponse(b"".join(pieces), headers=file_headers(name, file_format, cache))
+    # Bare rows have no room for a credit.
+    cited = {source.url for clock in clocks for source in clock.revision.sources if source.url}
+    if cited:
+        response["Link"] = ", ".join(f'<{iri_to_uri(url)}>; rel="via"' for url in sorted(cited))
+    return response
 
 
 def file_of(

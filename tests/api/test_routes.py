@@ -194,3 +194,8 @@ def test_a_reading_has_what_a_widget_shows_beside_the_count(get):
 def test_the_parts_of_a_place_can_be_limited_and_searched(get):
     assert [each["code"] for each in get("places", parent="SU", limit=2).json()] == ["PR", "SC"]
     assert [each["code"] for each in get("places", parent="SU", q="rio").json()] == ["RS"]
+
+
+def test_bare_rows_link_to_their_source(client, catalog):
+    reply = client.get("/api/v1/series/IND?step=year&format=csv")
+    assert reply["Link"] == '<https://population.un.org/wpp/>; rel="via"'
