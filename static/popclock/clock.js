@@ -2,7 +2,7 @@
 // the server wrote around them is fetched again when it no longer fits the clock.
 
 import { compile, duration, Feed, pace, stateAt } from "./feed.js";
-import { dateTime, enhance, locale, localTime, number, signed, twoDigits, write } from "./format.js";
+import { dateTime, enhance, locale, localTime, number, signed, twoDigits, write } from "./site.js";
 
 const DAY = 86400;
 const SPREAD = 8000; // ms

@@ -1,7 +1,7 @@
 // Keeps the compared clocks ticking.
 
 import { Feed, pace } from "./feed.js";
-import { dateTime, locale, localTime, number, write } from "./format.js";
+import { dateTime, locale, localTime, number, write } from "./site.js";
 
 const { now, readings, query, zone, words, aYear, offline } = JSON.parse(
   document.getElementById("start").textContent,

@@ -1,6 +1,6 @@
 // Loads each map when it is scrolled to, and lets its scale be switched and its view be zoomed.
 
-import { enhance } from "./format.js";
+import { enhance } from "./site.js";
 
 const MOST_ZOOM = 8;
 const NAME_SIZE = 13; // pixels, at most

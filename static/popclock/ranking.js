@@ -1,7 +1,7 @@
 // Keeps the counts of a ranking of countries ticking, all on one socket.
 
 import { Feed } from "./feed.js";
-import { number, write } from "./format.js";
+import { number, write } from "./site.js";
 
 const query = JSON.parse(document.getElementById("start").textContent);
 const feed = new Feed({ query });

@@ -1,7 +1,7 @@
 // The sections under a clock: unfolding them on a phone, and the bar that marks the one being read
 // and shows the count once the clock has scrolled away.
 
-import { enhance, number, percent, write } from "./format.js";
+import { enhance, number, percent, write } from "./site.js";
 
 const list = document.querySelector(".contents div");
 const top = document.querySelector(".contents .top");

@@ -1,7 +1,7 @@
 // A place on the day of a visitor's birth, from figures in the page. The date is kept in this
 // browser for the next visit, and is never sent.
 
-import { enhance, locale, localTime, longDate, number, percent, write } from "./format.js";
+import { enhance, locale, localTime, longDate, number, percent, write } from "./site.js";
 
 const DAY = 86400_000; // ms
 const YEAR = 365.2425 * DAY;
