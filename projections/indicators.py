@@ -73,11 +73,11 @@ def indicators(
         raise Uncovered(
             "{revision} has no ages, fertility or mortality for {place}. An operator can add them.",
             revision=clock.revision.slug,
-            place=clock.place.label,
+            place=clock.place.names,
         )
     raise Uncovered(
         "The indicators of {place} cover {first}-{last}.",
-        place=clock.place.label,
+        place=clock.place.names,
         first=years[0],
         last=years[-1],
     )

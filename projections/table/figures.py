@@ -96,7 +96,7 @@ def figures_for(catalog: Catalog, options: Options) -> Figures:
             if edges[-1] > found.counts.ages[-1]:
                 raise Uncovered(
                     "The ages of {place} in {year} end in one group, {age}+, which cannot be cut.",
-                    place=batch[0].place.label,
+                    place=batch[0].place.names,
                     year=year,
                     age=int(found.counts.ages[-1]),
                 )
