@@ -97,16 +97,15 @@ def _shapes(
     else:
         words = gettext("population {people}") + f". {say(scale.heading)}: {{rate}}"
         written = map(scale.format.writer(language), values.tolist())
-    columns = sizes.codes.tolist(), sizes.population.tolist(), written, scale.shades_of(values)
-    return {
-        code: Shape(
-            _printable(places[code].label),
-            words.format(people=write(people), rate=value),
-            f"/{code}{query}",
-            shade,
-        )
-        for code, people, value, shade in zip(*columns, strict=True)
-    }
+    codes, describe = sizes.codes.tolist(), words.format(people="{0}", rate="{1}").format
+    shapes = map(
+        Shape,
+        [_printable(places[code].label) for code in codes],
+        map(describe, map(write, sizes.population.tolist()), written),
+        [f"/{code}{query}" for code in codes],
+        scale.shades_of(values),
+    )
+    return dict(zip(codes, shapes, strict=True))
 
 
 def _printable(name: str) -> str:

@@ -133,13 +133,16 @@ def _json(readings: Iterator[dict[str, Any]], columns: dict[str, list[Any]]) -> 
 def _readings(
     catalog: Catalog, whole: Reading, method: Method | None, sizes: Sizes
 ) -> Iterator[dict[str, Any]]:
-    """Yield each place's reading. Towns' are filled in from arrays, since there are thousands."""
+    """Yield each place's reading. Towns' are filled in from arrays, since there are thousands.
+
+    They share one dictionary, so write each before taking the next.
+    """
     places = [catalog.places[code] for code in sizes.codes]
     if whole.place.kind in ABOVE_COUNTRIES:
         for place in places:
             yield reading_json(catalog, catalog.clock(place, whole.revision).read(whole.at, method))
         return
-    shared, official = whole.to_json(), _official_of_day(catalog, whole)
+    reading, official = whole.to_json(), _official_of_day(catalog, whole)
     month = month_of(whole.segment.start, whole.under.basis.utc_offset)
     coefficients: dict[str, tuple[list[float], ...]] = {}
     months = [month, month + 1] if whole.next_segment else [month]
@@ -147,21 +150,15 @@ def _readings(
         division = catalog.municipalities.division(state, whole.under)
         segments = (division.segments(each, method).tolist() for each in months)
         coefficients |= zip(division.shares.codes, zip(*segments, strict=True), strict=True)
-    segment, following = shared["segment"], shared["next_segment"]
+    segment, following = reading["segment"], reading["next_segment"] or {}
     counts = zip(places, sizes.population.tolist(), sizes.per_second.tolist(), strict=True)
     for place, people, per_second in counts:
         own = coefficients[place.code]
-        reading = shared | {
-            "place": place.code,
-            "name": place.name,
-            "name_en": place.name,
-            "uf": place.parent,
-            "time_zone": place.zone.key,
-            "population": people,
-            "per_second": per_second,
-            "segment": segment | {"coefficients": own[0]},
-            "next_segment": following and following | {"coefficients": own[1]},
-        }
+        reading["place"], reading["uf"] = place.code, place.parent
+        reading["name"] = reading["name_en"] = place.name
+        reading["time_zone"] = place.zone.key
+        reading["population"], reading["per_second"] = people, per_second
+        segment["coefficients"], following["coefficients"] = own[0], own[-1]
         yield reading | official[place.code] if place.code in official else reading
 
 

@@ -175,6 +175,14 @@ class Shape(NamedTuple):
     shade: Shade
 
 
+_UNLINKED = Shape("", "", "", BLANK)
+
+
+def _escaped(lines: list[str], *, quote: bool) -> list[str]:
+    """Escape thousands of lines in one pass. None of them holds a line break."""
+    return escape("\n".join(lines), quote=quote).split("\n")
+
+
 class Caption(NamedTuple):
     """What a map needs when it is seen away from its page."""
 
@@ -240,15 +248,17 @@ class Drawing:
     def _fill(self, codes: Sequence[str], outlines: Sequence[str], *, blank: bool = False) -> str:
         """Return the shapes as links, in one group for each shade."""
         groups: dict[Shade, list[str]] = defaultdict(list)
-        for code, outline in zip(codes, outlines, strict=True):
-            if (shape := self.shapes.get(code)) is None:
-                groups[BLANK].append(f'<path d="{outline}"/>')
-                continue
-            name, description, link, shade = shape
-            title = escape(f"{name}: {description}", quote=False)
+        shapes = [self.shapes.get(code, _UNLINKED) for code in codes]
+        titles = _escaped([f"{shape.name}: {shape.description}" for shape in shapes], quote=False)
+        links = _escaped([shape.link for shape in shapes], quote=True)
+        for code, outline, shape, title, link in zip(
+            codes, outlines, shapes, titles, links, strict=False
+        ):
             own = ' aria-current="page"' if code == self.current else ""
-            groups[BLANK if blank else shade].append(
-                f'<a href="{escape(link)}"{own}><title>{title}</title><path d="{outline}"/></a>'
+            groups[BLANK if blank else shape.shade].append(
+                f'<a href="{link}"{own}><title>{title}</title><path d="{outline}"/></a>'
+                if link
+                else f'<path d="{outline}"/>'
             )
         return "".join(
             tag("g", "".join(marks), class_=shade.name, fill=shade.colour, fill_rule="evenodd")
