@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from projections.geography import WORLD, WORLD_NAMES, Kind, fold
 from projections.messages import Refusal, Unknown
-from projections.methods.clocks import Method, growth_rates, knots
+from projections.methods.clocks import Method, knots
 from projections.methods.cubic import Cubic
 from projections.methods.months import TimeBasis
+from projections.methods.rates import growth_rates
 from projections.methods.segments import Span, Track
 from projections.tables import Figures, Floats, Measure, Table
 

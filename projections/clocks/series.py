@@ -12,8 +12,9 @@ from projections.clocks.instants import format_instant, parse_period
 from projections.clocks.revision import MonthlySeries
 from projections.geography import MADE_OF_TOWNS
 from projections.messages import Refusal
-from projections.methods.clocks import Method, day_15
+from projections.methods.clocks import Method
 from projections.methods.months import DAY
+from projections.methods.rates import day_15
 from projections.methods.segments import wholes
 
 Columns = list[NDArray[Any]]

@@ -1,4 +1,4 @@
-"""The three ways to read the clock, each compiled to one segment a month, and IBGE's rates."""
+"""The three ways to read the clock, each compiled to one segment a month."""
 
 from enum import StrEnum
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from projections.messages import Refusal
 from projections.methods.cubic import Cubic
-from projections.methods.months import DAY, YEAR, TimeBasis, month_start, month_starts
+from projections.methods.months import YEAR, TimeBasis, month_start, month_starts
 from projections.methods.segments import Span, Track, hermite
 from projections.tables import Floats, Ints, Table
 
@@ -119,19 +119,3 @@ def joined(main: Track, other: Track) -> Track:
             rows[fading, 0] += slope * (span.edges[fading] - span.edges[far])
             rows[fading, 1] += slope
     return Track(span, rows)
-
-
-def growth_rates(edges: Ints, populations: Floats) -> Floats:
-    """Return each month's rates in percent: a month, a day, a minute and a second."""
-    seconds = np.diff(edges)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        growth = np.log1p(np.diff(populations) / populations[:-1])
-        shares = np.column_stack([seconds / seconds, DAY / seconds, 60 / seconds, 1 / seconds])
-        rates: Floats = np.expm1(growth[:, None] * shares) * 100
-    return rates
-
-
-def day_15(edges: Ints, populations: Floats) -> Floats:
-    """Interpolate day 15 between the two 1sts. It belongs to the series, not the ticking path."""
-    middle: Floats = populations[:-1] + np.diff(populations) * (14 * DAY / np.diff(edges))
-    return middle

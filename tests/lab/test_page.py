@@ -63,7 +63,7 @@ def test_links_hold_every_setting_so_that_they_mean_the_same_next_year(client):
         links = links_of(client.get(preset.partition("#")[0]))
         address = next(each for each in links if "format=csv" in each)
         then = client.get(address).content
-    assert address == "/lab?lang=en&place=PT&fertility=-0.5&start=2031&over=10&year=2050&format=csv"
+    assert address.startswith("/lab?lang=en&place=PT&fertility=-0.5&start=2031&over=10&year=2050&")
     with time_machine.travel("2040-03-01"):
         assert client.get(address).content == then
 

@@ -146,7 +146,7 @@ def test_a_portuguese_workbook_has_units_and_names_its_places_revision_and_sourc
         ({"places": CAPITAL, "by": "sex", "to": 2035}, 422, "they cover 2014-2034."),
         ({"places": f"RR,{OLD_TOWN}", "sum": 1}, 400, "Roraima and Vila A (RR) overlap"),
         ({"places": f"{OLD_TOWN},pair", "sum": 1}, 400, "Vila A (RR) and =Pair overlap"),
-        ({"within": "NO", "sum": 1, "revision": ""}, 422, "Only some municipalities of Norte"),
+        ({"within": "NO", "sum": 1, "revision": ""}, 422, "Only some municipalities of North"),
     ],
 )
 def test_what_cannot_be_given_is_refused_with_its_cause(ask, query, status, cause):
