@@ -1,10 +1,14 @@
 """This process's catalog."""
 
+import logging
 import threading
 
 from projections.catalog import load_catalog
 from projections.clocks.catalog import Catalog
 from projections.datasets.publishing import current_generation
+from projections.revisions.coverage import coverage_warning
+
+logger = logging.getLogger(__name__)
 
 _catalog: Catalog | None = None
 _lock = threading.Lock()
@@ -21,4 +25,6 @@ def refresh() -> Catalog:
     with _lock:
         if _catalog is None or _catalog.generation != current_generation():
             _catalog = load_catalog()
+            for warning in filter(None, map(coverage_warning, _catalog.active.values())):
+                logger.warning("%s", warning)
         return _catalog

@@ -22,7 +22,6 @@ from projections.fetching.runs import start_fetch
 from projections.fetching.selectors import has_every_town
 from projections.management.base import ProductCommand
 from projections.messages import Refusal
-from projections.revisions.coverage import active_coverage_warnings
 
 QUESTION = (
     "Download every municipality, ages, maps and the world from IBGE, DATASUS and the UN now? "
@@ -136,8 +135,6 @@ class Command(ProductCommand):
                 f"  {_in_another_terminal('createsuperuser')}"
             )
         self.stdout.flush()
-        for warning in active_coverage_warnings():
-            self.stderr.write(f"Warning: {warning}")
 
     def _offer_data(self, *, asked: bool) -> None:
         """Start the fetch that was asked for, or else offer one while towns are missing."""
