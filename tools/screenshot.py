@@ -12,7 +12,7 @@ from tests.support.browser import FLAGS, find_chromium
 from tests.support.server import Product
 
 PICTURE = Path(__file__).resolve().parents[1] / "docs" / "screenshot.png"
-_VIEWPORT = {"width": 1280, "height": 750}
+_VIEWPORT = {"width": 1280, "height": 738}
 
 
 def home_page(url: str) -> bytes:
