@@ -72,6 +72,7 @@ def passed_since(whole: Reading, levels: str, since: str) -> LevelFilter | None:
 def ranking_within(
     catalog: Catalog,
     whole: Reading,
+    sizes: Sizes,
     method: Method | None,
     by: By,
     *,
@@ -79,8 +80,7 @@ def ranking_within(
     least: int = 0,
     passed: LevelFilter | None = None,
 ) -> Ranking:
-    """Rank the members of a reading's place at its instant, from `least` people up."""
-    sizes = sizes_within(catalog, whole.place, whole.under, whole.at, method)
+    """Rank `sizes`, the members of a reading's place at its instant, from `least` people up."""
     values = measure(catalog, whole, sizes, by)
     kept = sizes.population >= least
     passings = _passings(catalog, whole, method, sizes, passed) if passed else {}

@@ -44,9 +44,8 @@ def map_page(request: HttpRequest, place: str) -> HttpResponse:
         return redirect(visit.link() + "#neighbours")
     towns = sizes_within(visit.catalog, visit.place, visit.revision, visit.at, visit.method)
     ranking = ranked(towns, measure(visit.catalog, visit.reading, towns, by), descending=True)
-    scales = [
-        scale for scale in SCALES.values() if scale.by in (by, *measures_at_hand(visit, towns))
-    ]
+    offered = (by, *measures_at_hand(visit, towns))
+    scales = [scale for scale in SCALES.values() if scale.by in offered]
     context = summary(visit, towns_figure(visit, scales, SCALES[by]), towns) | {
         "lead": by not in (By.GROWTH, By.POPULATION)
         and leader(visit, ranking, by, descending=True),

@@ -18,7 +18,7 @@ from popclock.routes import Router
 from projections.catalog import reading_json
 from projections.clocks.catalog import Catalog
 from projections.clocks.instants import format_instant, instant_or_now, to_datetime
-from projections.clocks.ranking import Sizes
+from projections.clocks.ranking import Sizes, sizes_within
 from projections.clocks.reading import Reading
 from projections.geography import ABOVE_COUNTRIES, HOME
 from projections.messages import Message
@@ -91,8 +91,16 @@ def ranking(
     clock = catalog.clock(within.strip() or HOME, revision)
     whole = clock.read(instant_or_now(at, clock.basis), asked)
     changed = passed_since(whole, passed, since)
+    sizes = sizes_within(catalog, whole.place, whole.under, whole.at, asked)
     ranked = ranking_within(
-        catalog, whole, asked, by, descending=order == "desc", least=min_population, passed=changed
+        catalog,
+        whole,
+        sizes,
+        asked,
+        by,
+        descending=order == "desc",
+        least=min_population,
+        passed=changed,
     )
     rows = ranked[offset:][: limit or (_DEFAULT_LIMIT if format == "json" else None)]
     extra: dict[str, list[Any]] = {}

@@ -103,7 +103,7 @@ def ranking_page(request: HttpRequest, place: str) -> HttpResponse:
         return redirect(_own_row(visit, choices))
     members = sizes_within(catalog, own, visit.revision, visit.at, visit.method)
     changed = passed_since(visit.reading, passed, since)
-    ranking = _ranking(visit, choices, changed)
+    ranking = _ranking(visit, members, choices, changed)
     listed = _matching(visit, ranking, sought) if sought else ranking
     of_countries = own.kind in ABOVE_COUNTRIES
     a_page = len(members) if of_countries else _A_PAGE
@@ -156,12 +156,15 @@ def _own_row(visit: Visit, choices: Choices) -> str:
     return visit.link(whole, "ranking", **query, town=own.code) + "#found"
 
 
-def _ranking(visit: Visit, choices: Choices, changed: LevelFilter | None) -> Ranking:
+def _ranking(
+    visit: Visit, members: Sizes, choices: Choices, changed: LevelFilter | None
+) -> Ranking:
     """Return the page's rows. Those that grow are not listed as shrinking, nor the reverse."""
     descending = choices.order is Order.DESCENDING
     ranking = ranking_within(
         visit.catalog,
         visit.reading,
+        members,
         visit.method,
         choices.by,
         descending=descending,
