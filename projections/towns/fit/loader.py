@@ -157,15 +157,19 @@ def as_if_activated(fit: MunicipalFit) -> Municipalities:
     """Return the clocks that a fit would give if it went live now. Raises `Refusal`."""
     if (counts := _overtaken(fit)) is None:
         return load_municipalities(fit)
-    return _added_to(load_municipalities(), counts, fit.pending["options"], _revision(None))[1]
+    return _added_to_live(fit, counts)
 
 
 def apply_to_live(fit: MunicipalFit) -> None:
     """Add what a fit's own files say to the fit that is active, as it first goes live."""
     if counts := _overtaken(fit):
         parents = with_parents(loaded_parents(), counts.parents)
-        replace_fit(fit=fit, ufs=list(as_if_activated(fit).ufs.values()), parents=parents)
+        replace_fit(fit=fit, ufs=list(_added_to_live(fit, counts).ufs.values()), parents=parents)
     settle_fit(fit=fit)
+
+
+def _added_to_live(fit: MunicipalFit, counts: Counts) -> Municipalities:
+    return _added_to(load_municipalities(), counts, fit.pending["options"], _revision(None))[1]
 
 
 def _overtaken(fit: MunicipalFit) -> Counts | None:
