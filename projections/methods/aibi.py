@@ -14,6 +14,16 @@ MOST_TURNOVER = 10.0
 KNEE = 0.1  # of a part's smaller count: below this it leaves the straight line
 
 
+def held_above_zero(parts: Floats, knees: Floats) -> Floats:
+    """Return the parts, with each one below its knee k bent to k² / (2k − part).
+
+    That curve meets the straight line with the same slope, and never reaches zero.
+    """
+    low = parts < knees
+    bent = np.divide(knees**2, 2 * knees - parts, out=parts.copy(), where=low)
+    return np.asarray(bent, dtype=np.float64)
+
+
 @dataclass(frozen=True, eq=False)
 class AiBi:
     """Pᵢ = aᵢP + bᵢ for every part of one whole. The aᵢ add up to 1 and the bᵢ to 0."""
@@ -30,14 +40,10 @@ class AiBi:
     def project(self, totals: Floats) -> Floats:
         """Return the parts, never negative. A row in which no part is below its knee is plain.
 
-        Below its knee k, a part follows k² / (2k − Pᵢ), which meets the line with the same slope
-        and never reaches zero. The people that this adds are taken from all parts in proportion.
+        The people that `held_above_zero` adds are taken from all parts in proportion.
         """
-        parts = self.plain(totals)
-        low = parts < self.knees
-        knees = np.broadcast_to(self.knees, parts.shape)[low]
-        parts[low] = knees**2 / (2 * knees - parts[low])
-        eased = low.any(axis=1)
+        plain = self.plain(totals)
+        parts, eased = held_above_zero(plain, self.knees), (plain < self.knees).any(axis=1)
         parts[eased] *= (totals[eased] / parts[eased].sum(axis=1))[:, np.newaxis]
         return parts
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from projections.methods.aibi import KNEE
+from projections.methods.aibi import KNEE, held_above_zero
 from projections.methods.segments import Coefficients, Track
 from projections.tables import Floats, Ints
 
@@ -56,16 +56,6 @@ def tempered(base: Floats, last: Floats) -> Floats:
     gains = np.maximum(last - base, 0)
     found: Floats = last + falls - gains * (falls.sum() / (gains.sum() or 1))
     return found
-
-
-def held_above_zero(shares: Floats, knees: Floats) -> Floats:
-    """Return the shares, with each one below its knee k bent to k² / (2k − share).
-
-    That curve meets the straight line with the same slope, and never reaches zero.
-    """
-    low = shares < knees
-    bent = np.divide(knees**2, 2 * knees - shares, out=shares.copy(), where=low)
-    return np.asarray(bent, dtype=np.float64)
 
 
 class SharePaths:

@@ -18,7 +18,8 @@ from projections.clocks.shares import (
     monthly_totals,
 )
 from projections.messages import Finding, Message, Severity
-from projections.methods.drift import between_knots, held_above_zero, trend_weights
+from projections.methods.aibi import held_above_zero
+from projections.methods.drift import between_knots, trend_weights
 from projections.methods.imputation import with_later_shares
 from projections.municipal_codes import fewest_municipalities, uf_of
 from projections.tables import Floats
