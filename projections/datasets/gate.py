@@ -86,6 +86,16 @@ class Verdict:
     def __add__(self, other: "Verdict") -> "Verdict":
         return Verdict(self.objections + other.objections, self.notes + other.notes)
 
+    def warnings(self, *, dry_run: bool = False) -> list[Finding]:
+        """Return the objections, as accepted or as what a dry run met, and then the notes."""
+        lines = [
+            Message("It would need --accept: {cause}", cause=line)
+            if dry_run
+            else Message("Accepted: {cause}", cause=line)
+            for line in self.lines
+        ]
+        return [Finding(Severity.WARNING, line) for line in (*lines, *self.notes)]
+
     def require(self, accept: Acceptance) -> None:
         """Raise `Stopped` unless every objection is accepted."""
         if accept is not True and any(

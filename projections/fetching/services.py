@@ -1,14 +1,14 @@
 """Fetching parts: each is downloaded, checked and stored whole, or not at all."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from django.db import transaction
 
 from projections.datasets import activation
 from projections.datasets.downloads.client import Downloader
-from projections.datasets.gate import Acceptance, Stopped
+from projections.datasets.gate import Acceptance, Stopped, Verdict
 from projections.datasets.jobs import explain
 from projections.datasets.kinds import Job, Prepared, Progress, ignore_progress, part_of
 from projections.datasets.loading import free_name, store_load
@@ -152,9 +152,9 @@ def _rehearse(job: Job, prepared: Prepared) -> list[Finding]:
     """Return what the gate would have against a load, and store nothing."""
     dataset = store_load(job=replace(job, files={}), prepared=prepared).dataset
     draft = dataset if dataset and dataset.state == Dataset.State.DRAFT else None
-    lines = activation.rehearse(draft).lines if draft else []
+    objections = activation.rehearse(draft).objections if draft else []
     transaction.set_rollback(True)
-    return _warnings(Message("It would need --accept: {cause}", cause=line) for line in lines)
+    return Verdict(objections).warnings(dry_run=True)
 
 
 def _go_live(dataset: Dataset, result: Result, gathering: Gathering, order: Order) -> Result:
@@ -172,14 +172,9 @@ def _go_live(dataset: Dataset, result: Result, gathering: Gathering, order: Orde
     except Stopped as stopped:
         findings = [*stopped.findings, *result.findings]
         return replace(result, outcome=Outcome.STOPPED, findings=findings)
-    accepted = [Message("Accepted: {cause}", cause=line) for line in verdict.lines]
-    findings = [*_warnings([*accepted, *verdict.notes]), *result.findings]
+    findings = [*verdict.warnings(), *result.findings]
     slug = (dataset.amends or dataset).slug
     return replace(result, outcome=Outcome.ADDED, dataset=slug, findings=findings)
-
-
-def _warnings(messages: Iterable[Message]) -> list[Finding]:
-    return [Finding(Severity.WARNING, each) for each in messages]
 
 
 def _without_loading(gathering: Gathering, order: Order) -> Result | None:

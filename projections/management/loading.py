@@ -75,13 +75,7 @@ class LoadingCommand(ProductCommand):
         return self.print_verdict(upload.verdict, dry_run=dry_run)
 
     def print_verdict(self, verdict: Verdict, *, dry_run: bool = False) -> list[Finding]:
-        lines = [
-            Message("It would need --accept: {cause}", cause=line)
-            if dry_run
-            else Message("Accepted: {cause}", cause=line)
-            for line in verdict.lines
-        ]
-        findings = [Finding(Severity.WARNING, line) for line in (*lines, *verdict.notes)]
+        findings = verdict.warnings(dry_run=dry_run)
         self.print_warnings(findings)
         return findings
 
