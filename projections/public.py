@@ -8,7 +8,7 @@ from projections.catalog import load_catalog
 from projections.clocks.catalog import Catalog
 from projections.clocks.shares import LATEST_CENSUS, UfShares, july_figures
 from projections.datasets.gate import Column, Heading, Public, public_part
-from projections.geography import Kind
+from projections.geography import MADE_OF_TOWNS
 from projections.messages import Uncovered
 from projections.municipal_codes import fewest_municipalities
 from projections.tables import Measure
@@ -29,7 +29,7 @@ def _counts(catalog: Catalog, at: int) -> dict[str, float]:
     counts: dict[str, float] = {}
     towns = catalog.municipalities
     for place in catalog.places:
-        if place.kind not in (Kind.MUNICIPALITY, Kind.AREA):
+        if place.kind not in MADE_OF_TOWNS:
             with suppress(Uncovered):
                 clock = catalog.clock(place)
                 counts[place.code] = clock.read(at).population

@@ -16,6 +16,8 @@ from projections.revisions.models import Revision, Series
 from projections.revisions.selectors import figures_of, fits_of
 from projections.tables import Figures, Measure
 
+COUNTED = {Measure.POPULATION, Measure.NEW_YEAR_POPULATION}  # the tables that a clock follows
+
 
 @transaction.atomic
 def finish_revision(*, revision_id: int, draft: bool) -> None:
@@ -30,8 +32,7 @@ def finish_revision(*, revision_id: int, draft: bool) -> None:
 
 def store_series(revision: Revision) -> None:
     """Compile every place's tracks, and settle the default method unless somebody chose it."""
-    counted = (Measure.POPULATION, Measure.NEW_YEAR_POPULATION)
-    figures = figures_of(revision.slug, measures=counted)
+    figures = figures_of(revision.slug, measures=COUNTED)
     revision.series.all().delete()
     rows = (
         _row(revision, place, method, track)

@@ -23,10 +23,8 @@ from projections.methods.months import TimeBasis, customary_basis
 from projections.revisions import bundle
 from projections.revisions.models import Fit, Revision, StoredTable
 from projections.revisions.selectors import figures_of, is_bundled
-from projections.revisions.series import store_series
+from projections.revisions.series import COUNTED, store_series
 from projections.tables import Figures, Measure
-
-_COUNTED = {Measure.POPULATION, Measure.NEW_YEAR_POPULATION}
 
 tables_changed = Signal()
 """Sent with `revision`, inside the transaction that adds or removes its tables."""
@@ -169,7 +167,7 @@ def write_tables(revision: Revision, figures: Figures, method: Method | None) ->
         for place, tables in figures.items()
     }
     store_fits(revision, fit_places(unfitted, revision.window, revision.basis))
-    if any(_COUNTED & tables.keys() for tables in figures.values()):
+    if any(COUNTED & tables.keys() for tables in figures.values()):
         store_series(revision)
 
 

@@ -33,10 +33,8 @@ def equal_earth(points: Floats) -> Floats:
 
 
 class _WorldFrame(Frame):
-    def place(self, points: Floats) -> Floats:
-        flat = (equal_earth(points) - self.middle) * (self.scale, -self.scale)
-        placed: Floats = flat + np.array([self.width, self.height]) / 2
-        return placed
+    def flatten(self, points: Floats) -> Floats:
+        return equal_earth(points)
 
 
 @cache

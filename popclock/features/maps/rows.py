@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from popclock.features.maps.scales import GROWTH, SCALES
 from popclock.site import wording
+from popclock.site.templating import trend
 from popclock.site.visit import Visit
 from projections import formats
 from projections.charts import Format
@@ -72,10 +73,10 @@ def table_of(visit: Visit, ranking: Ranking, by: By, found: str = "") -> dict[st
     for rank, size, value in zip(
         ranking.ranks.tolist(), ranking.sizes, values.tolist(), strict=True
     ):
-        place, shown = places[size.code], round(value, 2) if scale is GROWTH else 0
+        place = places[size.code]
         name = place.name_in(language) if place.parent in home else wording.label(place)
         marked = ' class="current" id="found"' if size.code == found else ""
-        trend = "up" if shown > 0 else "down" if shown < 0 else ""
+        colour = trend(value) if scale is GROWTH else ""
         live, address = "", f"/{size.code}{query}"
         if place.kind is Kind.COUNTRY:
             live, address = _live(visit, place), escape(visit.link(place))
@@ -85,7 +86,7 @@ def table_of(visit: Visit, ranking: Ranking, by: By, found: str = "") -> dict[st
             f'<a href="{address}">{escape(name)}</a>{_passed(passing)}</th>'
             f"<td{live}>{_WHOLE.write(size.population, language)}</td>"
             f'<td class="wide">{_CHANGE.write(size.change, language)}</td>'
-            f'<td class="{trend}">{scale.format.write(value, language)}</td></tr>'
+            f'<td class="{colour}">{scale.format.write(value, language)}</td></tr>'
         )
     return {
         "rows": mark_safe("\n".join(rows)),

@@ -48,9 +48,12 @@ class Frame:
         scale = (1 - 2 * margin) * min(width / across, height / down)
         return cls(centre, (low + high) / 2, scale, width, height)
 
+    def flatten(self, points: Floats) -> Floats:
+        return project(points, self.centre)
+
     def place(self, points: Floats) -> Floats:
         """Return [point, (x, y)] on the drawing, whose y runs down."""
-        flat = (project(points, self.centre) - self.middle) * (self.scale, -self.scale)
+        flat = (self.flatten(points) - self.middle) * (self.scale, -self.scale)
         placed: Floats = flat + np.array([self.width, self.height]) / 2
         return placed
 
