@@ -39,14 +39,18 @@ def activate(
     """
     current = locked(dataset)
     verdict = Verdict()
-    if actor == BUNDLE_ACTOR and not current.active:
-        _go_live(current, actor, new=False)
-    elif not current.active:
+    if not current.active:
         verdict = _compared(current, actor, new=new, today=timezone.now())
         verdict.require(accept)
         _record_verdict(verdict, actor, current.amends or current)
     dataset.refresh_from_db()
     return verdict
+
+
+@changing()
+def activate_bundled(dataset: Dataset) -> None:
+    """Put on the site a dataset that came with Popclock. Only this passes no gate."""
+    _go_live(locked(dataset), BUNDLE_ACTOR, new=False, bundled=True)
 
 
 @changing()
@@ -66,7 +70,7 @@ def _compared(dataset: Dataset, actor: str, *, new: bool, today: datetime) -> Ve
     return gate.compare(before, gate.read_site(today), timezone.localdate(today))
 
 
-def _go_live(dataset: Dataset, actor: str, *, new: bool) -> None:
+def _go_live(dataset: Dataset, actor: str, *, new: bool, bundled: bool = False) -> None:
     if dataset.state == Dataset.State.PENDING:
         raise Refusal("{name} is still being computed.", name=dataset.slug)
     publish()
@@ -81,7 +85,7 @@ def _go_live(dataset: Dataset, actor: str, *, new: bool) -> None:
         _settle(dataset, state=Dataset.State.KEPT)
     else:
         previous = _switch_to(dataset, actor, Verb.ACTIVATED)
-        history.add_activation(dataset, previous=previous, actor=actor)
+        history.add_activation(dataset, from_none=previous is None and not bundled)
 
 
 def _step_of_change(dataset: Dataset, *, draft: Dataset | None = None) -> Activation:

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import ManyToOneRel, QuerySet
 
-from projections.datasets.models import BUNDLE_ACTOR, Activation, Dataset, Upload
+from projections.datasets.models import Activation, Dataset, Upload
 
 _BATCH = 200  # rows held in memory at once
 
@@ -17,9 +17,9 @@ def add_step(dataset: Dataset, **fields: Any) -> Activation:
     return Activation.objects.create(kind=dataset.kind, country=dataset.country, **fields)
 
 
-def add_activation(dataset: Dataset, *, previous: Dataset | None, actor: str) -> None:
-    """Record that it became active. A site can return to none, unless it began with one."""
-    if previous is None and actor != BUNDLE_ACTOR:
+def add_activation(dataset: Dataset, *, from_none: bool) -> None:
+    """Record that it became active. With `from_none`, a rollback can take it off the site."""
+    if from_none:
         Activation.objects.create(kind=dataset.kind, country=dataset.country)
     add_step(dataset)
 

@@ -1,8 +1,8 @@
 """Registers revisions as a kind of dataset, and IBGE's two as bundled data."""
 
-from projections.datasets.activation import activate
+from projections.datasets.activation import activate_bundled
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
-from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
+from projections.datasets.setup import bundled_part
 from projections.revisions import bundle, coverage  # noqa: F401
 from projections.revisions.models import Revision
 from projections.revisions.services import install_bundled
@@ -31,4 +31,4 @@ def install_ibge_2018() -> None:
 
 @bundled_part("ibge-2024")
 def install_ibge_2024() -> None:
-    activate(dataset=install_bundled(bundle.IBGE_2024), actor=BUNDLE_ACTOR)
+    activate_bundled(install_bundled(bundle.IBGE_2024))

@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from projections.datasets.activation import activate
+from projections.datasets.activation import activate_bundled
 from projections.datasets.gate import Public, public_part
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
@@ -47,4 +47,4 @@ def install_school_age() -> None:
         kind=SchoolAgeSet.KIND, name=series.SLUG, files={}, options=options, actor=BUNDLE_ACTOR
     )
     dataset = store_estimates(job=job, every=series.printed_series(), printed=True)
-    activate(dataset=dataset, actor=BUNDLE_ACTOR)
+    activate_bundled(dataset)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from projections.datasets.activation import activate
+from projections.datasets.activation import activate_bundled
 from projections.datasets.kinds import Progress
-from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
+from projections.datasets.setup import bundled_part
 from projections.readers.source import Source
 from projections.revisions.adapters import register_adapter
 from projections.revisions.services import install_bundled
@@ -28,4 +28,4 @@ register_adapter(_read)
 
 @bundled_part("un-2024")
 def install_un_2024() -> None:
-    activate(dataset=install_bundled(UN_2024), actor=BUNDLE_ACTOR)
+    activate_bundled(install_bundled(UN_2024))

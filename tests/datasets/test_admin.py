@@ -330,3 +330,9 @@ def test_a_refusal_names_no_option_of_the_command(upload):
     rows = "".join(f"SP,{year},30000000\n" for year in range(2022, 2030))
     page = upload(f"place,year,value\n{rows}".encode()).text
     assert "If you mean it, accept any size." in page
+
+
+def test_an_operator_named_as_the_bundle_meets_the_gate(operator, draft):
+    User.objects.update(username="bundle")
+    assert "tick the box" in operator.post(url_of(draft, "activate")).text
+    assert active_slug() == "ibge-2024"

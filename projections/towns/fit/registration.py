@@ -1,6 +1,6 @@
 """Registers municipal fits as a kind of dataset, and the capitals as bundled data."""
 
-from projections.datasets.activation import activate
+from projections.datasets.activation import activate_bundled
 from projections.datasets.kinds import Job, Kind, Prepared, register_kind
 from projections.datasets.setup import BUNDLE_ACTOR, bundled_part
 from projections.towns.fit import bundle
@@ -28,7 +28,7 @@ register_kind(Kind(name=MunicipalFit.KIND, prepare=_prepare, apply=_apply))
 def install_capitals() -> None:
     job = Job(kind=MunicipalFit.KIND, name=bundle.SLUG, files={}, actor=BUNDLE_ACTOR)
     fit = store_fit(job=job, ufs=bundle.read_shares(), title=bundle.TITLE)
-    activate(dataset=fit, actor=BUNDLE_ACTOR)
+    activate_bundled(fit)
     area = bundle.PMB
     CustomArea.objects.create(slug=area.slug, name=area.name, members=list(area.members))
     add_parents(parents=bundle.read_parents())
